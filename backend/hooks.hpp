@@ -1,0 +1,29 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "backend/solution.hpp"
+#include "dcp/conic/sparse.hpp"
+
+namespace conifer {
+
+/// How a solve talks to its caller. Each may be left out.
+struct Hooks {
+  /// Called often; `improved` marks a new incumbent.
+  std::function<void(const Progress&, bool improved)> progress;
+  /// A line for the log.
+  std::function<void(const std::string&)> message;
+  /// A second opinion on a point that the conic problem accepts: its true objective, or nothing to reject it.
+  std::function<std::optional<double>(Point)> appraise;
+  /// Setting this stops the solve with its incumbent and bound.
+  const std::atomic<bool>* interrupt = nullptr;
+
+  void say(const std::string& line) const {
+    if (message) message(line);
+  }
+};
+
+}  // namespace conifer

@@ -1,0 +1,244 @@
+// Running GLPK's simplex method, and checking what it claims.
+
+#include <algorithm>
+#include <array>
+#include <climits>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "backend/lp/glpk_problem.hpp"
+#include "backend/lp/linear_program.hpp"
+#include "backend/tolerances.hpp"
+
+namespace conifer {
+namespace {
+
+/// The simplex method runs in slices of this many pivots, between which an interrupt is noticed.
+constexpr int pivots_per_slice = 2000;
+/// A reduced cost that points to a missing bound is taken for zero below this share of the terms that make it up.
+constexpr double dual_noise = 1e-7;
+
+}  // namespace
+
+struct LinearProgram::Attempt {
+  enum class Start { warm, slack_basis, reload_scaled, reload_unscaled };
+  Start start;
+  int method;
+  double tolerance;
+};
+
+LpStatus LinearProgram::solve(double cutoff, int iteration_limit) {
+  using enum Attempt::Start;
+  static constexpr std::array<Attempt, 6> ladder{{{warm, GLP_DUAL, 1e-7},
+                                                  {warm, GLP_DUAL, 1e-9},
+                                                  {warm, GLP_PRIMAL, 1e-9},
+                                                  {slack_basis, GLP_DUALP, 1e-7},
+                                                  {reload_unscaled, GLP_DUALP, 1e-9},
+                                                  {reload_scaled, GLP_PRIMAL, 1e-7}}};
+  duals_.assign(row_count(), 0);
+  reduced_costs_.assign(column_count(), 0);
+  bound_ = crossed_bounds_ > 0 ? infinity : -infinity;
+  if (crossed_bounds_ > 0) return LpStatus::infeasible;
+  for (const Attempt& how : ladder) {
+    LpStatus status = LpStatus::failed;
+    try {
+      status = attempt(how, cutoff, iteration_limit);
+    } catch (const GlpkFault&) {
+      glpk_.reset();
+    }
+    if (status == LpStatus::optimal && &how == ladder.data() && iteration_limit == 0) {
+      // A bound well short of the point's value means that the basis is not quite optimal.
+      const double value = std::inner_product(cost_.begin(), cost_.end(), point_.begin(), offset_);
+      if (value - bound_ > tolerance::absolute_gap / 4 + 1e-7 * std::abs(value)) continue;
+    }
+    if (status != LpStatus::failed || iteration_limit > 0) return status;
+    bound_ = -infinity;
+  }
+  return LpStatus::failed;
+}
+
+LpStatus LinearProgram::attempt(const Attempt& how, double cutoff, int iteration_limit) {
+  if (!loaded() || how.start >= Attempt::Start::reload_scaled) load(how.start != Attempt::Start::reload_unscaled);
+  if (how.start == Attempt::Start::slack_basis) glp_std_basis(glpk_->get());
+  indices_.resize(column_count() + row_count() + 1);
+  values_.resize(indices_.size());
+  int code = run_simplex(how, cutoff, iteration_limit);
+  const bool no_dual_solution = code == 0 && glp_get_dual_stat(glpk_->get()) == GLP_NOFEAS;
+  if (no_dual_solution && glp_get_status(glpk_->get()) != GLP_UNBND)
+    code = run_simplex({how.start, GLP_PRIMAL, how.tolerance}, cutoff, iteration_limit);
+  LpStatus status = read_result(code, cutoff);
+  if (status == LpStatus::failed && (code == GLP_EOBJUL || (code == 0 && glp_get_status(glpk_->get()) == GLP_NOFEAS))) {
+    // Rounding kept the bound just short of the cutoff, or the primal method found infeasibility without a proof.
+    // Without costs every basis is dual feasible, so the dual method gives one.
+    const bool for_proof = code == 0;
+    for (int j = 0; for_proof && j < column_count(); ++j) glp_set_obj_coef(glpk_->get(), j + 1, 0);
+    code = run_simplex({how.start, GLP_DUAL, how.tolerance}, infinity, iteration_limit);
+    if (!for_proof || glp_get_status(glpk_->get()) == GLP_NOFEAS) status = read_result(code, cutoff);
+    for (int j = 0; for_proof && j < column_count(); ++j) glp_set_obj_coef(glpk_->get(), j + 1, cost_[j]);
+  }
+  return status;
+}
+
+int LinearProgram::run_simplex(const Attempt& how, double cutoff, int iteration_limit) {
+  glp_prob* lp = glpk_->get();
+  glp_smcp parameters;
+  glp_init_smcp(&parameters);
+  parameters.msg_lev = GLP_MSG_OFF;
+  parameters.meth = how.method;
+  parameters.r_test = how.start == Attempt::Start::warm && how.method == GLP_DUAL ? GLP_RT_FLIP : GLP_RT_HAR;
+  parameters.tol_dj = how.tolerance;
+  parameters.tol_bnd = precise_ && how.start == Attempt::Start::warm ? 1e-10 : how.tolerance;
+  if (cutoff < infinity) parameters.obj_ul = cutoff - offset_;
+  // Past this many pivots the method is taken to be cycling.
+  const std::int64_t most = iteration_limit > 0 ? iteration_limit : 20LL * (row_count() + column_count()) + 2000;
+  for (std::int64_t done = 0;; done += parameters.it_lim) {
+    if (budget_.exhausted()) return GLP_ETMLIM;
+    if (done >= most) return iteration_limit > 0 ? GLP_EITLIM : GLP_EFAIL;
+    parameters.it_lim = static_cast<int>(std::min<std::int64_t>(pivots_per_slice, most - done));
+    parameters.tm_lim = static_cast<int>(std::clamp(1000 * budget_.remaining() + 1, 1.0, double{INT_MAX}));
+    int code = 0;
+    GlpkProblem::guard([&] {
+      glp_set_it_cnt(lp, 0);
+      code = glp_simplex(lp, &parameters);
+      iterations_ += glp_get_it_cnt(lp);
+    });
+    if (code != GLP_EITLIM) return code;
+  }
+}
+
+LpStatus LinearProgram::read_result(int code, double cutoff) {
+  glp_prob* lp = glpk_->get();
+  const int status = glp_get_status(lp);
+  if (code == 0 && status == GLP_NOFEAS) return read_infeasibility_proof() ? LpStatus::infeasible : LpStatus::failed;
+  if (code == 0 && status == GLP_UNBND) return read_ray() ? LpStatus::unbounded : LpStatus::failed;
+  const bool limited = code == GLP_EITLIM || code == GLP_ETMLIM;
+  if (!limited && code != GLP_EOBJUL && (code != 0 || status != GLP_OPT)) return LpStatus::failed;
+  read_duals();
+  if (bound_ >= cutoff && cutoff < infinity) return LpStatus::cut_off;
+  if (limited) return LpStatus::unfinished;
+  if (code != 0 || bound_ == -infinity) return LpStatus::failed;
+  point_.resize(column_count());
+  for (int j = 0; j < column_count(); ++j) point_[j] = glp_get_col_prim(lp, j + 1);
+  return std::all_of(point_.begin(), point_.end(), [](double x) { return std::isfinite(x); }) ? LpStatus::optimal
+                                                                                              : LpStatus::failed;
+}
+
+void LinearProgram::read_duals() {
+  for (int i = 0; i < row_count(); ++i) duals_[i] = glp_get_row_dual(glpk_->get(), i + 1);
+  bound_ = lagrangian_bound(true);
+}
+
+/// For any multipliers y, c·x = y·Ax + (c - A'y)·x, and each term is bounded by the side that its sign selects. With
+/// no costs, a positive bound proves infeasibility; its rounding error is subtracted.
+double LinearProgram::lagrangian_bound(bool with_costs) {
+  double bound = with_costs ? offset_ : 0;
+  double size = 0;
+  double largest_scaled = 0;
+  magnitudes_.resize(column_count());
+  for (int j = 0; j < column_count(); ++j) {
+    reduced_costs_[j] = with_costs ? cost_[j] : 0;
+    magnitudes_[j] = std::abs(reduced_costs_[j]);
+  }
+  for (int i = 0; i < row_count(); ++i) {
+    double& dual = duals_[i];
+    if (dual == 0) continue;
+    const LpRow& row = *rows_[i];
+    const double side = dual > 0 ? row.lower : row.upper;
+    if (std::isinf(side)) {
+      dual = 0;
+      continue;
+    }
+    bound += dual * side;
+    size += std::abs(dual * side);
+    for (const Entry& entry : row.entries) {
+      reduced_costs_[entry.index] -= dual * entry.value;
+      magnitudes_[entry.index] += std::abs(dual * entry.value);
+    }
+  }
+  for (int j = 0; j < column_count(); ++j)
+    largest_scaled = std::max(largest_scaled, magnitudes_[j] * column_scales_[j]);
+  for (int j = 0; j < column_count(); ++j) {
+    double& cost = reduced_costs_[j];
+    if (cost == 0) continue;
+    double side = cost > 0 ? lower_[j] : upper_[j];
+    const double noise = std::isinf(side) ? dual_noise : 1e-12;
+    const bool from_noisy_duals =
+        (!with_costs || cost_[j] == 0) && std::abs(cost) * column_scales_[j] <= 1e-3 * noise * largest_scaled;
+    if (std::abs(cost) <= noise * magnitudes_[j] || from_noisy_duals) {
+      // The column counts at its own value, not at a far bound that would magnify the noise.
+      side = std::isinf(side) || std::abs(side) > 1e3 ? glp_get_col_prim(glpk_->get(), j + 1) : side;
+      bound += std::exchange(cost, 0) * side;
+      continue;
+    }
+    bound += cost * side;
+    size += std::abs(cost * side);
+  }
+  if (!with_costs) bound -= 1e-12 * size;
+  return std::isnan(bound) || bound == infinity ? -infinity : bound;
+}
+
+bool LinearProgram::read_infeasibility_proof() {
+  glp_prob* lp = glpk_->get();
+  const int m = row_count();
+  const int culprit = glp_get_unbnd_ray(lp);
+  if (culprit == 0) return false;
+  std::fill(duals_.begin(), duals_.end(), 0);
+  if (culprit <= m) duals_[culprit - 1] = -1;
+  if (glp_bf_exists(lp) != 0 &&
+      (culprit <= m ? glp_get_row_stat(lp, culprit) : glp_get_col_stat(lp, culprit - m)) == GLP_BS) {
+    GlpkProblem::guard([&] {
+      const int size = glp_eval_tab_row(lp, culprit, indices_.data(), values_.data());
+      for (int k = 1; k <= size; ++k) {
+        if (indices_[k] <= m) duals_[indices_[k] - 1] = values_[k];
+      }
+    });
+  }
+  // The tableau row proves it with one sign or the other.
+  const std::vector<double> multipliers = duals_;
+  if (lagrangian_bound(false) <= 0) {
+    std::transform(multipliers.begin(), multipliers.end(), duals_.begin(), std::negate());
+    if (lagrangian_bound(false) <= 0) return false;
+  }
+  bound_ = infinity;
+  return true;
+}
+
+bool LinearProgram::read_ray() {
+  glp_prob* lp = glpk_->get();
+  const int m = row_count();
+  const int entering = glp_get_unbnd_ray(lp);
+  if (entering == 0 || (entering <= m ? glp_get_row_stat(lp, entering) : glp_get_col_stat(lp, entering - m)) == GLP_BS)
+    return false;
+  point_.assign(column_count(), 0);
+  if (entering > m) point_[entering - m - 1] = 1;
+  if (m > 0 && glp_bf_exists(lp) != 0) {
+    GlpkProblem::guard([&] {
+      const int size = glp_eval_tab_col(lp, entering, indices_.data(), values_.data());
+      for (int k = 1; k <= size; ++k) {
+        if (indices_[k] > m) point_[indices_[k] - m - 1] = values_[k];
+      }
+    });
+  }
+  const double slope = std::inner_product(cost_.begin(), cost_.end(), point_.begin(), 0.0);
+  double largest = 0;
+  for (int j = 0; j < column_count(); ++j) largest = std::max(largest, std::abs(point_[j]) / column_scales_[j]);
+  for (int j = 0; j < column_count(); ++j) {
+    double& step = point_[j];
+    step = std::abs(step) / column_scales_[j] < 1e-13 * largest ? 0 : std::copysign(1 / largest, -slope) * step;
+    if (std::isfinite(step > 0 ? upper_[j] : lower_[j])) step = 0;
+  }
+  const auto stays_inside = [&](const RowHandle& row) {
+    double change = 0;
+    double size = 0;
+    for (const Entry& entry : row->entries) {
+      change += entry.value * point_[entry.index];
+      size += std::abs(entry.value * point_[entry.index]);
+    }
+    return std::abs(change) <= tolerance::rounding * size || std::isinf(change > 0 ? row->upper : row->lower);
+  };
+  return std::inner_product(cost_.begin(), cost_.end(), point_.begin(), 0.0) < 0 &&
+         std::all_of(rows_.begin(), rows_.end(), stays_inside);
+}
+
+}  // namespace conifer

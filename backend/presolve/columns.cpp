@@ -1,0 +1,57 @@
+#include <algorithm>
+
+#include "backend/presolve/reductions.hpp"
+
+namespace conifer::reduce {
+namespace {
+
+/// The rows that can be violated by moving a column in one direction.
+struct Locks {
+  int count = 0;
+  int last = -1;
+};
+
+Locks locks(Workspace& work, int column, double direction) {
+  Locks result;
+  for (const int index : work.rows_of(column)) {
+    const Workspace::Row& row = work.rows[index];
+    const bool raises = direction * row.coefficient(column) > 0;
+    if (row.cone >= 0 ? raises && work.is_head(index) : std::isinf(raises ? row.upper : row.lower)) continue;
+    result = {result.count + 1, index};
+    if (result.count > 1) break;
+  }
+  return result;
+}
+
+/// A column that loses nothing by moving in a direction goes as far as it can: to its bound, or until the only row
+/// in its way is tight.
+void push(Workspace& work, int column, double direction) {
+  if (work.is_removed(column) || direction * work.cost[column] > 0) return;
+  const double bound = direction > 0 ? work.upper[column] : work.lower[column];
+  const Locks blocked = locks(work, column, direction);
+  if (blocked.count == 0 && std::abs(bound) < tolerance::huge_bound) return work.fix(column, bound);
+  if (blocked.count == 0 && work.rows_of(column).empty() && work.cost[column] == 0)
+    return work.fix(column, std::clamp(0.0, work.lower[column], work.upper[column]));
+  if (blocked.count != 1 || work.integer[column] || std::isfinite(bound)) return;
+  Workspace::Row& row = work.rows[blocked.last];
+  if (!row.is_linear() || row.is_equation()) return;
+  const auto in_cone = [&](int index) { return work.rows[index].cone >= 0; };
+  const std::vector<int>& uses = work.rows_of(column);
+  // Making the row an equation pays only if the column can then be eliminated, and a sum of epigraph variables is best
+  // left as it is.
+  if (std::none_of(uses.begin(), uses.end(), in_cone) || (row.terms.size() > 2 && work.cost[column] == 0)) return;
+  row.lower = row.upper = direction * row.coefficient(column) > 0 ? row.upper : row.lower;
+  work.note_change();
+}
+
+}  // namespace
+
+void columns(Workspace& work) {
+  for (int j = 0; j < work.column_count(); ++j) {
+    if (!work.is_removed(j) && work.lower[j] == work.upper[j]) work.fix(j, work.lower[j]);
+    push(work, j, -1);
+    push(work, j, 1);
+  }
+}
+
+}  // namespace conifer::reduce

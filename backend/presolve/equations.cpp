@@ -1,0 +1,76 @@
+#include <algorithm>
+
+#include "backend/presolve/reductions.hpp"
+
+namespace conifer::reduce {
+namespace {
+
+/// A pivot smaller than this share of its row's largest coefficient would magnify errors too much.
+constexpr double smallest_pivot = 1e-3;
+
+bool is_whole(double value) { return value == std::round(value); }
+
+/// Whether the column takes an integer value whenever the others in the equation do.
+bool stays_integer(const Workspace& work, const Workspace::Row& row, double pivot) {
+  return is_whole(row.lower / pivot) && std::all_of(row.terms.begin(), row.terms.end(), [&](const Entry& e) {
+           return work.integer[e.index] && is_whole(e.value / pivot);
+         });
+}
+
+/// Whether the column's bounds follow from the equation, or from its being a cone's head.
+bool is_implied_free(Workspace& work, const Workspace::Row& row, const Activity& activity, const Entry& entry) {
+  Interval implied = activity.implied(entry, row.lower, row.upper);
+  for (const int index : work.rows_of(entry.index)) {
+    const Workspace::Row& other = work.rows[index];
+    if (other.cone < 0 || other.terms.size() != 1 || !work.is_head(index) || other.terms[0].value < 0) continue;
+    implied.lower = std::max(implied.lower, -other.constant / other.terms[0].value);
+  }
+  const double slack = 1e-12;
+  return implied.lower >= work.lower[entry.index] - slack && implied.upper <= work.upper[entry.index] + slack;
+}
+
+/// The entry to eliminate, if there is a good one.
+std::optional<Entry> choose_pivot(Workspace& work, const Workspace::Row& row) {
+  double largest = 0;
+  for (const Entry& entry : row.terms) largest = std::max(largest, std::abs(entry.value));
+  const Activity activity = work.activity(row);
+  const auto others = static_cast<double>(row.terms.size()) - 1;
+  std::optional<Entry> best;
+  double least_fill = infinity;
+  for (const Entry& entry : row.terms) {
+    const std::vector<int>& uses = work.rows_of(entry.index);
+    const auto elsewhere = static_cast<double>(uses.size()) - 1;
+    const double fill = others * elsewhere - others - elsewhere - 1;
+    // Of two equal choices, the larger pivot is the safer.
+    const double rank = fill + (others == 1 ? 1e-3 * elsewhere : 0) - 1e-4 * std::abs(entry.value) / largest;
+    if (fill > 0 || rank >= least_fill || std::abs(entry.value) < smallest_pivot * largest) continue;
+    if (work.integer[entry.index] && (others > 1 || !stays_integer(work, row, entry.value))) continue;
+    if (others > 1 && !is_implied_free(work, row, activity, entry)) continue;
+    best = entry;
+    least_fill = rank;
+  }
+  return best;
+}
+
+}  // namespace
+
+void equations(Workspace& work) {
+  for (int i = 0; i < work.row_count() && !work.infeasible; ++i) {
+    const Workspace::Row& row = work.rows[i];
+    if (!row.is_equation() || row.terms.size() < 2) continue;
+    const std::optional<Entry> pivot = choose_pivot(work, row);
+    if (!pivot) continue;
+    Affine value = Affine::number(row.lower / pivot->value);
+    for (const Entry& entry : row.terms) {
+      if (entry.index == pivot->index) continue;
+      value.terms.push_back({entry.index, -entry.value / pivot->value});
+    }
+    // With one other variable, the pivot's bounds become a row over it, and then its bounds.
+    if (value.terms.size() == 1) work.add_row(value, work.lower[pivot->index], work.upper[pivot->index]);
+    work.remove_row(i);
+    if (value.terms.size() == 1) single_row(work, work.row_count() - 1);
+    work.substitute(pivot->index, std::move(value));
+  }
+}
+
+}  // namespace conifer::reduce

@@ -1,0 +1,167 @@
+#include "backend/presolve/workspace.hpp"
+
+#include <algorithm>
+
+namespace conifer {
+namespace {
+
+auto find_column(auto& terms, int column) {
+  const auto at =
+      std::lower_bound(terms.begin(), terms.end(), column, [](const Entry& e, int j) { return e.index < j; });
+  return at != terms.end() && at->index == column ? at : terms.end();
+}
+
+}  // namespace
+
+double Workspace::Row::coefficient(int column) const {
+  const auto at = find_column(terms, column);
+  return at != terms.end() ? at->value : 0;
+}
+
+Workspace::Workspace(const ConicProblem& problem)
+    : cost(problem.cost),
+      offset(problem.offset),
+      lower(cost.size(), -infinity),
+      upper(cost.size(), infinity),
+      integer(problem.integer),
+      column_rows_(cost.size()),
+      stale_(cost.size()),
+      removed_(cost.size()) {
+  if (problem.maximize) {
+    std::transform(cost.begin(), cost.end(), cost.begin(), std::negate());
+    offset = -offset;
+  }
+  for (int j = 0; j < column_count(); ++j) tighten(j, {problem.lower[j], problem.upper[j]});
+  for (int i = 0; i < problem.rows.size(); ++i)
+    append({{problem.rows[i].begin(), problem.rows[i].end()}, problem.row_lower[i], problem.row_upper[i]});
+  for (const Cone& cone : problem.cones) {
+    WorkCone copy{cone, {}};
+    for (int k = cone.first; k < cone.first + cone.size; ++k) {
+      copy.members.push_back(append({.terms = problem.member(k).terms,
+                                     .constant = problem.member_constant[k],
+                                     .cone = static_cast<int>(cones.size())}));
+    }
+    cones.push_back(std::move(copy));
+  }
+}
+
+int Workspace::append(Row row) {
+  for (const Entry& entry : row.terms) column_rows_[entry.index].push_back(row_count());
+  rows.push_back(std::move(row));
+  return row_count() - 1;
+}
+
+int Workspace::add_row(Affine body, double row_lower, double row_upper) {
+  normalize(body.terms);
+  note_change();
+  return append({std::move(body.terms), row_lower - body.constant, row_upper - body.constant});
+}
+
+void Workspace::remove_row(int row) {
+  for (const Entry& entry : rows[row].terms) stale_[entry.index] = true;
+  rows[row].terms = {};
+  rows[row].alive = false;
+  note_change();
+}
+
+void Workspace::remove_cone(int cone) {
+  for (const int member : cones[cone].members) remove_row(member);
+  cones[cone].alive = false;
+}
+
+const std::vector<int>& Workspace::rows_of(int column) {
+  std::vector<int>& list = column_rows_[column];
+  if (stale_[column]) {
+    std::sort(list.begin(), list.end());
+    list.erase(std::unique(list.begin(), list.end()), list.end());
+    std::erase_if(list, [&](int row) { return rows[row].coefficient(column) == 0; });
+    stale_[column] = false;
+  }
+  return list;
+}
+
+bool Workspace::is_head(int row) const {
+  const WorkCone& cone = cones[rows[row].cone];
+  const auto heads = std::span(cone.members).first(cone.shape.heads());
+  return std::find(heads.begin(), heads.end(), row) != heads.end();
+}
+
+void Workspace::tighten(int column, Interval range) {
+  if (integer[column]) range = integers_in(range);
+  double& low = lower[column];
+  double& high = upper[column];
+  if (!(range.lower > low) && !(range.upper < high)) return;
+  note_change();
+  const double excess = std::max(range.lower, low) - std::min(range.upper, high);
+  if (excess > 0) {
+    // Bounds that cross by a rounding error meet at the older one.
+    const double meeting = std::isinf(low) && std::isinf(high) ? range.lower
+                           : range.lower > high                ? high
+                                                               : std::max(low, range.upper);
+    infeasible =
+        infeasible || integer[column] || !(excess <= 1e-7 * std::max(1.0, std::abs(meeting))) || std::isinf(meeting);
+    low = high = meeting;
+    return;
+  }
+  low = std::max(low, range.lower);
+  high = std::min(high, range.upper);
+}
+
+void Workspace::substitute(int column, Affine value) {
+  for (const int index : rows_of(column)) {
+    Row& row = rows[index];
+    const auto at = find_column(row.terms, column);
+    const double factor = at->value;
+    row.terms.erase(at);
+    for (const Entry& entry : value.terms) {
+      row.terms.push_back({entry.index, factor * entry.value});
+      column_rows_[entry.index].push_back(index);
+      stale_[entry.index] = true;
+    }
+    if (!value.terms.empty()) normalize(row.terms);
+    const double shift = factor * value.constant;
+    // What cancels to rounding error is zero: a cone's face must not depend on the last bit.
+    const auto shifted = [](double a, double b) { return std::abs(a + b) <= 4e-16 * std::abs(b) ? 0 : a + b; };
+    if (row.cone >= 0) row.constant = shifted(row.constant, shift);
+    row.lower = shifted(row.lower, -shift);
+    row.upper = shifted(row.upper, -shift);
+  }
+  for (const Entry& entry : value.terms) {
+    const double added = cost[column] * entry.value;
+    cost[entry.index] = std::abs(cost[entry.index] + added) <= 4e-16 * std::abs(added) ? 0 : cost[entry.index] + added;
+  }
+  offset += cost[column] * value.constant;
+  cost[column] = 0;
+  column_rows_[column] = {};
+  removed_[column] = true;
+  steps_.push_back({column, std::move(value)});
+  note_change();
+}
+
+Presolved Workspace::extract() {
+  Presolved result;
+  ConicProblem& problem = result.problem;
+  std::vector<int> renumbered(column_count(), -1);
+  for (int j = 0; j < column_count(); ++j) {
+    if (removed_[j]) continue;
+    renumbered[j] = problem.add_variable(lower[j], upper[j], integer[j]);
+    problem.cost.back() = cost[j];
+    result.undo.kept.push_back(j);
+  }
+  problem.offset = offset;
+  for (Row& row : rows) {
+    for (Entry& entry : row.terms) entry.index = renumbered[entry.index];
+    if (row.is_linear()) problem.add_row(row.terms, row.lower, row.upper);
+  }
+  for (const WorkCone& cone : cones) {
+    if (!cone.alive) continue;
+    std::vector<Affine> members;
+    for (const int member : cone.members) members.push_back({std::move(rows[member].terms), rows[member].constant});
+    problem.add_cone(cone.shape.kind, std::move(members), cone.shape.weights);
+  }
+  result.undo.original_size = column_count();
+  result.undo.steps = std::move(steps_);
+  return result;
+}
+
+}  // namespace conifer

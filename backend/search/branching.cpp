@@ -1,0 +1,80 @@
+#include "backend/search/branching.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <random>
+
+namespace conifer {
+namespace {
+
+/// Observations in each direction that make a pseudocost reliable.
+constexpr int reliable = 2;
+/// Probing stops after this many candidates without a better one.
+constexpr int lookahead = 6;
+
+}  // namespace
+
+Branching::Branching(int columns, std::int64_t seed) : histories_(columns), tie_breaks_(columns) {
+  std::mt19937_64 random(seed);
+  for (double& factor : tie_breaks_) factor = 1 + 1e-4 * std::ldexp(static_cast<double>(random()), -64);
+}
+
+double Branching::pseudocost(int column, bool is_up) const {
+  const History& own = histories_[column][is_up ? 1 : 0];
+  const History& known = own.count > 0 ? own : overall_[is_up ? 1 : 0];
+  return known.count > 0 ? known.gains / known.count : 1;
+}
+
+void Branching::record(int column, bool is_up, double distance, double gain) {
+  if (!std::isfinite(gain) || distance < 1e-4) return;
+  for (History* history : {&histories_[column][is_up ? 1 : 0], &overall_[is_up ? 1 : 0]}) {
+    history->gains += std::max(0.0, gain) / distance;
+    ++history->count;
+  }
+}
+
+Split Branching::choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation,
+                        double cutoff) {
+  const double bound = relaxation.bound();
+  const double least_gain = 1e-7 * std::max(1e-3, std::abs(bound));
+  const auto score = [&](int column, double down, double up) {
+    return std::max(down, least_gain) * std::max(up, least_gain) * tie_breaks_[column];
+  };
+  std::vector<std::pair<double, Entry>> ranked;
+  for (const Entry& candidate : fractional) {
+    const double part = candidate.value - std::floor(candidate.value);
+    ranked.emplace_back(score(candidate.index, part * pseudocost(candidate.index, false),
+                              (1 - part) * pseudocost(candidate.index, true)),
+                        candidate);
+  }
+  std::sort(ranked.begin(), ranked.end(), [](const auto& a, const auto& b) { return a.first > b.first; });
+
+  Split best;
+  double best_score = -1;
+  int since_best = 0;
+  for (auto [value, candidate] : ranked) {
+    const int column = candidate.index;
+    Split split{column, candidate.value, std::floor(candidate.value)};
+    const bool affordable = probing_work_ < 0.4 * relaxation.work() + 2000;
+    if (std::min(histories_[column][0].count, histories_[column][1].count) < reliable && affordable) {
+      const double before = relaxation.work();
+      split.bounds = {relaxation.probe(column, domain.lower()[column], split.down, cutoff),
+                      relaxation.probe(column, split.down + 1, domain.upper()[column], cutoff)};
+      probing_work_ += relaxation.work() - before;
+      record(column, false, split.value - split.down, split.bounds[0] - bound);
+      record(column, true, split.down + 1 - split.value, split.bounds[1] - bound);
+      if (std::max(split.bounds[0], split.bounds[1]) >= cutoff) return split;
+      value = score(column, split.bounds[0] - bound, split.bounds[1] - bound);
+    }
+    if (value > best_score) {
+      best = split;
+      best_score = value;
+      since_best = 0;
+    } else if (++since_best >= lookahead) {
+      break;
+    }
+  }
+  return best;
+}
+
+}  // namespace conifer

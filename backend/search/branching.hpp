@@ -1,0 +1,44 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "backend/search/domain.hpp"
+#include "backend/search/relaxation.hpp"
+
+namespace conifer {
+
+/// A split of a node into `x <= down` and `x >= down + 1`.
+struct Split {
+  int column = 0;
+  double value = 0;  ///< In the node's point.
+  double down = 0;
+  std::array<double, 2> bounds{-infinity, -infinity};  ///< Proven for the lower and the upper child.
+};
+
+/// Chooses variables by pseudocosts: the gain in the bound per unit of change, as seen so far. Until a variable has a
+/// history, its children are probed (Achterberg, Koch and Martin, "Branching rules revisited").
+class Branching {
+ public:
+  Branching(int columns, std::int64_t seed);
+
+  /// Takes the fractional variables of the relaxation's last point, which it may spoil.
+  Split choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation, double cutoff);
+  void record(int column, bool is_up, double distance, double gain);
+
+ private:
+  struct History {
+    double gains = 0;
+    int count = 0;
+  };
+
+  [[nodiscard]] double pseudocost(int column, bool is_up) const;
+
+  std::vector<std::array<History, 2>> histories_;
+  std::array<History, 2> overall_;
+  std::vector<double> tie_breaks_;
+  double probing_work_ = 0;
+};
+
+}  // namespace conifer

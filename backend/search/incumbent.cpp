@@ -1,0 +1,89 @@
+#include "backend/search/incumbent.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "backend/presolve/divisor.hpp"
+#include "backend/tolerances.hpp"
+
+namespace conifer {
+namespace {
+
+/// Rounds the integers, and moves each value into its bounds.
+void snap(const ConicProblem& problem, std::vector<double>& x) {
+  for (int j = 0; j < problem.variable_count(); ++j) {
+    x[j] = (problem.integer[j] ? std::round(x[j]) : std::max(problem.lower[j], std::min(x[j], problem.upper[j]))) + 0.0;
+  }
+}
+
+}  // namespace
+
+Incumbent::Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks)
+    : original_(original), settings_(settings), hooks_(hooks), transformed_(&original) {}
+
+void Incumbent::view_through(const ConicProblem& transformed, Restore restore) {
+  transformed_ = &transformed;
+  restore_ = std::move(restore);
+  std::vector<Entry> costs;
+  for (int j = 0; j < transformed.variable_count(); ++j) {
+    if (transformed.cost[j] != 0) costs.push_back({j, transformed.cost[j]});
+  }
+  const bool discrete =
+      std::all_of(costs.begin(), costs.end(), [&](const Entry& e) { return transformed.integer[e.index]; });
+  step_ = discrete ? common_divisor(costs) : 0;
+  offset_ = transformed.offset;
+  update_cutoff();
+}
+
+bool Incumbent::offer(Point point, double tolerance) {
+  std::vector<double> x(point.begin(), point.begin() + transformed_->variable_count());
+  snap(*transformed_, x);
+  if (restore_) x = restore_(x);
+  snap(original_, x);
+  const double violation = max_violation(original_, x);
+  if (violation > tolerance) return false;
+  const std::optional<double> objective = hooks_.appraise ? hooks_.appraise(x) : original_.objective(x);
+  if (!objective || !std::isfinite(*objective)) return false;
+  if (const double value = original_.maximize ? -*objective : *objective; value < value_) {
+    value_ = value;
+    violation_ = violation;
+    x_ = std::move(x);
+    update_cutoff();
+  }
+  return true;
+}
+
+double Incumbent::attainable(double bound) const {
+  if (step_ == 0 || std::isinf(bound)) return bound;
+  const double steps = (bound - offset_) / step_;
+  return std::max(bound, offset_ + step_ * std::ceil(steps - 1e-4 - 1e-8 * std::abs(steps)));
+}
+
+void Incumbent::update_cutoff() {
+  if (!exists()) return;
+  // The margin keeps the gap that is reported below the one that was asked for.
+  constexpr double margin = 0.99;
+  cutoff_ =
+      value_ - margin * std::max(tolerance::absolute_gap, settings_.gap * (std::abs(value_) + tolerance::gap_shift));
+  if (const double lower = value_ - margin * step_; lower < cutoff_ && attainable(lower) >= cutoff_) cutoff_ = lower;
+}
+
+Progress Incumbent::progress(double bound) const {
+  const double sense = original_.maximize ? -1 : 1;
+  Progress result;
+  if (exists()) result.objective = sense * value_ + 0.0;
+  if (const double proven = std::min(attainable(bound), value_); std::isfinite(proven))
+    result.bound = sense * proven + 0.0;
+  return result;
+}
+
+Solution Incumbent::solution(Status status, double bound) const {
+  Solution result;
+  static_cast<Progress&>(result) = progress(bound);
+  result.status = status;
+  result.x = x_;
+  result.max_violation = violation_;
+  return result;
+}
+
+}  // namespace conifer

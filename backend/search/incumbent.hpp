@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "backend/hooks.hpp"
+#include "backend/settings.hpp"
+#include "dcp/conic/problem.hpp"
+#include "dcp/conic/violation.hpp"
+
+namespace conifer {
+
+/// The best point so far, and the only door through which a point becomes an answer: each is checked against the
+/// problem as it was given. Values and bounds here are those of a minimisation.
+class Incumbent {
+ public:
+  using Restore = std::function<std::vector<double>(Point)>;
+
+  Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks);
+
+  /// From now on, points are those of a transformed problem with the same objective values.
+  void view_through(const ConicProblem& transformed, Restore restore);
+
+  /// Rounds the integers, and keeps the point if it is then feasible and better. Returns whether it is feasible.
+  bool offer(Point point, double tolerance = feasibility_tolerance);
+
+  [[nodiscard]] bool exists() const { return value_ < infinity; }
+  [[nodiscard]] double value() const { return value_; }
+  /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
+  [[nodiscard]] double cutoff() const { return cutoff_; }
+  [[nodiscard]] bool prunes(double bound) const { return bound >= cutoff_; }
+  /// The least value that a point can have at or above a bound: more than the bound if the objective moves in steps.
+  [[nodiscard]] double attainable(double bound) const;
+
+  [[nodiscard]] Progress progress(double bound) const;
+  [[nodiscard]] Solution solution(Status status, double bound) const;
+  [[nodiscard]] const Hooks& hooks() const { return hooks_; }
+
+ private:
+  void update_cutoff();
+
+  const ConicProblem& original_;
+  const Settings& settings_;
+  const Hooks& hooks_;
+  const ConicProblem* transformed_;
+  Restore restore_;
+  double step_ = 0;  ///< All objective values are `offset_` plus a multiple of this, if it is not 0.
+  double offset_ = 0;
+  double value_ = infinity;
+  double cutoff_ = infinity;
+  double violation_ = 0;
+  std::vector<double> x_;
+};
+
+}  // namespace conifer

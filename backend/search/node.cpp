@@ -1,0 +1,30 @@
+#include "backend/search/node.hpp"
+
+#include <algorithm>
+
+namespace conifer {
+namespace {
+
+constexpr std::size_t warm_start_budget = std::size_t{200} << 20U;
+
+/// Among equal bounds the deeper node goes first, since it is nearer to a solution.
+bool is_worse(const Node& a, const Node& b) { return a.bound != b.bound ? a.bound > b.bound : a.depth < b.depth; }
+
+}  // namespace
+
+void NodeQueue::push(Node node) {
+  if (start_bytes_ > warm_start_budget) node.start = nullptr;
+  if (node.start) start_bytes_ += node.start->bytes();
+  heap_.push_back(std::move(node));
+  std::push_heap(heap_.begin(), heap_.end(), is_worse);
+}
+
+Node NodeQueue::pop() {
+  std::pop_heap(heap_.begin(), heap_.end(), is_worse);
+  Node node = std::move(heap_.back());
+  heap_.pop_back();
+  if (node.start) start_bytes_ -= node.start->bytes();
+  return node;
+}
+
+}  // namespace conifer

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace conifer {
+
+enum class Status {
+  optimal,
+  infeasible,
+  unbounded,
+  time_limit,
+  node_limit,
+  memory_limit,
+  interrupted,
+  numerical_trouble
+};
+
+std::string_view name_of(Status status);
+
+/// |objective - bound| / (|objective| + 1e-5).
+double relative_gap(double objective, double bound);
+
+/// The state of a solve, in the problem's own sense.
+struct Progress {
+  std::optional<double> objective;  ///< Of the best point so far.
+  std::optional<double> bound;      ///< Nothing is better than this.
+  std::int64_t nodes = 0;
+  std::int64_t open_nodes = 0;
+  double seconds = 0;
+
+  [[nodiscard]] std::optional<double> gap() const {
+    return objective && bound ? std::optional(relative_gap(*objective, *bound)) : std::nullopt;
+  }
+};
+
+struct Solution : Progress {
+  Status status = Status::numerical_trouble;
+  std::vector<double> x;  ///< If there is an objective.
+  double max_violation = 0;
+  /// For a continuous problem that was solved: how the optimum changes with the active bound of each row and variable.
+  std::vector<double> row_duals;
+  std::vector<double> reduced_costs;
+};
+
+}  // namespace conifer

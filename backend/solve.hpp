@@ -1,0 +1,14 @@
+#pragma once
+
+#include "backend/hooks.hpp"
+#include "backend/settings.hpp"
+#include "backend/solution.hpp"
+#include "dcp/conic/problem.hpp"
+
+namespace conifer {
+
+/// Solves a mixed-integer conic problem. A point in the result has exact integers and has passed `max_violation` on
+/// this problem, and `optimal`, `infeasible` and `unbounded` are proven.
+Solution solve(const ConicProblem& problem, const Settings& settings = {}, const Hooks& hooks = {});
+
+}  // namespace conifer

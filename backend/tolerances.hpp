@@ -1,0 +1,20 @@
+#pragma once
+
+/// The solver's tolerances, but for `feasibility_tolerance`, which belongs to the problem.
+namespace conifer::tolerance {
+
+/// A value this near an integer is tried as that integer. If the rounded point fails, it is branched on.
+inline constexpr double integrality = 1e-6;
+/// A gap this small ends the search whatever the objective.
+inline constexpr double absolute_gap = 1e-7;
+/// Added to |objective| in the relative gap.
+inline constexpr double gap_shift = 1e-5;
+/// What the solver asks of its own points while it can still improve them, so that errors do not add up to the
+/// feasibility tolerance.
+inline constexpr double accurate = 1e-8;
+/// Relative differences below this are taken for rounding error.
+inline constexpr double rounding = 1e-9;
+/// A bound derived from others is dropped if it is larger than this.
+inline constexpr double huge_bound = 1e9;
+
+}  // namespace conifer::tolerance

@@ -1,0 +1,173 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "dcp/conic/cbf.hpp"
+
+namespace conifer {
+namespace {
+
+/// The lines of `VAR` or `CON`.
+class Segments {
+ public:
+  void add_linear(std::string_view name) {
+    if (runs_.empty() || runs_.back().first != name) runs_.emplace_back(name, 0);
+    ++runs_.back().second;
+    ++total_;
+  }
+  void add_cone(std::string name, int size) {
+    runs_.emplace_back(std::move(name), size);
+    total_ += size;
+  }
+  [[nodiscard]] int total() const { return total_; }
+  [[nodiscard]] const auto& runs() const { return runs_; }
+
+ private:
+  std::vector<std::pair<std::string, int>> runs_;
+  int total_ = 0;
+};
+
+/// Text that stays one comment within the format's 509 bytes a line.
+std::string as_comment(std::string text) {
+  constexpr std::size_t longest = 450;
+  if (text.size() > longest) {
+    std::size_t cut = longest;
+    while ((static_cast<unsigned char>(text[cut]) & 0xC0U) == 0x80 && cut > 0) --cut;
+    text = text.substr(0, cut) + "...";
+  }
+  std::replace_if(
+      text.begin(), text.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+  return text;
+}
+
+class CbfWriter {
+ public:
+  CbfWriter(const ConicProblem& problem, const Labels& labels, const TextSink& sink)
+      : problem_(problem), labels_(labels), sink_(sink) {}
+
+  void write() {
+    lay_out();
+    print("VER\n1\n\nOBJSENSE\n{}\n", problem_.maximize ? "MAX" : "MIN");
+    write_labels(labels_.variable, "variable", problem_.variable_count(), [](int j) { return j; });
+    write_segments("VAR", variables_);
+    write_list("INT", [&](const auto& emit) {
+      for (int j = 0; j < problem_.variable_count(); ++j) {
+        if (problem_.integer[j]) emit(j);
+      }
+    });
+    write_labels(labels_.row, "row", static_cast<int>(row_origins_.size()), [&](int i) { return row_origins_[i]; });
+    if (rows_.total() > 0) write_segments("CON", rows_);
+    write_list("OBJACOORD", [&](const auto& emit) {
+      for (int j = 0; j < problem_.variable_count(); ++j) {
+        if (problem_.cost[j] != 0) emit(j, problem_.cost[j]);
+      }
+    });
+    if (problem_.offset != 0) print("\nOBJBCOORD\n{}\n", problem_.offset);
+    write_list("ACOORD", [&](const auto& emit) {
+      for (int i = 0; i < bodies_.size(); ++i) {
+        for (const Entry& entry : bodies_[i]) emit(i, entry.index, entry.value);
+      }
+    });
+    write_list("BCOORD", [&](const auto& emit) {
+      for (int i = 0; i < bodies_.size(); ++i) {
+        if (constants_[i] != 0) emit(i, constants_[i]);
+      }
+    });
+    sink_({buffer_.data(), buffer_.size()});
+  }
+
+ private:
+  /// CBF has no ranges, and no bounds but signs: the rest become rows.
+  void lay_out() {
+    for (int i = 0; i < problem_.rows.size(); ++i) {
+      add_range(problem_.rows[i], problem_.row_lower[i], problem_.row_upper[i]);
+      row_origins_.resize(bodies_.size(), i);
+    }
+    for (int j = 0; j < problem_.variable_count(); ++j) {
+      double lower = problem_.lower[j];
+      double upper = problem_.upper[j];
+      variables_.add_linear(lower == 0 ? (upper == 0 ? "L=" : "L+") : upper == 0 ? "L-" : "F");
+      if (lower == 0) lower = -infinity;
+      if (upper == 0) upper = infinity;
+      const Entry entry{j, 1};
+      add_range({&entry, 1}, lower, upper);
+    }
+    for (const Cone& cone : problem_.cones) {
+      rows_.add_cone(cone.kind == ConeKind::second_order ? "Q" : "QR", cone.size);
+      for (int k = cone.first; k < cone.first + cone.size; ++k)
+        add_body(problem_.members[k], problem_.member_constant[k]);
+    }
+  }
+
+  void add_body(Entries entries, double constant) {
+    bodies_.append(entries);
+    constants_.push_back(constant);
+  }
+
+  void add_range(Entries entries, double lower, double upper) {
+    if (std::isfinite(lower)) {
+      rows_.add_linear(lower == upper ? "L=" : "L+");
+      add_body(entries, -lower);
+    }
+    if (std::isfinite(upper) && lower != upper) {
+      rows_.add_linear("L-");
+      add_body(entries, -upper);
+    }
+  }
+
+  template <typename... Args>
+  void print(fmt::format_string<Args...> format, Args&&... args) {
+    constexpr std::size_t piece = 1U << 16U;
+    fmt::format_to(fmt::appender(buffer_), format, std::forward<Args>(args)...);
+    if (buffer_.size() < piece) return;
+    sink_({buffer_.data(), buffer_.size()});
+    buffer_.clear();
+  }
+
+  void write_segments(std::string_view keyword, const Segments& segments) {
+    print("\n{}\n{} {}\n", keyword, segments.total(), segments.runs().size());
+    for (const auto& [name, size] : segments.runs()) print("{} {}\n", name, size);
+  }
+
+  /// Comments may stand only between blocks.
+  template <typename Origin>
+  void write_labels(const std::function<std::string(int)>& label, std::string_view noun, int count, Origin origin) {
+    for (int k = 0; label && k < count; ++k) {
+      if (std::string text = label(origin(k)); !text.empty())
+        print("{}# {} {}: {}\n", k == 0 ? "\n" : "", noun, k, as_comment(std::move(text)));
+    }
+  }
+
+  /// `list` calls its argument with the fields of each entry. It runs twice, since the count comes first.
+  template <typename List>
+  void write_list(std::string_view keyword, List list) {
+    std::size_t count = 0;
+    list([&](auto...) { ++count; });
+    if (count == 0) return;
+    print("\n{}\n{}\n", keyword, count);
+    list([&](auto first, auto... rest) {
+      print("{}", first);
+      (print(" {}", rest), ...);
+      buffer_.push_back('\n');
+    });
+  }
+
+  const ConicProblem& problem_;
+  const Labels& labels_;
+  const TextSink& sink_;
+  fmt::memory_buffer buffer_;
+  Segments variables_;
+  Segments rows_;
+  SparseRows bodies_;
+  std::vector<double> constants_;
+  std::vector<int> row_origins_;  ///< The problem's row behind each of the file's first rows.
+};
+
+}  // namespace
+
+void write_cbf(const ConicProblem& problem, const Labels& labels, const TextSink& sink) {
+  CbfWriter(problem, labels, sink).write();
+}
+
+}  // namespace conifer

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "dcp/conic/sparse.hpp"
+
+namespace conifer {
+
+/// Members are in the order of the Conic Benchmark Format.
+enum class ConeKind {
+  second_order,  ///< x0 >= |(x1, ...)|.
+  rotated,       ///< 2 x0 x1 >= |(x2, ...)|^2, with x0, x1 >= 0.
+};
+
+std::string_view name_of(ConeKind kind);
+
+struct Cone {
+  ConeKind kind = ConeKind::second_order;
+  int first = 0;  ///< Its members are consecutive rows of `ConicProblem::members`.
+  int size = 0;
+  std::vector<double> weights = {};
+
+  /// How many leading members are heads: nonnegative, and never worse for being larger.
+  [[nodiscard]] int heads() const;
+  bool operator==(const Cone&) const = default;
+};
+
+/// Optimise `cost · x + offset` over bounds, integrality, linear rows, and affine expressions that lie in cones. All
+/// numbers are finite but for bounds, and each sparse row is sorted.
+struct ConicProblem {
+  bool maximize = false;
+  std::vector<double> cost;
+  double offset = 0;
+
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::vector<bool> integer;
+
+  SparseRows rows;
+  std::vector<double> row_lower;
+  std::vector<double> row_upper;
+
+  SparseRows members;
+  std::vector<double> member_constant;
+  std::vector<Cone> cones;
+
+  [[nodiscard]] int variable_count() const { return static_cast<int>(cost.size()); }
+  [[nodiscard]] int integer_count() const;
+  [[nodiscard]] double objective(Point x) const;
+  [[nodiscard]] Affine member(int index) const {
+    return {{members[index].begin(), members[index].end()}, member_constant[index]};
+  }
+  /// The values of a cone's members at a point.
+  [[nodiscard]] std::vector<double> member_values(const Cone& cone, Point x) const;
+
+  /// These return the index of what they add.
+  int add_variable(double lower_bound = -infinity, double upper_bound = infinity, bool is_integer = false);
+  int add_row(Entries entries, double lower_bound, double upper_bound);
+  int add_row(Affine body, double lower_bound, double upper_bound);
+  int add_cone(ConeKind kind, std::vector<Affine> cone_members, std::vector<double> weights = {});
+
+  bool operator==(const ConicProblem&) const = default;
+};
+
+/// "60 variables (30 integer), 32 linear rows, 1 second-order cone".
+std::string summary(const ConicProblem& problem);
+
+}  // namespace conifer

@@ -1,0 +1,89 @@
+#include "dcp/conic/violation.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace conifer {
+namespace {
+
+double largest_term(Entries entries, Point x) {
+  double largest = 1;
+  for (const Entry& entry : entries) largest = std::max(largest, std::abs(entry.value * x[entry.index]));
+  return largest;
+}
+
+/// Of `prod head_k ^ weight_k >= length`.
+double mean_violation(Point heads, Point weights, Point scales, double length) {
+  double negativity = 0;
+  double mean = 1;
+  for (std::size_t k = 0; k < heads.size(); ++k) {
+    negativity = std::max(negativity, -heads[k] / std::max(1.0, scales[k]));
+    mean *= std::pow(std::max(0.0, heads[k]), weights[k]);
+  }
+  if (mean >= length) return negativity;
+  double shortfall = (length - mean) / std::max(1.0, length);
+  for (std::size_t k = 0; k < heads.size(); ++k) {
+    if (scales[k] == 0) continue;
+    double others = 1;
+    for (std::size_t i = 0; i < heads.size(); ++i) others *= i == k ? 1 : std::pow(std::max(0.0, heads[i]), weights[i]);
+    shortfall = std::min(shortfall, (std::pow(length / others, 1 / weights[k]) - heads[k]) / scales[k]);
+  }
+  return std::max(negativity, shortfall);
+}
+
+}  // namespace
+
+double norm(Point values) {
+  double squares = 0;
+  for (const double value : values) squares += value * value;
+  if (squares > 1e-280 && squares < 1e280) return std::sqrt(squares);
+  double length = 0;
+  for (const double value : values) length = std::hypot(length, value);
+  return length;
+}
+
+double cone_violation(const Cone& cone, Point values, Point scales) {
+  switch (cone.kind) {
+    case ConeKind::second_order: {
+      const double length = norm(values.subspan(1));
+      return std::max(0.0, length - values[0]) / std::max({1.0, scales[0], length});
+    }
+    case ConeKind::rotated:
+      return mean_violation(std::array{2 * values[0], values[1]}, std::array{0.5, 0.5},
+                            std::array{2 * scales[0], scales[1]}, norm(values.subspan(2)));
+  }
+  return infinity;
+}
+
+double max_violation(const ConicProblem& problem, Point x) {
+  double worst = 0;
+  const auto record = [&](double violation) { worst = std::isnan(violation) ? infinity : std::max(worst, violation); };
+  for (int j = 0; j < problem.variable_count(); ++j) {
+    if (!std::isfinite(x[j])) return infinity;
+    record(std::max(problem.lower[j] - x[j], x[j] - problem.upper[j]) / std::max(1.0, std::abs(x[j])));
+    if (problem.integer[j]) record(std::abs(x[j] - std::round(x[j])));
+  }
+  for (int i = 0; i < problem.rows.size(); ++i) {
+    const double activity = dot(problem.rows[i], x);
+    const double excess = std::max(problem.row_lower[i] - activity, activity - problem.row_upper[i]);
+    if (!(excess <= 0)) record(excess / largest_term(problem.rows[i], x));
+  }
+  const auto is_exact = [&](const Entry& e) {
+    return problem.integer[e.index] || problem.lower[e.index] == problem.upper[e.index];
+  };
+  std::vector<double> scales;
+  for (const Cone& cone : problem.cones) {
+    scales.clear();
+    for (int k = cone.first; k < cone.first + cone.size; ++k) {
+      const Entries terms = problem.members[k];
+      scales.push_back(std::all_of(terms.begin(), terms.end(), is_exact)
+                           ? 0
+                           : std::max(largest_term(terms, x), std::abs(problem.member_constant[k])));
+    }
+    record(cone_violation(cone, problem.member_values(cone, x), scales));
+  }
+  return worst;
+}
+
+}  // namespace conifer

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "dcp/conic/problem.hpp"
+
+namespace conifer {
+
+/// A point is feasible if `max_violation` is at most this.
+inline constexpr double feasibility_tolerance = 1e-6;
+
+/// The Euclidean norm, without overflow.
+double norm(Point values);
+
+/// How far the values of a cone's members are from the cone: the least relative change of one head, or of the norm
+/// that the heads bound, that repairs them. A head changes relative to its scale. One of scale 0 is exact and cannot
+/// change, so `x^2 <= z` with a binary z at 0 is measured on |x|, not on its square.
+double cone_violation(const Cone& cone, Point values, Point scales);
+
+/// The worst violation of a bound, an integrality condition, a row or a cone. A row counts relative to the larger of 1
+/// and its largest term. Infinite if the point is not finite.
+double max_violation(const ConicProblem& problem, Point x);
+
+}  // namespace conifer

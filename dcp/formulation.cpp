@@ -1,0 +1,109 @@
+#include "dcp/formulation.hpp"
+
+#include <deque>
+
+#include "dcp/convex_model.hpp"
+#include "dcp/refusal.hpp"
+#include "grammar/diagnostic.hpp"
+
+namespace conifer {
+namespace {
+
+class Formulator {
+ public:
+  explicit Formulator(ConvexModel& model)
+      : model_(model), instance_(model.instance()), columns_(model.graph().size(), -1) {}
+
+  ConicProblem run() {
+    problem_.maximize = instance_.maximize;
+    problem_.cost.assign(instance_.variable_count(), 0);
+    problem_.lower = instance_.lower;
+    problem_.upper = instance_.upper;
+    problem_.integer = instance_.integer;
+    auto part = model_.parts().begin();
+    for (std::size_t i = 0; i < instance_.rows.size(); ++i) {
+      const Row& row = instance_.rows[i];
+      if (part != model_.parts().end() && part->row == i) {
+        problem_.add_row(affine(model_.graph(), {part->form.body, part->site}), part->form.lower, part->form.upper);
+        ++part;
+      } else {
+        problem_.add_row(instance_.graph->is_affine(row.body) ? affine(*instance_.graph, {row.body}) : Affine{},
+                         row.lower, row.upper);
+      }
+    }
+    const Affine objective = part != model_.parts().end() ? affine(model_.graph(), {part->form.body, part->site})
+                                                          : affine(*instance_.graph, {instance_.objective});
+    for (const Entry& entry : objective.terms) problem_.cost[entry.index] += entry.value;
+    problem_.offset = objective.constant;
+    for (; !pending_.empty(); pending_.pop_front()) write_atom(pending_.front());
+    return std::move(problem_);
+  }
+
+ private:
+  /// The expression with a variable in place of each call.
+  Affine affine(const Graph& graph, Term expression) {
+    if (!graph.is(expression.ref, Graph::Op::sum)) return Affine::variable(column(expression.ref));
+    Affine result = Affine::number(graph.offset(expression.ref));
+    result.terms.reserve(graph.operands(expression.ref).size());
+    bool finite = std::isfinite(result.constant);
+    for (const Term& term : graph.operands(expression.ref)) {
+      result.terms.push_back({column(term.ref), term.coefficient});
+      finite = finite && std::isfinite(term.coefficient);
+    }
+    if (!finite) fail(instance_.sites[expression.site], "the numbers of this expression overflow");
+    return result;
+  }
+
+  int column(Ref ref) {
+    if (ref.is_variable()) return static_cast<int>(ref.index());
+    int& known = columns_[ref.index()];
+    if (known < 0) {
+      known = problem_.add_variable();
+      pending_.push_back(ref);
+    }
+    return known;
+  }
+
+  void write_atom(Ref ref) {
+    const Analysis::Call call = model_.analysis().call(ref);
+    ConicForm form{problem_, Affine::variable(column(ref)), {}, call.arguments(), Affine::number(1)};
+    for (const Term& argument : model_.graph().operands(ref)) form.x.push_back(affine(model_.graph(), argument));
+    call.atom.formulate(form);
+  }
+
+  ConvexModel& model_;
+  const Instance& instance_;
+  ConicProblem problem_;
+  std::vector<int> columns_;
+  std::deque<Ref> pending_;  ///< Calls that have their variable, but not yet their cones.
+};
+
+}  // namespace
+
+ConicProblem formulate(const Instance& instance) {
+  ConvexModel model(instance);
+  require_convex(model);
+  return Formulator(model).run();
+}
+
+Appraisal appraise(const Instance& instance, const ConicProblem& problem, Point x) {
+  const Graph& graph = *instance.graph;
+  std::vector<double> nodes;
+  nodes.reserve(graph.size());
+  while (nodes.size() < graph.size())
+    nodes.push_back(graph.value(Ref::to_node(nodes.size()), x, nodes, atom_functions()));
+  Appraisal result{value_of(instance.objective, x, nodes)};
+  if (std::isnan(result.objective)) result.objective = problem.objective(x);
+  for (const Row& row : instance.rows) {
+    const double value = value_of(row.body, x, nodes);
+    if (!(value < row.lower || value > row.upper)) continue;
+    double scale = 1;
+    for (const Term& term : graph.operands(row.body))
+      scale = std::max(scale, std::abs(term.coefficient * value_of(term.ref, x, nodes)));
+    result.violation = std::max(result.violation,
+                                std::isinf(value) ? infinity : std::max(row.lower - value, value - row.upper) / scale);
+  }
+  return result;
+}
+
+}  // namespace conifer

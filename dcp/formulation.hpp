@@ -1,0 +1,25 @@
+#pragma once
+
+#include <vector>
+
+#include "dcp/conic/problem.hpp"
+#include "frontend/instance.hpp"
+
+namespace conifer {
+
+/// A model as a conic problem. The instance's variables and rows come first, in their order; after them come those
+/// that its atoms need. Each distinct nonlinear subexpression has one variable and its own cones, so a sum of squares
+/// stays separable. Throws an `InputError` if the model cannot be proven convex.
+ConicProblem formulate(const Instance& instance);
+
+/// A point as the model's own expressions see it.
+struct Appraisal {
+  double objective = 0;
+  double violation = 0;  ///< Of the worst row, relative to the larger of 1 and its largest term.
+};
+
+/// Evaluates the instance at a point that is feasible for its conic problem. At the very edge of a domain, where an
+/// expression has only a limit (`x*log(x)` at 0), the conic problem's word stands.
+Appraisal appraise(const Instance& instance, const ConicProblem& problem, Point x);
+
+}  // namespace conifer

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "frontend/model.hpp"
+#include "grammar/syntax.hpp"
+
+namespace conifer {
+
+/// Adds a declaration to a model. Nothing is evaluated, and an error leaves the model as it was.
+Entity& declare(Model& model, const syntax::Declaration& declaration, Span statement);
+
+}  // namespace conifer

@@ -1,0 +1,138 @@
+// The current values and suffixes of variables, constraints and objectives.
+
+#include <algorithm>
+#include <cmath>
+
+#include "frontend/builtins.hpp"
+#include "frontend/evaluator.hpp"
+#include "frontend/expander.hpp"
+
+namespace conifer {
+namespace {
+
+/// MathProg's basis status, read off the value: 1 between the bounds, 2 at the lower, 3 at the upper, 5 fixed.
+double status_code(double value, double lower, double upper) {
+  const auto at = [&](double bound) { return std::abs(value - bound) <= 1e-9 * std::max(1.0, std::abs(value)); };
+  return lower == upper ? 5 : at(lower) ? 2 : at(upper) ? 3 : 1;
+}
+
+double bounded_suffix(Suffix suffix, double value, double lower, double upper) {
+  switch (suffix) {
+    case Suffix::lower: return lower;
+    case Suffix::upper: return upper;
+    case Suffix::lower_slack: return value - lower;
+    case Suffix::upper_slack: return upper - value;
+    case Suffix::slack: return std::min(value - lower, upper - value);
+    case Suffix::status: return status_code(value, lower, upper);
+    default: return value;
+  }
+}
+
+}  // namespace
+
+Member Evaluator::locate(const Formula& reference) {
+  if (reference.entity == nullptr) return locate_by_number(reference);
+  Entity& entity = *reference.entity;
+  const TupleBuffer buffer = operands(reference);
+  const Tuple subscripts = buffer.tuple();
+  if (!entity.members) members(entity);
+  int position = entity.members->find(subscripts);
+  if (const auto* variable = entity.as<Variable>(); position < 0 && variable != nullptr && variable->symmetric) {
+    position = entity.members->find(std::array{subscripts[1], subscripts[0]});
+  }
+  if (position < 0) fail_outside(entity, subscripts, reference.span);
+  return {&entity, static_cast<std::size_t>(position)};
+}
+
+Member Evaluator::locate_by_number(const Formula& reference) {
+  const double wanted = number(reference.operands[0]);
+  double first = 1;
+  for (const auto& entity : model_.entities()) {
+    if (reference.index == 0 ? entity->as<Variable>() == nullptr
+                             : entity->as<Constraint>() == nullptr || entity->is_objective())
+      continue;
+    const double end = first + static_cast<double>(members(*entity)->size());
+    if (wanted >= first && wanted < end && wanted == std::floor(wanted))
+      return {entity.get(), static_cast<std::size_t>(wanted - first)};
+    first = end;
+  }
+  fail(reference.span, "there is no number {} among the {} {}", wanted, first - 1,
+       reference.index == 0 ? "variables" : "constraints");
+}
+
+MemberStates& Evaluator::states(Entity& entity) {
+  auto* variable = entity.as<Variable>();
+  MemberStates& states = variable != nullptr ? variable->states : entity.as<Constraint>()->states;
+  if (!entity.members || states.members != entity.members) states.follow(members(entity));
+  if (variable == nullptr) return states;
+  for (std::size_t k = 0; k < variable->given.size(); ++k) {
+    const Given<Value>& start = variable->given.item(k);
+    require_in_domain(entity, variable->given.key(k), start.span);
+    const int position = entity.members->find(variable->given.key(k));
+    if (position >= 0)
+      states.edit(static_cast<std::size_t>(position)).value = to_number(start.value, *model_.symbols, start.span);
+  }
+  variable->given.clear();
+  return states;
+}
+
+const std::vector<std::pair<double, double>>& Evaluator::bounds(Entity& variable) {
+  Variable& declared = *variable.as<Variable>();
+  const SetHandle all = members(variable);
+  if (declared.bounds.size() == all->size()) return declared.bounds;
+  require_stack(variable.span);
+  std::vector<std::pair<double, double>> result(all->size());
+  for (std::size_t k = 0; k < all->size(); ++k) {
+    const Frame frame(*this, variable, (*all)[k]);
+    try {
+      const double lower = declared.lower ? number(*declared.lower) : -HUGE_VAL;
+      const double upper = declared.upper ? number(*declared.upper) : HUGE_VAL;
+      if (lower == HUGE_VAL || upper == -HUGE_VAL)
+        fail(variable.span, "no number is at least Infinity, or at most -Infinity");
+      result[k] = declared.binary ? std::pair(std::max(lower, 0.0), std::min(upper, 1.0)) : std::pair(lower, upper);
+    } catch (InputError& error) {
+      error.add_note("in the bounds of " + name_of(variable, (*all)[k]));
+      throw;
+    }
+  }
+  return declared.bounds = std::move(result);
+}
+
+std::optional<double> Evaluator::known_value(Member variable) {
+  Entity& entity = *variable.entity;
+  if (const auto value = states(entity).get(variable.position).value) return value;
+  const std::optional<Formula>& start = entity.as<Variable>()->start;
+  if (!start) return std::nullopt;
+  require_stack(entity.span);
+  const Frame frame(*this, entity, (*entity.members)[variable.position]);
+  const double value = number(*start);
+  if (start->lowest_slot < 0) states(entity).edit(variable.position).value = value;  // A random start is drawn once.
+  return value;
+}
+
+Value Evaluator::suffix(const Formula& formula) {
+  const Member member = locate(formula);
+  Entity& entity = *member.entity;
+  const Suffix wanted = formula.suffix;
+  if (wanted == Suffix::name) return model_.symbols->intern(name_of(entity, (*entity.members)[member.position]));
+  const bool is_row = entity.as<Constraint>() != nullptr;
+  // As in AMPL and MathProg, the bare name of a constraint is its dual value.
+  if (wanted == Suffix::dual || (wanted == Suffix::plain && is_row && !entity.is_objective())) {
+    return Value(entity.as<DefinedVariable>() != nullptr ? 0 : states(entity).get(member.position).dual);
+  }
+  if (wanted == Suffix::status && !model_.after_solve) return Value(0);
+  if (entity.as<Variable>() != nullptr) {
+    const double value = wanted == Suffix::lower || wanted == Suffix::upper ? 0 : known_value(member).value_or(0);
+    if (wanted == Suffix::plain || wanted == Suffix::value) return Value(value);
+    const auto [lower, upper] = bounds(entity)[member.position];
+    return Value(bounded_suffix(wanted, value, lower, upper));
+  }
+  require_stack(formula.span);
+  Expander expander(*this);
+  const Row row = is_row ? expander.row(member) : Row{expander.definition(member, formula.span), -HUGE_VAL, HUGE_VAL};
+  const double value = wanted == Suffix::lower || wanted == Suffix::upper ? 0 : expander.current_value(row.body);
+  if (!std::isfinite(value)) fail(formula.span, "this has no finite value at the current values of the variables");
+  return Value(bounded_suffix(wanted, value, row.lower, row.upper));
+}
+
+}  // namespace conifer

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "frontend/evaluator.hpp"
+#include "frontend/instance.hpp"
+
+namespace conifer {
+
+/// Turns constraints and objectives into rows over the model's graph, and keeps them in the model.
+class Expander {
+ public:
+  explicit Expander(Evaluator& evaluator);
+
+  /// Gives the members of each new variable their columns.
+  void number_variables();
+  /// The rows of a constraint or an objective. A dropped member is not expanded, and has no bounds.
+  const std::vector<Row>& rows(Entity& entity);
+  /// One row, even a dropped one.
+  Row row(Member member);
+  /// The expression that a defined variable stands for.
+  Ref definition(Member member, Span use);
+  /// The value of an expression at the variables' current values.
+  double current_value(Ref ref);
+
+ private:
+  using Column = std::vector<Term>;
+
+  /// Adds `scale` times the formula to the sum.
+  void add(const Formula& formula, double scale, Sum& sum);
+  void add_arithmetic(const Formula& formula, double scale, Sum& sum);
+  void add_nonlinear(const Formula& formula, double scale, Sum& sum);
+  void add_atom(const Formula& formula, double scale, Sum& sum);
+  void add_variable(const Formula& formula, double scale, Sum& sum);
+
+  /// A formula as one node, with coefficient 1.
+  Term operand(const Formula& formula);
+  /// The same, but the multiple of a lone term, or a constant, goes to the coefficient.
+  Term factor(const Formula& formula);
+  Term multiply(Term left, Term right, Site site);
+  /// Expands into a scratch sum, which lasts until the next call.
+  Sum& expand(const Formula& formula);
+
+  Row expand_row(Entity& entity, Tuple subscripts, const Column* column);
+  std::vector<Column> column_entries(Entity& entity);
+
+  Evaluator& evaluator_;
+  Model& model_;
+  Graph& graph_;
+  std::deque<Sum> scratch_;  ///< One for each level of nesting, so that their memory is used again.
+  std::size_t level_ = 0;
+  Sum row_;
+  const Column* to_come_ = nullptr;
+};
+
+}  // namespace conifer

@@ -1,0 +1,120 @@
+#include "frontend/instantiate.hpp"
+
+#include <cmath>
+
+#include "frontend/expander.hpp"
+
+namespace conifer {
+namespace {
+
+bool is_constraint(const Entity& entity) { return entity.as<Constraint>() != nullptr && !entity.is_objective(); }
+
+void add_variables(Instance& instance, Evaluator& evaluator, Entity& entity) {
+  const auto& bounds = evaluator.bounds(entity);
+  const MemberStates& states = evaluator.states(entity);
+  instance.variables.push_back({entity.name, entity.span, entity.members, instance.variable_count()});
+  instance.integer.resize(instance.variable_count() + bounds.size(), entity.as<Variable>()->integer);
+  for (std::size_t k = 0; k < bounds.size(); ++k) {
+    const bool fixed = states.get(k).held;
+    const double value = fixed ? evaluator.known_value({&entity, k}).value_or(0) : 0;
+    // A variable that is fixed outside its bounds makes the model infeasible.
+    instance.lower.push_back(fixed ? std::max(value, bounds[k].first) : bounds[k].first);
+    instance.upper.push_back(fixed ? std::min(value, bounds[k].second) : bounds[k].second);
+    if (fixed && instance.lower.back() > instance.upper.back() && instance.lower.back() - instance.upper.back() <= 1e-9)
+      instance.upper.back() = instance.lower.back();
+  }
+}
+
+}  // namespace
+
+std::optional<Member> current_objective(Evaluator& evaluator) {
+  Model& model = evaluator.model();
+  if (model.chosen_objective) {
+    const auto& [entity, subscripts] = *model.chosen_objective;
+    evaluator.require_in_domain(*entity, subscripts, entity->span);
+    const auto position = static_cast<std::size_t>(evaluator.members(*entity)->find(subscripts));
+    if (!evaluator.states(*entity).get(position).held) return Member{entity, position};
+  }
+  for (const auto& entity : model.entities()) {
+    if (!entity->is_objective()) continue;
+    const MemberStates& states = evaluator.states(*entity);
+    for (std::size_t k = 0; k < states.members->size(); ++k) {
+      if (!states.get(k).held) return Member{entity.get(), k};
+    }
+  }
+  return std::nullopt;
+}
+
+Instance instantiate(Evaluator& evaluator) {
+  Model& model = evaluator.model();
+  if (2 * model.expansion.stale_terms > model.expansion.graph->term_count()) model.forget_expansion();
+  Instance instance;
+  Expander expander(evaluator);
+  ErrorList errors;
+  for (const auto& entity : model.entities()) {
+    if (entity->as<Variable>() != nullptr) errors.attempt([&] { add_variables(instance, evaluator, *entity); });
+  }
+  errors.throw_if_any();
+  expander.number_variables();
+  for (const auto& entity : model.entities()) {
+    errors.attempt([&] {
+      if (entity->as<DefinedVariable>() != nullptr) {
+        // In the order of declaration, each finds the ones before it done, and the recursion stays shallow.
+        for (std::size_t k = 0; k < evaluator.members(*entity)->size(); ++k)
+          expander.definition({entity.get(), k}, entity->span);
+      } else if (is_constraint(*entity)) {
+        const std::vector<Row>& rows = expander.rows(*entity);
+        instance.constraints.push_back({entity->name, entity->span, entity->members, instance.rows.size()});
+        instance.rows.insert(instance.rows.end(), rows.begin(), rows.end());
+      }
+    });
+  }
+  errors.attempt([&] {
+    const auto objective = current_objective(evaluator);
+    if (!objective) return;
+    Entity& entity = *objective->entity;
+    instance.objective = expander.row(*objective).body;
+    instance.maximize = entity.as<Constraint>()->role == Constraint::Role::maximize;
+    instance.objective_name = evaluator.name_of(entity, (*entity.members)[objective->position]);
+    instance.objective_span = entity.span;
+  });
+  errors.throw_if_any();
+  instance.graph = model.expansion.graph;
+  instance.symbols = model.symbols;
+  instance.sites = model.sites;
+  return instance;
+}
+
+std::vector<double> starting_point(Evaluator& evaluator) {
+  const Model::Expansion& expansion = evaluator.model().expansion;
+  std::vector<double> point;
+  for (Entity* entity : expansion.variables) {
+    const Variable& variable = *entity->as<Variable>();
+    if (!variable.start && evaluator.states(*entity).states.empty()) continue;
+    point.resize(expansion.columns, std::nan(""));
+    for (std::size_t k = 0; k < entity->members->size(); ++k)
+      point[variable.first_column + k] = evaluator.known_value({entity, k}).value_or(std::nan(""));
+  }
+  return point;
+}
+
+void store_solution(Evaluator& evaluator, Numbers values, Numbers reduced_costs, Numbers row_duals) {
+  Model& model = evaluator.model();
+  std::size_t column = 0;
+  std::size_t row = 0;
+  for (const auto& entity : model.entities()) {
+    const bool is_variable = entity->as<Variable>() != nullptr;
+    if (!is_variable && !is_constraint(*entity)) continue;
+    MemberStates& states = evaluator.states(*entity);
+    std::size_t& index = is_variable ? column : row;
+    const Numbers duals = is_variable ? reduced_costs : row_duals;
+    for (std::size_t k = 0; k < states.members->size(); ++k, ++index) {
+      if (is_variable && !values.empty()) states.edit(k).value = values[index];
+      if (!duals.empty() || !states.states.empty()) states.edit(k).dual = duals.empty() ? 0 : duals[index];
+    }
+  }
+  model.after_solve = true;
+  model.values_changed();
+}
+
+}  // namespace conifer

@@ -1,0 +1,191 @@
+// Expressions, from the loosest operator to the tightest. One grammar serves numbers, text, sets and logic; the
+// frontend checks the types. No rule backtracks over an operand, so parsing takes linear time.
+
+#include "grammar/spirit.hpp"
+
+namespace conifer::grammar {
+namespace {
+
+using syntax::Expr;
+using syntax::Op;
+
+void add_operand(Expr& node, Expr child) {
+  node.depth = std::max(node.depth, child.depth + 1);
+  if (node.depth > limits::nesting) fail_too_deep(child.span);
+  node.span.end = child.span.end;
+  node.operands.push_back(std::move(child));
+}
+
+/// Makes `left` into `left op right`. Associative operators gather their operands in one node, which keeps a sum of a
+/// million terms flat.
+void combine(Op op, Expr& left, Expr right) {
+  const bool gathers = op == Op::sum || op == Op::concatenate || op == Op::logical_and || op == Op::logical_or;
+  if (!gathers || left.op != op) left = wrap(op, std::move(left));
+  add_operand(left, std::move(right));
+}
+
+void chain(Expr& left, Op op, Expr right) {
+  if (op != left.op) {
+    fail(right.span, "the comparisons of a chain must point the same way, as in `0 <= x <= 1`");
+  }
+  add_operand(left, std::move(right));
+}
+
+template <Op Kind>
+constexpr auto binary = [](auto& c) { combine(Kind, x3::_val(c), std::move(x3::_attr(c))); };
+template <Op Kind>
+constexpr auto unary = [](auto& c) { x3::_val(c) = wrap(Kind, std::move(x3::_attr(c))); };
+template <Op Kind>
+constexpr auto becomes = mark<&Expr::op, Kind>;
+template <Op Kind>
+constexpr auto named = [](auto& c) {
+  x3::_val(c).op = Kind;
+  x3::_val(c).span = x3::_attr(c).span;
+  x3::_val(c).text = std::move(x3::_attr(c).text);
+};
+constexpr auto append = [](auto& c) { add_operand(x3::_val(c), std::move(x3::_attr(c))); };
+constexpr auto negated = [](auto& c) { x3::_val(c) = wrap(Op::logical_not, std::move(x3::_val(c))); };
+constexpr auto suffixed = [](auto& c) {
+  x3::_val(c) = wrap(Op::suffix, std::move(x3::_val(c)));
+  x3::_val(c).text = std::move(x3::_attr(c).text);
+};
+constexpr auto condition = [](auto& c) { add_operand(x3::_val(c), wrap(Op::condition, std::move(x3::_attr(c)))); };
+// `comparand` delivers its relation wrapped around the right side.
+constexpr auto compared = [](auto& c) { combine(x3::_attr(c).op, x3::_val(c), std::move(x3::_attr(c).operands[0])); };
+constexpr auto chained = [](auto& c) { chain(x3::_val(c), x3::_attr(c).op, std::move(x3::_attr(c).operands[0])); };
+constexpr auto tupled = [](auto& c) { x3::_val(c) = wrap(Op::tuple, std::move(x3::_val(c))); };
+/// A tuple ends the operand of `pnorm{i in I} (x[i], 3)`, so that a `* 2` after it applies to the norm.
+constexpr auto not_a_tuple = x3::eps[([](auto& c) { x3::_pass(c) = x3::_val(c).op != Op::tuple; })];
+
+constexpr x3::rule<struct DisjunctionTag, Expr> disjunction{"an expression"};
+constexpr x3::rule<struct ConjunctionTag, Expr> conjunction{"an expression"};
+constexpr x3::rule<struct NegationTag, Expr> negation{"an expression"};
+constexpr x3::rule<struct ComparisonTag, Expr> comparison{"an expression"};
+constexpr x3::rule<struct ComparandTag, Expr> comparand{"a comparison"};
+constexpr x3::rule<struct UnionsTag, Expr> unions{"an expression"};
+constexpr x3::rule<struct IntersectionsTag, Expr> intersections{"a set"};
+constexpr x3::rule<struct CrossesTag, Expr> crosses{"a set"};
+constexpr x3::rule<struct RangeTag, Expr> range{"a set"};
+constexpr x3::rule<struct ConcatenationTag, Expr> concatenation{"an expression"};
+constexpr x3::rule<struct SumTag, Expr> sum{"an expression"};
+constexpr x3::rule<struct SubtrahendTag, Expr> subtrahend{"an expression"};
+constexpr x3::rule<struct ProductTag, Expr> product{"an expression"};
+constexpr x3::rule<struct FactorTag, Expr> factor{"an expression"};
+constexpr x3::rule<struct PrimaryTag, Expr> primary{"an expression"};
+constexpr x3::rule<struct BracesTag, Expr> braces{"an indexing expression such as `{i in I}`"};
+constexpr x3::rule<struct SubscriptedTag, Expr> subscripted{"a name"};
+constexpr x3::rule<struct SuffixedNameTag, Expr> suffixed_name{"a name"};
+
+bool parse_factor(Iterator& first, Iterator last, State& state, Expr& out);
+bool parse_negation(Iterator& first, Iterator last, State& state, Expr& out);
+
+/// Matches the name of an iterated operator, which is any word before an indexing expression.
+bool parse_iterator(Iterator& first, Iterator last, State& state, syntax::Name& out) {
+  const std::string_view text = ahead(first, last);
+  const std::string_view spelling = text.substr(0, lexical::scan_name(text));
+  if (spelling.empty() || (lexical::is_reserved(spelling) && spelling != "union" && spelling != "inter")) return false;
+  const Iterator end = text.data() + spelling.size();
+  const std::string_view rest = ahead(end, last);
+  if (!rest.starts_with('{') || (state.block_follows && lexical::scan_braces(rest) == 0)) return false;
+  out = {std::string(spelling), state.span(text.data(), end)};
+  first = end;
+  return true;
+}
+
+// Every cycle of the grammar passes through one of these two, which count the depth.
+constexpr Unit<Expr> nested_factor{"an expression", parse_factor};
+constexpr Unit<Expr> nested_negation{"an expression", parse_negation};
+constexpr Unit<syntax::Name> iterator{"an operator", parse_iterator};
+constexpr Unit<double> number{"a number", parse_number};
+
+const auto disjunction_def = conjunction[take] >> *(("or"_t | "||"_t) > conjunction[binary<Op::logical_or>]);
+const auto conjunction_def = negation[take] >> *(("and"_t | "&&"_t) > negation[binary<Op::logical_and>]);
+const auto negation_def = spanned((("not"_t | "!"_t) > nested_negation[unary<Op::logical_not>]) | comparison[take]);
+
+// MathProg allows a comma before the relation of a constraint.
+const auto comparand_def = (-","_t >> relation[into<&Expr::op>]) > unions[append];
+const auto membership = ("in"_t > unions[binary<Op::in>]) | ("within"_t > unions[binary<Op::within>]);
+const auto comparison_def = unions[take] >> -((comparand[compared] >> -comparand[chained]) | membership |
+                                              (("not"_t | "!"_t) >> membership >> x3::eps[negated]));
+
+const auto unions_def = intersections[take] >> *(("union"_t > intersections[binary<Op::set_union>]) |
+                                                 ("diff"_t > intersections[binary<Op::difference>]) |
+                                                 ("symdiff"_t > intersections[binary<Op::symmetric_difference>]));
+const auto intersections_def = crosses[take] >> *("inter"_t > crosses[binary<Op::intersection>]);
+const auto crosses_def = range[take] >> *("cross"_t > range[binary<Op::cross>]);
+const auto range_def = concatenation[take] >>
+                       -(".."_t > concatenation[binary<Op::range>] > -("by"_t > concatenation[append]));
+const auto concatenation_def = sum[take] >> *("&"_t > sum[binary<Op::concatenate>]);
+
+const auto subtrahend_def = spanned("-"_t > product[unary<Op::negate>]);
+const auto sum_def = product[take] >> *(("+"_t > product[binary<Op::sum>]) | subtrahend[binary<Op::sum>] |
+                                        ("less"_t > product[binary<Op::positive_difference>]));
+const auto product_def = nested_factor[take] >> *(not_a_tuple >> (("*"_t > nested_factor[binary<Op::multiply>]) |
+                                                                  ("/"_t > nested_factor[binary<Op::divide>]) |
+                                                                  ("div"_t > nested_factor[binary<Op::quotient>]) |
+                                                                  ("mod"_t > nested_factor[binary<Op::remainder>])));
+const auto factor_def =
+    spanned(("-"_t > nested_factor[unary<Op::negate>]) | ("+"_t > nested_factor[take]) |
+            (primary[take] >> -((not_a_tuple >> ("^"_t | "**"_t)) > nested_factor[binary<Op::power>])));
+
+const auto items = expression[append] >> *(","_t > expression[append]);
+const auto parenthesized = "("_t > expression[take] > -((","_t >> x3::eps[tupled]) > items) > ")"_t;
+
+// `{if test}` is AMPL's indexing expression without indices; it reads as a conditional that has no `then`.
+const auto conditional = "if"_t[becomes<Op::conditional>] > expression[append] >
+                         ((&"}"_t)[becomes<Op::condition>] |
+                          (x3::eps > "then"_t > unions[append] > -("else"_t > unions[append])));
+
+// An iterated operator takes an operand of the next tighter level.
+const auto iterator_head = iterator[named<Op::iterated>] >> braces[append];
+const auto iterated = ((&("forall"_t | "exists"_t) >> iterator_head) > conjunction[append]) |
+                      ((&"union"_t >> iterator_head) > intersections[append]) |
+                      ((&"inter"_t >> iterator_head) > crosses[append]) |
+                      ((&"setof"_t >> iterator_head) > concatenation[append]) | (iterator_head > product[append]);
+
+const auto call = (&(name >> "("_t) >> name[named<Op::call>]) > "("_t > -items > ")"_t;
+
+const auto primary_def = spanned(number[into<&Expr::number>] | string[named<Op::text>] | parenthesized | braces[take] |
+                                 conditional | iterated | call | suffixed_name[take]);
+
+const auto braces_def = spanned("{"_t[becomes<Op::braces>] > -items > -(":"_t > expression[condition]) > "}"_t);
+const auto subscripted_def = spanned(name[named<Op::name>] >> -("["_t > items > "]"_t));
+const auto suffixed_name_def = spanned(subscripted[take] >> -("."_t >> name[suffixed]));
+
+BOOST_SPIRIT_DEFINE(disjunction, conjunction, negation, comparison, comparand, unions, intersections, crosses, range,
+                    concatenation, sum, subtrahend, product, factor, primary, braces, subscripted, suffixed_name)
+
+bool parse_factor(Iterator& first, Iterator last, State& state, Expr& out) {
+  const Nesting nesting(state, first, last);
+  return run(factor, first, last, state, out);
+}
+
+bool parse_negation(Iterator& first, Iterator last, State& state, Expr& out) {
+  const Nesting nesting(state, first, last);
+  return run(negation, first, last, state, out);
+}
+
+}  // namespace
+
+Expr wrap(Op op, Expr child) {
+  Expr node;
+  node.op = op;
+  node.span = child.span;
+  add_operand(node, std::move(child));
+  return node;
+}
+
+bool parse_expression(Iterator& first, Iterator last, State& state, Expr& out) {
+  return run(disjunction, first, last, state, out);
+}
+bool parse_operand(Iterator& first, Iterator last, State& state, Expr& out) {
+  return run(unions, first, last, state, out);
+}
+bool parse_reference(Iterator& first, Iterator last, State& state, Expr& out) {
+  return run(suffixed_name, first, last, state, out);
+}
+bool parse_indexing(Iterator& first, Iterator last, State& state, Expr& out) {
+  return run(braces, first, last, state, out);
+}
+
+}  // namespace conifer::grammar

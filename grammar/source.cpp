@@ -1,0 +1,71 @@
+#include "grammar/source.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <fstream>
+#include <limits>
+#include <system_error>
+
+#include "grammar/diagnostic.hpp"
+#include "grammar/encoding.hpp"
+#include "grammar/limits.hpp"
+
+namespace conifer {
+
+const SourceFile& Sources::add(std::string name, std::string bytes) {
+  std::string text = decode_text(std::move(bytes));
+  // One spare address after each file lets a span point at its end.
+  const std::size_t base = files_.empty() ? 1 : files_.back().base + files_.back().text.size() + 1;
+  if (base + text.size() >= std::numeric_limits<std::uint32_t>::max()) {
+    fail({}, "{}: the inputs of one session may total 4 GB at most", name);
+  }
+  return files_.emplace_back(SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base)});
+}
+
+const SourceFile& Sources::load(const std::filesystem::path& path, Span request) {
+  std::error_code ignored;
+  if (std::filesystem::is_directory(path, ignored)) fail(request, "cannot read {}: it is a directory", path.string());
+  std::ifstream stream(path, std::ios::binary);
+  if (!stream) fail(request, "cannot read {}: {}", path.string(), std::generic_category().message(errno));
+  std::string bytes;
+  std::string block(std::size_t{1} << 16, '\0');
+  while (stream.read(block.data(), static_cast<std::streamsize>(block.size())) || stream.gcount() > 0) {
+    bytes.append(block, 0, static_cast<std::size_t>(stream.gcount()));
+    if (bytes.size() > limits::file_bytes) fail(request, "cannot read {}: it is larger than 1 GB", path.string());
+  }
+  if (stream.bad()) fail(request, "cannot read {}: input error", path.string());
+  return add(path.string(), std::move(bytes));
+}
+
+std::filesystem::path Sources::find(const std::filesystem::path& name, Span request) const {
+  if (!request.known()) return name;
+  const auto beside = std::filesystem::path(file(request).name).parent_path() / name;
+  std::error_code ignored;
+  return !std::filesystem::exists(beside, ignored) && std::filesystem::exists(name, ignored) ? name : beside;
+}
+
+const SourceFile& Sources::file(Span span) const {
+  return *std::prev(std::upper_bound(files_.begin(), files_.end(), span.begin,
+                                     [](std::uint32_t address, const SourceFile& f) { return address < f.base; }));
+}
+
+std::string_view Sources::text(Span span) const {
+  const SourceFile& source = file(span);
+  return std::string_view(source.text).substr(span.begin - source.base, span.end - span.begin);
+}
+
+Location Sources::locate(Span span) const {
+  const SourceFile& source = file(span);
+  const std::string_view all = source.text;
+  const std::size_t at = span.begin - source.base;
+  const std::string_view before = all.substr(0, at);
+  const std::size_t start = before.rfind('\n') + 1;  // npos + 1 is 0
+  const std::size_t stop = std::min(all.find('\n', at), all.size());
+  return {.file = source.name,
+          .line = static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n')) + 1,
+          .column = count_characters(before.substr(start)) + 1,
+          .width = count_characters(all.substr(at, std::min<std::size_t>(span.end - span.begin, stop - at))),
+          .text = std::string(all.substr(start, stop - start))};
+}
+
+}  // namespace conifer

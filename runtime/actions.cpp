@@ -1,0 +1,116 @@
+#include "runtime/actions.hpp"
+
+#include <algorithm>
+
+#include "dcp/formulation.hpp"
+#include "runtime/answer_text.hpp"
+#include "runtime/output_file.hpp"
+#include "runtime/problem_files.hpp"
+
+namespace conifer {
+namespace {
+
+std::string render(const FileMessage& message, std::string_view label, bool colour) {
+  return render(Location{message.file, message.line, message.column, message.width, message.line_text}, label,
+                message.message, colour);
+}
+
+class Run {
+ public:
+  Run(const Request& request, const Console& console, const std::atomic<bool>* interrupt, Sources& sources)
+      : request_(request),
+        console_(console),
+        interrupt_(interrupt),
+        sources_(sources),
+        human_(for_people(request, console)),
+        session_(sources, {human_, request.flags, interrupt, request.action != Request::Action::solve}) {}
+
+  void perform() {
+    const auto compiled = std::find_if(request_.files.begin(), request_.files.end(), is_problem_file);
+    if (compiled != request_.files.end() && request_.files.size() > 1)
+      fail({}, "{} is a whole problem, so it cannot be combined with other files", *compiled);
+    // An unwritable result is reported before the solve, not after it.
+    if (!request_.json.empty() && request_.json != "-") const OutputFile trial(request_.json);
+    if (compiled != request_.files.end()) {
+      on_problem_file(*compiled);
+    } else {
+      on_model();
+    }
+  }
+
+ private:
+  /// When standard output carries JSON or CBF, text for people goes to standard error.
+  static Console for_people(const Request& request, Console console) {
+    if (request.json == "-" || request.output == "-") console.out = console.errors;
+    return console;
+  }
+
+  [[nodiscard]] int digits() const { return static_cast<int>(session_.options().display_precision); }
+
+  void on_problem_file(const std::string& path) {
+    ProblemFile file = read_problem_file(path);
+    for (const FileMessage& warning : file.warnings) console_.errors(render(warning, "warning", console_.colour));
+    if (request_.action != Request::Action::solve) {
+      Labels labels;
+      if (!file.variable_names.empty()) labels.variable = [&](int j) { return file.variable_names[j]; };
+      return translate(file.problem, labels);
+    }
+    const Answer answer = solve_file(std::move(file), {session_.options(), human_, interrupt_});
+    human_.out(status_line(answer, digits()));
+    conclude(answer, false);
+  }
+
+  void on_model() {
+    session_.run(read_script(sources_, request_.files));
+    if (request_.action == Request::Action::solve) {
+      if (const auto& answer = session_.answer()) return conclude(*answer, session_.reported());
+      if (!request_.json.empty()) fail({}, "the script quit before any solve, so there is no result for --json");
+      return;
+    }
+    const Instance instance = session_.instance();
+    translate(formulate(instance), labels_of(instance));
+  }
+
+  void translate(const ConicProblem& problem, const Labels& labels) const {
+    if (request_.action == Request::Action::compile)
+      return write_problem_file(problem, labels, request_.output, console_.out);
+    console_.out(fmt::format("The model is convex: {}.\n", summary(problem)));
+  }
+
+  void conclude(const Answer& answer, bool reported) const {
+    if (request_.json == "-") return write_json(answer, console_.out);
+    if (!reported) human_.out(variable_listing(answer, digits()));
+    if (request_.json.empty()) return;
+    OutputFile file(request_.json);
+    write_json(answer, [&](std::string_view text) { file.write(text); });
+    file.commit();
+  }
+
+  const Request& request_;
+  const Console& console_;
+  const std::atomic<bool>* interrupt_;
+  Sources& sources_;
+  Console human_;
+  Session session_;
+};
+
+}  // namespace
+
+ExitCode perform(const Request& request, const Console& console, const std::atomic<bool>* interrupt) {
+  Sources sources;
+  try {
+    Run(request, console, interrupt, sources).perform();
+    return exit_success;
+  } catch (const InputError& error) {
+    for (const Diagnostic& diagnostic : error.diagnostics())
+      console.errors(render(diagnostic, sources, console.colour));
+  } catch (const FileError& error) {
+    console.errors(render(error.detail, "error", console.colour));
+  } catch (const std::bad_alloc&) {
+    console.errors(render(Location{.file = request.files.front(), .text = {}}, "error",
+                          "this problem needs more memory than there is", console.colour));
+  }
+  return exit_bad_input;
+}
+
+}  // namespace conifer

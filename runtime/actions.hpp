@@ -1,0 +1,25 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "runtime/session.hpp"
+
+namespace conifer {
+
+/// A command line, parsed.
+struct Request {
+  enum class Action { solve, check, compile };
+  Action action = Action::solve;
+  std::vector<std::string> files;
+  std::vector<std::pair<const OptionSpec*, std::string>> flags;
+  std::string json;    ///< Of `solve`.
+  std::string output;  ///< Of `compile`.
+};
+
+enum ExitCode { exit_success = 0, exit_internal_fault = 1, exit_bad_input = 2 };
+
+/// Carries out a request, and reports bad input on the console.
+ExitCode perform(const Request& request, const Console& console, const std::atomic<bool>* interrupt);
+
+}  // namespace conifer

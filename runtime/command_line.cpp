@@ -1,0 +1,77 @@
+#include "runtime/command_line.hpp"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <sstream>
+
+#include "runtime/actions.hpp"
+
+namespace conifer {
+namespace {
+
+void add_option(CLI::App& command, const OptionSpec& spec, Request& request) {
+  const auto record = [&](const std::string& value) {
+    Options trial;
+    if (const auto objection = spec.set(trial, value)) throw CLI::ValidationError(spec.flag() + " " + *objection);
+    request.flags.emplace_back(&spec, value);
+  };
+  if (spec.argument.empty()) {
+    command.add_flag_callback(
+        spec.flag(), [record] { record("1"); }, std::string(spec.help));
+  } else {
+    command
+        .add_option_function<std::string>(spec.flag(), record, fmt::format("{} (default: {})", spec.help, spec.get({})))
+        ->option_text(spec.argument)
+        ->take_last();
+  }
+}
+
+CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& help, Request::Action action,
+                     Request& request) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  command.add_option("files", request.files, "A .mod file with any .dat files, or one .cbf file, also as .gz")
+      ->required()
+      ->option_text("FILE...");
+  command.callback([&request, action] { request.action = action; });
+  return command;
+}
+
+}  // namespace
+
+int run_command_line(std::vector<std::string> arguments, const Console& console, const std::atomic<bool>* interrupt) {
+  Request request;
+  CLI::App app("Conifer: an algebraic modeling language with a mixed-integer conic solver.", "conifer");
+  app.set_version_flag("--version", "conifer " CONIFER_VERSION);
+  app.require_subcommand(1);
+
+  CLI::App& solve = add_action(app, "solve", "Solve a model, and run its commands", Request::Action::solve, request);
+  for (const OptionSpec& spec : option_table()) add_option(solve, spec, request);
+  solve.add_option("--json", request.json, "Write the last solve's result as JSON; - is standard output")
+      ->option_text("FILE");
+  CLI::App& check =
+      add_action(app, "check", "Prove a model convex, without solving it", Request::Action::check, request);
+  CLI::App& compile = add_action(app, "compile", "Write a model as a conic problem", Request::Action::compile, request);
+  compile.add_option("-o,--output", request.output, "A .cbf or .cbf.gz file; - is standard output")
+      ->required()
+      ->option_text("FILE");
+  for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option("seed"), request);
+
+  try {
+    std::reverse(arguments.begin(), arguments.end());
+    app.parse(arguments);
+  } catch (const CLI::ParseError& error) {
+    if (error.get_exit_code() != 0) {
+      console.errors(fmt::format(
+          "error: {}\n  note: `conifer --help` lists the commands, and `conifer solve --help` the options\n",
+          error.what()));
+      return exit_bad_input;
+    }
+    std::ostringstream help;
+    app.exit(error, help, help);
+    console.out(help.str());
+    return exit_success;
+  }
+  return perform(request, console, interrupt);
+}
+
+}  // namespace conifer

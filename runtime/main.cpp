@@ -1,0 +1,65 @@
+// The process around the command line: streams, Ctrl-C and memory.
+
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <ctime>
+#include <exception>
+
+#include "runtime/actions.hpp"
+#include "runtime/command_line.hpp"
+
+namespace {
+
+// A signal handler can reach nothing but a global.
+std::atomic<bool> interrupt{false};  // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+
+/// The first Ctrl-C asks the solve to stop. One that comes two seconds later ends the process.
+void on_interrupt(int signal) {
+  static std::atomic<std::time_t> first_time{0};
+  const std::time_t now = std::time(nullptr);
+  if (!interrupt.exchange(true)) first_time = now;
+  if (now - first_time < 2) return;
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+/// Makes an allocation past the machine's memory fail, which can be reported, before the kernel kills the process.
+void cap_memory() {
+#ifndef __SANITIZE_ADDRESS__
+  rlimit limit{};
+  const auto physical = static_cast<rlim_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<rlim_t>(sysconf(_SC_PAGESIZE));
+  if (getrlimit(RLIMIT_DATA, &limit) != 0 || limit.rlim_cur <= physical) return;
+  limit.rlim_cur = physical;
+  setrlimit(RLIMIT_DATA, &limit);
+#endif
+}
+
+void write_out(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stdout); }
+
+void write_error(std::string_view text) {
+  std::fflush(stdout);
+  std::fwrite(text.data(), 1, text.size(), stderr);
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  try {
+    cap_memory();
+    std::signal(SIGINT, on_interrupt);
+    const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe): there is one thread yet.
+    const conifer::Console console{write_out, write_error, write_error,
+                                   isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
+    const int code = conifer::run_command_line({argv + 1, argv + argc}, console, &interrupt);
+    if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return code;
+    write_error("error: cannot write to standard output\n");
+    return conifer::exit_bad_input;
+  } catch (const std::exception& fault) {
+    std::fprintf(stderr, "conifer: internal fault: %s\n", fault.what());
+    return conifer::exit_internal_fault;
+  }
+}

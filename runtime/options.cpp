@@ -1,0 +1,80 @@
+#include "runtime/options.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "grammar/diagnostic.hpp"
+#include "grammar/lexical.hpp"
+
+namespace conifer {
+namespace {
+
+using Objection = std::optional<std::string>;
+
+template <typename Number, typename Owner>
+OptionSpec number(std::string_view name, std::string argument, Number Owner::*member, double least, double most,
+                  std::string_view help) {
+  constexpr bool whole = std::is_integral_v<Number>;
+  constexpr Number unlimited = whole ? std::numeric_limits<Number>::max() : std::numeric_limits<Number>::infinity();
+  const auto set = [=](Options& options, std::string_view text) -> Objection {
+    const auto value = lower_case(text) == "infinity" || text == "inf" ? HUGE_VAL : lexical::to_number(text);
+    if (!value || *value < least || *value > most || (whole && *value != std::floor(*value))) {
+      return fmt::format(
+          "takes a {}number {}, not `{}`", whole ? "whole " : "",
+          std::isinf(most) ? fmt::format("of at least {}", least) : fmt::format("from {} to {}", least, most), text);
+    }
+    options.*member = *value >= static_cast<double>(unlimited) ? unlimited : static_cast<Number>(*value);
+    return std::nullopt;
+  };
+  return {name, std::move(argument), help, set, [=](const Options& options) {
+            return options.*member == unlimited ? "Infinity" : fmt::format("{}", options.*member);
+          }};
+}
+
+template <typename Owner>
+OptionSpec toggle(std::string_view name, bool Owner::*member, std::string_view help) {
+  const auto set = [=](Options& options, std::string_view text) -> Objection {
+    if (text != "0" && text != "1") return fmt::format("takes 0 or 1, not `{}`", text);
+    options.*member = text == "1";
+    return std::nullopt;
+  };
+  return {name, "", help, set, [=](const Options& options) { return options.*member ? "1" : "0"; }};
+}
+
+}  // namespace
+
+std::string OptionSpec::flag() const {
+  std::string text = fmt::format("--{}", name);
+  std::replace(text.begin(), text.end(), '_', '-');
+  return text;
+}
+
+std::span<const OptionSpec> option_table() {
+  static const std::vector<OptionSpec> table{
+      number("time_limit", "SECONDS", &Options::time_limit, 0, HUGE_VAL, "Stop after this much wall time"),
+      number("node_limit", "N", &Options::node_limit, 0, HUGE_VAL, "Stop after this many nodes"),
+      number("gap", "G", &Options::gap, 0, 1e9, "Stop when |objective - bound| / (|objective| + 1e-5) is this small"),
+      number("threads", "N", &Options::threads, 1, 4096, "The most threads to use; the search runs on one"),
+      number("seed", "N", &Options::seed, 0, 4294967295, "Seed the random functions and the solver's tie-breaking"),
+      toggle("relax", &Options::relax, "Drop integrality"),
+      toggle("quiet", &Options::quiet, "Print no progress log"),
+      number("display_precision", "DIGITS", &Options::display_precision, 0, 17,
+             "Significant digits of `display` and of results; 0 for all"),
+  };
+  return table;
+}
+
+const OptionSpec* find_option(std::string_view name) {
+  // AMPL's names for the same things.
+  if (name == "relax_integrality") name = "relax";
+  if (name == "randseed") name = "seed";
+  const auto table = option_table();
+  const auto found =
+      std::find_if(table.begin(), table.end(), [&](const OptionSpec& spec) { return spec.name == name; });
+  return found == table.end() ? nullptr : &*found;
+}
+
+}  // namespace conifer

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "backend/settings.hpp"
+
+namespace conifer {
+
+struct Options : Settings {
+  bool quiet = false;
+  std::int64_t display_precision = 8;
+};
+
+/// One option, for the flags, for `option` statements and for help alike.
+struct OptionSpec {
+  std::string_view name;  ///< As in `option time_limit 5;`. Its flag has dashes for the underscores.
+  std::string argument;   ///< "SECONDS", or the choices. Empty for a switch.
+  std::string_view help;
+  /// Returns what is wrong with the text, if anything.
+  std::function<std::optional<std::string>(Options&, std::string_view)> set;
+  std::function<std::string(const Options&)> get;
+
+  [[nodiscard]] std::string flag() const;
+};
+
+std::span<const OptionSpec> option_table();
+const OptionSpec* find_option(std::string_view name);
+
+}  // namespace conifer

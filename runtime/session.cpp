@@ -1,0 +1,175 @@
+// Files, declarations, data and solves.
+
+#include "runtime/session.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "dcp/atoms/atom.hpp"
+#include "frontend/data_loader.hpp"
+#include "frontend/declare.hpp"
+#include "frontend/instantiate.hpp"
+#include "frontend/rollback.hpp"
+#include "runtime/answer_text.hpp"
+
+namespace conifer {
+namespace {
+
+using syntax::Statement;
+using Do = syntax::Directive::Kind;
+
+/// AMPL's `solve_result` and `solve_result_num`.
+std::pair<std::string, int> ampl_result(Status status) {
+  switch (status) {
+    case Status::optimal: return {"solved", 0};
+    case Status::infeasible: return {"infeasible", 200};
+    case Status::unbounded: return {"unbounded", 300};
+    case Status::numerical_trouble: return {"failure", 500};
+    default: return {"limit", 400};
+  }
+}
+
+}  // namespace
+
+Session::State::State(const Sources& sources, std::int64_t seed) : model(sources, atom_functions()) {
+  model.random.seed(seed);
+}
+
+Session::Session(Sources& sources, SessionSetup setup)
+    : sources_(sources), setup_(std::move(setup)), state_(std::make_unique<State>(sources, options().seed)) {}
+
+Options Session::options() const {
+  Options merged = options_;
+  for (const auto& [spec, value] : setup_.flags) {
+    spec->set(merged, value);
+    if (spec->name == "time_limit") merged.time_limit = std::max(0.0, merged.time_limit - clock_.elapsed());
+  }
+  return merged;
+}
+
+void Session::warn(Span span, std::string message) const {
+  setup_.console.errors(render({span, std::move(message), {}, Severity::warning}, sources_, setup_.console.colour));
+}
+
+void Session::run(Script script) {
+  check_names(sources_, atom_functions(), script.statements);
+  std::move(script.data.begin(), script.data.end(), std::back_inserter(waiting_data_));
+  const Flow flow = run_statements(script.statements);
+  if (flow.kind != Flow::Kind::stop) load_waiting_data(true);
+  if (!answer_ && (flow.kind != Flow::Kind::stop || interrupted())) solve();
+  files_.flush();
+}
+
+Session::Flow Session::run_statements(const syntax::Block& statements) {
+  ErrorList errors;
+  for (const Statement& statement : statements) {
+    // Faults in consecutive data statements are reported together.
+    if (const auto* data = std::get_if<syntax::Data>(&statement.form)) {
+      errors.attempt([&] { load_data(state_->model, *data, statement.span); });
+      continue;
+    }
+    errors.throw_if_any();
+    if (Flow flow = run_statement(statement); flow.kind == Flow::Kind::stop) return flow;
+  }
+  errors.throw_if_any();
+  return {};
+}
+
+Session::Flow Session::run_statement(const Statement& statement) {
+  if (const auto* declaration = std::get_if<syntax::Declaration>(&statement.form)) {
+    declare(state_->model, *declaration, statement.span);
+    return {};
+  }
+  if (statement.directive(Do::reset) != nullptr && open_commands_ == 0) {
+    state_ = std::make_unique<State>(sources_, options().seed);
+    return {};
+  }
+  Command command = resolve_command(state_->model, statement);
+  if (std::holds_alternative<Command::Check>(command.form) && !state_->solved && open_commands_ == 0) {
+    state_->checks.push_back(std::move(command));
+    return {};
+  }
+  load_waiting_data(false);
+  return run_command(command);
+}
+
+void Session::load_waiting_data(bool all) {
+  ErrorList errors;
+  std::deque<Statement> queue = std::exchange(waiting_data_, {});
+  std::deque<Statement> later;
+  for (; !queue.empty(); queue.pop_front()) {
+    const Statement& statement = queue.front();
+    const auto* data = std::get_if<syntax::Data>(&statement.form);
+    if (!all && (data != nullptr ? !is_declared(state_->model, *data) : !later.empty())) {
+      later.push_back(std::move(queue.front()));
+    } else if (data != nullptr) {
+      errors.attempt([&] { load_data(state_->model, *data, statement.span); });
+    } else {
+      errors.throw_if_any();
+      run_statement(statement);
+    }
+  }
+  waiting_data_ = std::move(later);
+  errors.throw_if_any();
+}
+
+Session::Flow Session::include(const Formula& name, Mode mode) {
+  files_.flush();
+  const std::filesystem::path path = sources_.find(text_of(name), name.span);
+  std::error_code ignored;
+  const std::filesystem::path identity = std::filesystem::weakly_canonical(path, ignored);
+  const std::filesystem::path includer = std::filesystem::weakly_canonical(sources_.file(name.span).name, ignored);
+  if (identity == includer || std::find(includes_.begin(), includes_.end(), identity) != includes_.end()) {
+    fail(name.span, "this is an include cycle: {} is already being read", path.string());
+  }
+  if (includes_.size() >= limits::include_depth)
+    fail(name.span, "files include each other more than {} levels deep, which is the limit", limits::include_depth);
+  includes_.push_back(includer);
+  const Rollback done([&] { includes_.pop_back(); });
+  const SourceFile& file = sources_.load(path, name.span);
+  try {
+    if (mode == Mode::data) return run_statements(parse(file, mode));
+    Script script;
+    append_model(script, file);
+    std::move(script.data.begin(), script.data.end(), std::back_inserter(waiting_data_));
+    Flow flow = run_statements(script.statements);
+    load_waiting_data(false);
+    return flow;
+  } catch (InputError& error) {
+    error.add_note("in the file that is read here", name.span);
+    throw;
+  }
+}
+
+Instance Session::instance() {
+  ErrorList errors;
+  for (const Command& check : state_->checks) errors.attempt([&] { run_command(check); });
+  errors.throw_if_any();
+  try {
+    return instantiate(state_->evaluator);
+  } catch (const InputError&) {
+    // Data that is missing may be waiting under a misspelt name, which is the better message.
+    load_waiting_data(true);
+    throw;
+  }
+}
+
+Session::Flow Session::solve() {
+  if (setup_.translate_only) return {Flow::Kind::stop};
+  Instance expanded = instance();
+  const bool has_problem = expanded.variable_count() > 0 || !expanded.rows.empty() || !expanded.objective_name.empty();
+  SolveContext context{options(), setup_.console, setup_.interrupt};
+  context.options.quiet = context.options.quiet || !has_problem;
+  const Answer& answer = answer_.emplace(solve_instance(std::move(expanded), context));
+  const Solution& solution = answer.solution;
+  const std::string line = status_line(answer, static_cast<int>(context.options.display_precision));
+  auto [result, number] = ampl_result(solution.status);
+  state_->model.outcome = {std::move(result), number, line.substr(0, line.size() - 1)};
+  store_solution(state_->evaluator, solution.x, solution.reduced_costs, solution.row_duals);
+  state_->solved = true;
+  reported_ = false;
+  if (has_problem) setup_.console.out(std::exchange(mid_line_, false) ? "\n" + line : line);
+  return {solution.status == Status::interrupted ? Flow::Kind::stop : Flow::Kind::next};
+}
+
+}  // namespace conifer

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <atomic>
+#include <deque>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <set>
+
+#include "backend/budget.hpp"
+#include "grammar/parser.hpp"
+#include "runtime/answer.hpp"
+#include "runtime/command.hpp"
+#include "runtime/redirections.hpp"
+#include "runtime/script.hpp"
+
+namespace conifer {
+
+/// What the command line decides for a whole run.
+struct SessionSetup {
+  Console console;
+  /// Options by name. They win over `option` statements, and their time limit counts from the start of the session.
+  std::vector<std::pair<const OptionSpec*, std::string>> flags;
+  const std::atomic<bool>* interrupt = nullptr;
+  /// Run only up to the first `solve`, print nothing and write no files.
+  bool translate_only = false;
+};
+
+/// Runs statements against one model.
+class Session {
+ public:
+  Session(Sources& sources, SessionSetup setup);
+
+  /// Runs a script. One that has no `solve` is solved at its end.
+  void run(Script script);
+
+  /// The model as it stands, expanded, once its checks have passed.
+  Instance instance();
+  [[nodiscard]] const std::optional<Answer>& answer() const { return answer_; }
+  /// Whether the script printed anything after its last solve.
+  [[nodiscard]] bool reported() const { return reported_; }
+  [[nodiscard]] Options options() const;
+
+ private:
+  /// How a command ends.
+  struct Flow {
+    enum class Kind { next, break_loop, continue_loop, stop };
+    Kind kind = Kind::next;
+    std::string label = {};
+  };
+
+  /// What `reset` forgets.
+  struct State {
+    State(const Sources& sources, std::int64_t seed);
+    Model model;
+    Evaluator evaluator{model};
+    std::vector<Command> checks;  ///< Those that stand before any `solve` belong to the model, and hold at each solve.
+    bool solved = false;
+  };
+
+  // session.cpp
+  Flow run_statements(const syntax::Block& statements);
+  Flow run_statement(const syntax::Statement& statement);
+  void load_waiting_data(bool all);
+  Flow include(const Formula& name, Mode mode);
+  Flow solve();
+  void warn(Span span, std::string message) const;
+  [[nodiscard]] bool interrupted() const { return setup_.interrupt != nullptr && *setup_.interrupt; }
+
+  // execution.cpp
+  Flow run_command(const Command& command);
+  Flow execute(const Command::Block& block);
+  Flow execute(const Command::Directive& directive, Span span);
+  Flow execute(const Command::Output& output, Span span);
+  Flow execute(const Command::Check& check, Span span);
+  Flow execute(const Assignment& assignment, Span span);
+  Flow execute(const Command::Option& option, Span span);
+  Flow execute(const Command::For& loop, Span span);
+  Flow execute(const Command::Repeat& loop, Span span);
+  Flow execute(const Command::If& branch, Span span);
+  bool iterate(const Command::Block& body, const std::string& label, Flow& flow);
+  std::string output_text(const Command::Output& output);
+  void set_option(const Command::Option::Setting& setting);
+  std::string text_of(const Formula& formula);
+
+  Sources& sources_;
+  SessionSetup setup_;
+  Budget clock_{infinity};
+  Options options_;
+  std::unique_ptr<State> state_;
+  std::deque<syntax::Statement> waiting_data_;
+  std::vector<std::filesystem::path> includes_;
+  std::set<std::string> ignored_options_;
+  Redirections files_;
+  int open_commands_ = 0;
+  std::optional<Answer> answer_;
+  bool reported_ = false;
+  bool mid_line_ = false;  ///< The script has printed part of a line.
+};
+
+}  // namespace conifer
