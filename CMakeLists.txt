@@ -49,6 +49,8 @@ conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_coni
 conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen ${GLPK_LIBRARY})
 conifer_stage(runtime runtime EXCLUDE "/main.cpp$" PUBLIC conifer_dcp conifer_backend
               PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB)
+set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(conifer_backend SYSTEM PRIVATE ${GLPK_INCLUDE_DIR})
 target_compile_definitions(conifer_runtime PRIVATE CONIFER_VERSION="${PROJECT_VERSION}")
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "frontend/resolver.hpp"
 #include "grammar/lexical.hpp"
@@ -177,40 +178,48 @@ void load_set(Model& model, const Data& data, Span statement) {
   store_set(model, entity, subscripts.tuple(), members, {name.span.begin, statement.end});
 }
 
+/// The set that a table of several parameters defines, if there is one to load.
+Entity* key_set_of(Model& model, const Data& data) {
+  if (data.columns.empty() || !data.name) return nullptr;
+  Entity& entity = Resolver(model).entity(*data.name);
+  if (entity.dimension() > 0) fail(data.name->span, "the keys of a table need a set without subscripts");
+  require_no_data(model, entity, {}, data.name->span);
+  return &entity;
+}
+
 void load_parameters(Model& model, const Data& data) {
   const bool tabbing = !data.columns.empty();
-  const Resolver resolver(model);
-  std::vector<PendingValues> columns;
-  for (const syntax::Name& name : tabbing ? data.columns : std::vector{data.name.value()}) {
-    columns.emplace_back(model, resolver.entity(name), name.span);
-    const Entity& first = columns.front().entity();
-    if (columns.back().entity().dimension() != first.dimension())
-      fail(name.span, "`{}` and `{}` differ in their number of subscripts, so they cannot share a table", name.text,
-           first.name);
+  const std::vector<syntax::Name> names = tabbing ? data.columns : std::vector{data.name.value()};
+  Entity* key_set = key_set_of(model, data);
+  std::optional<std::size_t> dimension;
+  if (key_set != nullptr) dimension = key_set->as<SetEntity>()->dimension;
+  std::vector<std::pair<std::size_t, PendingValues>> columns;
+  for (std::size_t k = 0; k < names.size(); ++k) {
+    if (names[k].text.empty()) continue;
+    Entity& entity = Resolver(model).entity(names[k]);
+    columns.emplace_back(k, PendingValues(model, entity, names[k].span));
+    if (dimension && entity.dimension() != *dimension)
+      fail(names[k].span, "`{}` takes {}, but the keys of this table have {}", entity.name,
+           counted(entity.dimension(), "subscript"), *dimension);
+    dimension = entity.dimension();
   }
-  const std::size_t dimension = columns.front().entity().dimension();
-  Entity* key_set = tabbing && data.name ? &resolver.entity(*data.name) : nullptr;
-  if (key_set != nullptr) {
-    if (key_set->dimension() > 0 || data_set(*key_set, data.name->span).dimension != dimension)
-      fail(data.name->span, "the keys of this table need a plain set of dimension {}", dimension);
-    require_no_data(model, *key_set, {}, data.name->span);
-  }
-  RecordReader reader(model, tabbing ? "param:" : columns[0].entity().name, dimension);
-  auto keys = std::make_shared<Set>(dimension);
-  reader.read(data.records, columns.size(), [&](Tuple tuple, std::span<const Datum> values, Span span) {
-    if (values.size() != columns.size()) fail(span, "a table of several parameters cannot have a second header");
+  if (!dimension) return;
+  RecordReader reader(model, tabbing ? "param:" : names[0].text, *dimension);
+  auto keys = std::make_shared<Set>(*dimension);
+  reader.read(data.records, names.size(), [&](Tuple tuple, std::span<const Datum> values, Span span) {
+    if (values.size() != names.size()) fail(span, "a table of several parameters cannot have a second header");
     if (key_set != nullptr) add_member(*keys, tuple, model, span);
-    for (std::size_t k = 0; k < columns.size(); ++k) {
+    for (auto& [k, column] : columns) {
       if (values[k].kind != Datum::Kind::dot)
-        columns[k].add(tuple, reader.amount(values[k], columns[k].entity()), tabbing ? values[k].span : span);
+        column.add(tuple, reader.amount(values[k], column.entity()), tabbing ? values[k].span : span);
     }
   });
-  for (PendingValues& column : columns) {
+  for (auto& [k, column] : columns) {
     if (data.default_value)
       column.set_default(reader.amount(*data.default_value, column.entity()), data.default_value->span);
   }
   if (key_set != nullptr) store_set(model, *key_set, {}, keys, data.name->span);
-  for (PendingValues& column : columns) column.commit();
+  for (auto& [k, column] : columns) column.commit();
 }
 
 }  // namespace
@@ -263,9 +272,25 @@ void store_set(Model& model, Entity& entity, Tuple subscripts, SetHandle members
   model.data_changed(entity);
 }
 
-bool is_declared(const Model& model, const Data& data) {
-  const auto known = [&](const syntax::Name& name) { return model.find(name.text) != nullptr; };
-  return (!data.name || known(*data.name)) && std::all_of(data.columns.begin(), data.columns.end(), known);
+bool load_declared_data(Model& model, Data& data, Span statement) {
+  const auto is_ready = [&](const syntax::Name& name) { return model.find(name.text) != nullptr; };
+  const auto is_waiting = [&](const syntax::Name& name) { return !name.text.empty() && !is_ready(name); };
+  const bool name_waits = data.name && is_waiting(*data.name);
+  if (!name_waits && std::none_of(data.columns.begin(), data.columns.end(), is_waiting)) {
+    load_data(model, data, statement);
+    return true;
+  }
+  if (data.columns.empty()) return false;
+  // A table can define a set that is needed now, beside parameters that are declared later. A column without a name
+  // is passed over.
+  std::optional<syntax::Name> later_set = name_waits ? std::exchange(data.name, std::nullopt) : std::nullopt;
+  std::vector<syntax::Name> later_columns = data.columns;
+  for (std::size_t k = 0; k < later_columns.size(); ++k)
+    (is_ready(later_columns[k]) ? later_columns : data.columns)[k].text.clear();
+  load_data(model, data, statement);
+  data.name = std::move(later_set);
+  data.columns = std::move(later_columns);
+  return false;
 }
 
 void load_data(Model& model, const Data& data, Span statement) {

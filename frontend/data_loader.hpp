@@ -5,12 +5,12 @@
 
 namespace conifer {
 
-/// Whether every name that a data statement gives data to is declared.
-bool is_declared(const Model& model, const syntax::Data& data);
-
 /// Stores a data statement in the model. Subscripts and conditions are checked later, when the data is first used. An
 /// error leaves the model as it was.
 void load_data(Model& model, const syntax::Data& data, Span statement);
+
+/// Loads what a statement gives to names that are declared, and leaves the rest in it. Returns whether that was all.
+bool load_declared_data(Model& model, syntax::Data& data, Span statement);
 
 /// Values for one parameter or variable that are read in full before any is stored.
 class PendingValues {

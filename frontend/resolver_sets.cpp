@@ -149,7 +149,14 @@ void Resolver::complete(Indexing& indexing, const Expr& braces) {
     } else if (item.op == Op::in) {
       add_entry(indexing, item.operands.data(), set(item.operands[1]));
     } else {
-      add_entry(indexing, nullptr, set(item));
+      // MathProg reads a value among sets, as in `{A, 1}`, as the set of that value.
+      Formula entry = any(item);
+      const std::size_t dimension = entry.dimension;
+      const bool is_value = entry.type != Type::set && entry.entity == nullptr;
+      add_entry(indexing, nullptr,
+                is_value                  ? as_set(node(Code::listed, item.span, {entry}), dimension)
+                : entry.type == Type::set ? entry
+                                          : set(item));
     }
   }
 }

@@ -98,16 +98,18 @@ void Session::load_waiting_data(bool all) {
   std::deque<Statement> queue = std::exchange(waiting_data_, {});
   std::deque<Statement> later;
   for (; !queue.empty(); queue.pop_front()) {
-    const Statement& statement = queue.front();
-    const auto* data = std::get_if<syntax::Data>(&statement.form);
-    if (!all && (data != nullptr ? !is_declared(state_->model, *data) : !later.empty())) {
-      later.push_back(std::move(queue.front()));
-    } else if (data != nullptr) {
+    Statement& statement = queue.front();
+    auto* data = std::get_if<syntax::Data>(&statement.form);
+    bool done = data != nullptr || all || later.empty();
+    if (data != nullptr && all) {
       errors.attempt([&] { load_data(state_->model, *data, statement.span); });
-    } else {
+    } else if (data != nullptr) {
+      errors.attempt([&] { done = load_declared_data(state_->model, *data, statement.span); });
+    } else if (done) {
       errors.throw_if_any();
       run_statement(statement);
     }
+    if (!done) later.push_back(std::move(statement));
   }
   waiting_data_ = std::move(later);
   errors.throw_if_any();

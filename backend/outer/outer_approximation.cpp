@@ -142,8 +142,10 @@ bool OuterApproximation::cut_off_ray() {
         change += dual[k] * values[k];
         size += std::abs(dual[k] * values[k]);
       }
-      auto cut = change < -1e-12 * size ? make_cut(cone, dual) : std::nullopt;
-      if (cut) cuts.push_back(std::make_shared<LpRow>(std::move(*cut)));
+      auto cut = change < -tolerance::rounding * size ? make_cut(cone, dual) : std::nullopt;
+      if (!cut) return;
+      cut->emphasis = std::clamp(felt_violation * size / -change, 1.0, most_emphasis);
+      cuts.push_back(std::make_shared<LpRow>(std::move(*cut)));
     });
   }
   add_cuts(cuts);

@@ -1,0 +1,66 @@
+#include "backend/lp/linear_program.hpp"
+
+#include <cmath>
+
+#include "tests/support/harness.hpp"
+
+namespace conifer::test {
+namespace {
+
+/// Minimise -x - 2y with x + y <= 4, x in [0, 10], y in [0, 3].
+ConicProblem small() {
+  ConicProblem problem;
+  problem.add_variable(0, 10);
+  problem.add_variable(0, 3);
+  problem.cost = {-1, -2};
+  problem.add_row(Affine::variable(0) + Affine::variable(1), -infinity, 4);
+  return problem;
+}
+
+TEST(LinearProgram, ProvesItsBoundFromTheDuals) {
+  const Budget budget(infinity);
+  LinearProgram lp(small(), budget);
+  ASSERT_EQ(lp.solve(), LpStatus::optimal);
+  EXPECT_DOUBLE_EQ(lp.bound(), -7);
+  EXPECT_DOUBLE_EQ(lp.row_duals()[0], -1);
+  EXPECT_DOUBLE_EQ(lp.reduced_costs()[1], -1);
+  lp.set_bounds(1, 0, 1);
+  EXPECT_EQ(lp.solve(-6), LpStatus::cut_off);
+  lp.set_bounds(0, 5, 10);
+  EXPECT_EQ(lp.solve(), LpStatus::infeasible);
+}
+
+TEST(LinearProgram, GivesAnImprovingRay) {
+  const Budget budget(infinity);
+  ConicProblem problem = small();
+  problem.lower[0] = -infinity;
+  problem.upper[1] = infinity;
+  LinearProgram lp(problem, budget);
+  ASSERT_EQ(lp.solve(), LpStatus::unbounded);
+  EXPECT_LT(problem.objective(lp.point()), 0);
+  EXPECT_LE(lp.point()[0] + lp.point()[1], 0);
+}
+
+TEST(LinearProgram, SurvivesWhatWouldAbortGlpk) {
+  const Budget budget(infinity);
+  LinearProgram bystander(small(), budget);
+  LinearProgram lp(small(), budget);
+  // A repeated index is a fatal error in GLPK, and takes every problem of the thread with it.
+  const RowHandle repeated = std::make_shared<LpRow>(LpRow{{{0, 1}, {0, 1}}, 0, 1});
+  lp.add_rows({&repeated, 1});
+  EXPECT_EQ(lp.solve(), LpStatus::failed);
+  ASSERT_EQ(bystander.solve(), LpStatus::optimal);
+  EXPECT_DOUBLE_EQ(bystander.bound(), -7);
+}
+
+TEST(LinearProgram, TakesBoundsThatAlmostMeetOrCross) {
+  const Budget budget(infinity);
+  LinearProgram lp(small(), budget);
+  lp.set_bounds(0, 1, std::nextafter(1.0, 2.0));
+  EXPECT_EQ(lp.solve(), LpStatus::optimal);
+  lp.set_bounds(0, 2, 1);
+  EXPECT_EQ(lp.solve(), LpStatus::infeasible);
+}
+
+}  // namespace
+}  // namespace conifer::test

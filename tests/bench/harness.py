@@ -1,0 +1,57 @@
+"""Running Conifer and timing it, for all benchmarks."""
+
+import json
+import math
+import os
+import subprocess
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+CONIFER = os.environ.get("CONIFER", str(Path(__file__).resolve().parents[2] / "build" / "conifer"))
+
+
+@dataclass(frozen=True)
+class Usage:
+    seconds: float
+    megabytes: float
+
+
+@dataclass(frozen=True)
+class Result:
+    status: str
+    objective: float | None
+    seconds: float
+    nodes: int = 0
+
+    @property
+    def solved(self) -> bool:
+        return self.status in ("optimal", "infeasible", "unbounded")
+
+
+def measure(command: Sequence[str | Path]) -> Usage:
+    """The wall time and peak memory of a command, which must succeed."""
+    start = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return Usage(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def solve(*arguments: str | Path, limit: float = 30) -> Result:
+    """One run of `conifer solve` on one thread, timed from the start of the process."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "result.json")
+        flags = ["--quiet", "--threads", "1", "--time-limit", str(limit), "--json", str(path)]
+        usage = measure([CONIFER, "solve", *arguments, *flags])
+        answer = json.loads(path.read_text())
+    return Result(answer["status"], answer["objective"], usage.seconds, answer["nodes"])
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    logs = [math.log(value) for value in values]
+    return math.exp(sum(logs) / len(logs))
