@@ -68,7 +68,7 @@ class Declarer {
   }
 
   template <typename T>
-  void assign_value(Valued<T>& valued, bool is_default, Formula formula, const Attribute& attribute) const {
+  void assign_value(Valued<T>& valued, bool is_default, Formula&& formula, const Attribute& attribute) const {
     if (valued.definition || valued.fallback)
       fail(attribute.span, "`{}` can have one `:=` or `default`, not two", entity_.name);
     (is_default ? valued.fallback : valued.definition) = std::move(formula);

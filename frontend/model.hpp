@@ -13,6 +13,8 @@
 
 namespace conifer {
 
+struct Table;
+
 /// The declarations, data and results of a session, and what has been computed from them. Everything computed is kept
 /// until something that it depends on changes.
 class Model {
@@ -56,6 +58,7 @@ class Model {
   const Functions functions;
   const std::shared_ptr<Symbols> symbols = std::make_shared<Symbols>();
   std::vector<Span> sites{Span{}};
+  std::map<std::string, std::shared_ptr<const Table>> tables;
   std::vector<Entity*> readers;  ///< Entities whose formulas read values or suffixes.
   std::unordered_map<Site, SetHandle> invariant_sets;
   Expansion expansion;

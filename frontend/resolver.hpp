@@ -60,6 +60,7 @@ class Resolver {
 
   Formula literal(double number, Span span) { return literal(Value(number), span); }
   Formula literal(Value value, Span span);
+  Formula dummy(std::size_t slot, Span span);
 
   Variables variables = Variables::values;
   bool to_come_allowed = false;
@@ -87,7 +88,7 @@ class Resolver {
   Formula entity_reference(Entity& entity, const syntax::Expr& expr, std::vector<Formula> subscripts);
   std::optional<Formula> predefined(const syntax::Expr& expr);
   Formula suffixed(const syntax::Expr& expr, const std::vector<Formula>* implied);
-  Formula dummy(std::size_t slot, Span span);
+
   Formula reading(Formula formula);
   [[nodiscard]] std::optional<std::size_t> slot_of(std::string_view name) const;
   [[nodiscard]] Entity* lookup(std::string_view name) const;

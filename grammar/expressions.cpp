@@ -24,11 +24,18 @@ void combine(Op op, Expr& left, Expr right) {
   add_operand(left, std::move(right));
 }
 
-void chain(Expr& left, Op op, Expr right) {
-  if (op != left.op) {
-    fail(right.span, "the comparisons of a chain must point the same way, as in `0 <= x <= 1`");
+void chain(Expr& left, Expr comparand) {
+  const bool after_comma = comparand.number != 0;
+  const auto is_bound = [](Op op) { return op == Op::less_equal || op == Op::greater_equal; };
+  if (comparand.op != left.op) {
+    if (!after_comma || !is_bound(left.op) || !is_bound(comparand.op)) {
+      fail(comparand.operands[0].span, "the comparisons of a chain must point the same way, as in `0 <= x <= 1`");
+    }
+    // MathProg's manual also writes that as `x, >= 0, <= 1`.
+    std::swap(left.operands[0], left.operands[1]);
+    left.op = comparand.op;
   }
-  add_operand(left, std::move(right));
+  add_operand(left, std::move(comparand.operands[0]));
 }
 
 template <Op Kind>
@@ -50,9 +57,9 @@ constexpr auto suffixed = [](auto& c) {
   x3::_val(c).text = std::move(x3::_attr(c).text);
 };
 constexpr auto condition = [](auto& c) { add_operand(x3::_val(c), wrap(Op::condition, std::move(x3::_attr(c)))); };
-// `comparand` delivers its relation wrapped around the right side.
+// `comparand` delivers its relation wrapped around the right side, with `number` 1 after a comma.
 constexpr auto compared = [](auto& c) { combine(x3::_attr(c).op, x3::_val(c), std::move(x3::_attr(c).operands[0])); };
-constexpr auto chained = [](auto& c) { chain(x3::_val(c), x3::_attr(c).op, std::move(x3::_attr(c).operands[0])); };
+constexpr auto chained = [](auto& c) { chain(x3::_val(c), std::move(x3::_attr(c))); };
 constexpr auto tupled = [](auto& c) { x3::_val(c) = wrap(Op::tuple, std::move(x3::_val(c))); };
 /// A tuple ends the operand of `pnorm{i in I} (x[i], 3)`, so that a `* 2` after it applies to the norm.
 constexpr auto not_a_tuple = x3::eps[([](auto& c) { x3::_pass(c) = x3::_val(c).op != Op::tuple; })];
@@ -103,7 +110,7 @@ const auto conjunction_def = negation[take] >> *(("and"_t | "&&"_t) > negation[b
 const auto negation_def = spanned((("not"_t | "!"_t) > nested_negation[unary<Op::logical_not>]) | comparison[take]);
 
 // MathProg allows a comma before the relation of a constraint.
-const auto comparand_def = (-","_t >> relation[into<&Expr::op>]) > unions[append];
+const auto comparand_def = (-","_t[mark<&Expr::number, 1>] >> relation[into<&Expr::op>]) > unions[append];
 const auto membership = ("in"_t > unions[binary<Op::in>]) | ("within"_t > unions[binary<Op::within>]);
 const auto comparison_def = unions[take] >> -((comparand[compared] >> -comparand[chained]) | membership |
                                               (("not"_t | "!"_t) >> membership >> x3::eps[negated]));

@@ -140,7 +140,7 @@ template <auto Member, auto Value>
 inline constexpr auto mark = [](auto& c) { x3::_val(c).*Member = Value; };
 
 /// Wraps an expression in a unary operator.
-syntax::Expr wrap(syntax::Op op, syntax::Expr operand);
+syntax::Expr wrap(syntax::Op op, syntax::Expr child);
 
 // terminals.cpp
 bool parse_name(Iterator& first, Iterator last, State& state, syntax::Name& out);

@@ -230,6 +230,14 @@ struct Statement {
   std::variant<Directive, Declaration, Table, Data, Output, Check, Change, Option, For, Repeat, If> form;
   Span span;
 
+  /// The blocks of a loop or a branch.
+  [[nodiscard]] std::vector<const Block*> blocks() const {
+    if (const auto* loop = std::get_if<For>(&form)) return {&loop->body};
+    if (const auto* loop = std::get_if<Repeat>(&form)) return {&loop->body};
+    if (const auto* branch = std::get_if<If>(&form)) return {&branch->then, &branch->otherwise};
+    return {};
+  }
+
   /// The directive if this is one of that kind, or null.
   [[nodiscard]] const Directive* directive(Directive::Kind kind) const {
     const auto* found = std::get_if<Directive>(&form);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "frontend/table.hpp"
+
 namespace conifer {
 namespace {
 
@@ -117,6 +119,11 @@ class CommandResolver {
         if (entity.as<Constraint>() != nullptr || entity.as<DefinedVariable>() != nullptr)
           fail(name.span, "`{}` is {}, and has no data", name.text, entity.noun());
       }
+    }
+    if (directive.kind == Do::read_table || directive.kind == Do::write_table) {
+      const Table& table = find_table(model_, directive.names[0]);
+      if (!(directive.kind == Do::read_table ? table.reads : table.writes))
+        fail(span_, "`{}` is declared `{}`", table.name.text, table.reads ? "IN" : "OUT");
     }
     if (directive.kind == Do::solve) model_.after_solve = true;
     return {directive.kind, directive.names,

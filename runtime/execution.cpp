@@ -171,7 +171,9 @@ Session::Flow Session::execute(const Command::Directive& directive, Span span) {
       }
       break;
     case Do::read_table:
-    case Do::write_table: fail(span, "tables are not supported");
+    case Do::write_table:
+      transfer(find_table(state_->model, directive.names[0]), directive.kind == Do::read_table);
+      break;
   }
   return {};
 }

@@ -4,6 +4,7 @@
 #include <set>
 
 #include "frontend/declare.hpp"
+#include "frontend/table.hpp"
 #include "grammar/parser.hpp"
 #include "runtime/command.hpp"
 
@@ -49,6 +50,7 @@ class NameChecker {
   void note_failure(const Statement& statement) {
     if (const auto* declaration = std::get_if<syntax::Declaration>(&statement.form))
       failed_.insert(declaration->name.text);
+    if (const auto* table = std::get_if<syntax::Table>(&statement.form)) failed_.insert(table->name.text);
   }
 
   static void note_later_declaration(UnknownName& error, std::span<const Statement> rest) {
@@ -64,7 +66,9 @@ class NameChecker {
       declare(*model_, *declaration, statement.span);
     } else if (statement.directive(Do::reset) != nullptr) {
       model_.emplace(sources_, functions_);
-    } else if (!is_data(statement) && !std::holds_alternative<syntax::Table>(statement.form)) {
+    } else if (const auto* table = std::get_if<syntax::Table>(&statement.form)) {
+      declare_table(*model_, *table);
+    } else if (!is_data(statement)) {
       follow(resolve_command(*model_, statement), true);
     }
   }

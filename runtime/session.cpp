@@ -61,6 +61,7 @@ void Session::run(Script script) {
 }
 
 Session::Flow Session::run_statements(const syntax::Block& statements) {
+  note_table_commands(statements);
   ErrorList errors;
   for (const Statement& statement : statements) {
     // Faults in consecutive data statements are reported together.
@@ -78,6 +79,12 @@ Session::Flow Session::run_statements(const syntax::Block& statements) {
 Session::Flow Session::run_statement(const Statement& statement) {
   if (const auto* declaration = std::get_if<syntax::Declaration>(&statement.form)) {
     declare(state_->model, *declaration, statement.span);
+    return {};
+  }
+  if (const auto* declaration = std::get_if<syntax::Table>(&statement.form)) {
+    const Table& table = declare_table(state_->model, *declaration);
+    load_waiting_data(false);
+    if (table.runs_at_once && !commanded_tables_.contains(table.name.text)) transfer(table, table.reads);
     return {};
   }
   if (statement.directive(Do::reset) != nullptr && open_commands_ == 0) {
@@ -140,6 +147,26 @@ Session::Flow Session::include(const Formula& name, Mode mode) {
   } catch (InputError& error) {
     error.add_note("in the file that is read here", name.span);
     throw;
+  }
+}
+
+void Session::note_table_commands(const syntax::Block& statements) {
+  for (const Statement& statement : statements) {
+    for (const Do kind : {Do::read_table, Do::write_table}) {
+      if (const auto* command = statement.directive(kind)) commanded_tables_.insert(command->names[0].text);
+    }
+    for (const syntax::Block* inner : statement.blocks()) note_table_commands(*inner);
+  }
+}
+
+void Session::transfer(const Table& table, bool read) {
+  const std::string name = table_file(state_->evaluator, table);
+  const Span request = table.arguments.back().span;
+  if (read) {
+    files_.flush();
+    read_table(state_->model, table, sources_.load(sources_.find(name, request), request));
+  } else if (!setup_.translate_only) {
+    files_.write(name, table_text(state_->evaluator, table), false, request);
   }
 }
 

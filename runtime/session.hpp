@@ -8,6 +8,7 @@
 #include <set>
 
 #include "backend/budget.hpp"
+#include "frontend/table.hpp"
 #include "grammar/parser.hpp"
 #include "runtime/answer.hpp"
 #include "runtime/command.hpp"
@@ -63,6 +64,8 @@ class Session {
   Flow run_statement(const syntax::Statement& statement);
   void load_waiting_data(bool all);
   Flow include(const Formula& name, Mode mode);
+  void transfer(const Table& table, bool read);
+  void note_table_commands(const syntax::Block& statements);
   Flow solve();
   void warn(Span span, std::string message) const;
   [[nodiscard]] bool interrupted() const { return setup_.interrupt != nullptr && *setup_.interrupt; }
@@ -91,6 +94,7 @@ class Session {
   std::deque<syntax::Statement> waiting_data_;
   std::vector<std::filesystem::path> includes_;
   std::set<std::string> ignored_options_;
+  std::set<std::string> commanded_tables_;  ///< Named in `read table` or `write table`, so they wait for it.
   Redirections files_;
   int open_commands_ = 0;
   std::optional<Answer> answer_;

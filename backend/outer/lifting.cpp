@@ -6,7 +6,7 @@ namespace {
 /// The expression itself if it is short, and otherwise a new variable that equals it.
 Affine shortened(ConicProblem& lifted, Affine member, std::size_t most_terms) {
   if (member.terms.size() <= most_terms) return member;
-  const Affine alias = Affine::variable(lifted.add_variable());
+  Affine alias = Affine::variable(lifted.add_variable());
   lifted.add_row(std::move(member) - alias, 0, 0);
   return alias;
 }

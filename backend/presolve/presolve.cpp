@@ -1,5 +1,7 @@
 #include "backend/presolve/presolve.hpp"
 
+#include <algorithm>
+
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer {
@@ -7,7 +9,8 @@ namespace conifer {
 std::vector<double> Undo::restore(Point x) const {
   std::vector<double> original(original_size);
   for (std::size_t j = 0; j < kept.size(); ++j) original[kept[j]] = x[j];
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) original[step->column] = step->value.at(original);
+  std::for_each(steps.rbegin(), steps.rend(),
+                [&](const Step& step) { original[step.column] = step.value.at(original); });
   return original;
 }
 
