@@ -34,6 +34,19 @@ bool looks_like_formula(std::string_view text) {
   return first != std::string_view::npos && std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos;
 }
 
+/// Western words have a few accented letters. Three in a row are the mark of another code page.
+void require_western(const CsvCell& cell) {
+  int run = 0;
+  for (std::string_view rest = cell.text; !rest.empty();) {
+    const Character c = first_character(rest).value_or(Character{});
+    run = c.code >= 0x80 ? run + 1 : 0;
+    if (run == 3)
+      fail(cell.span,
+           "this file is not UTF-8, and this cell does not read as Windows-1252 either; save the file as UTF-8");
+    rest.remove_prefix(c.bytes);
+  }
+}
+
 class RecordScanner {
  public:
   RecordScanner(const SourceFile& file, char separator) : file_(file), text_(file.text), separator_(separator) {}
@@ -166,6 +179,7 @@ CsvTable read_csv(const SourceFile& file, std::span<const syntax::Name> columns)
     const Span end{record->back().span.end, record->back().span.end};
     Record& row = table.rows.emplace_back();
     for (const std::size_t k : positions) row.push_back(k < record->size() ? (*record)[k] : CsvCell{"", end});
+    if (file.encoding_is_guessed) std::for_each(row.begin(), row.end(), require_western);
   }
   return table;
 }

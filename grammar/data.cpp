@@ -35,7 +35,13 @@ const auto set = "set"_t[mark<&Data::is_set, true>] > name[into<&Data::name>];
 const auto parameter = ("param"_t | "var"_t) >>
                        ((default_value > tabbing) | tabbing | (x3::eps > name[into<&Data::name>] > -default_value));
 
-const auto data = x3::rule<struct DataTag, Data>{"data"} = (set | parameter) > records > ";"_t;
+/// As in AMPL, the end of the file also ends a data statement.
+bool parse_terminator(Iterator& first, Iterator last, State& /*state*/, bool& /*out*/) {
+  return ";"_t.match(first, last) || ahead(first, last).empty();
+}
+constexpr Unit<bool> terminator{"`;`", parse_terminator};
+
+const auto data = x3::rule<struct DataTag, Data>{"data"} = (set | parameter) > records > terminator;
 
 }  // namespace
 

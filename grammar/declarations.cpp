@@ -27,7 +27,7 @@ const auto valued =
     ("dimen"_t[phrase<Phrase::dimen>] | "within"_t[phrase<Phrase::within>] | "in"_t[phrase<Phrase::in>] |
      ":="_t[phrase<Phrase::assign>] | "default"_t[phrase<Phrase::default_value>] |
      (relation[into<&Attribute::relation>] >> x3::eps[phrase<Phrase::relation>])) > value;
-const auto column_keyword = "obj"_t[phrase<Phrase::obj>] | "coeff"_t[phrase<Phrase::coeff>] |
+const auto column_keyword = "obj"_t[phrase<Phrase::obj>] | ("coeff"_t | "cover"_t)[phrase<Phrase::coeff>] |
                             "from"_t[phrase<Phrase::from>] | "to"_t[phrase<Phrase::to>];
 const auto column_entry = column_keyword > -indexing[into<&Attribute::domain>] > reference[onto<&Attribute::operands>] >
                           -(!column_keyword >> value);

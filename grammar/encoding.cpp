@@ -25,7 +25,7 @@ void append_utf8(std::string& out, char32_t code) {
   for (unsigned k = tail; k-- > 0;) out += static_cast<char>(0x80U | (code >> 6 * k & 0x3FU));
 }
 
-std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian) {
+DecodedText from_wide(std::string_view bytes, std::size_t width, bool big_endian) {
   const auto unit = [&](std::size_t at) {
     char32_t code = 0;
     for (std::size_t k = 0; k < width; ++k) code = code << 8U | byte_at(bytes, at + (big_endian ? k : width - 1 - k));
@@ -40,40 +40,33 @@ std::string from_wide(std::string_view bytes, std::size_t width, bool big_endian
     }
     append_utf8(out, code);
   }
-  return out;
+  return {std::move(out)};
 }
 
-bool is_utf8(std::string_view text) {
-  while (!text.empty()) {
-    const auto character = first_character(text);
-    if (!character) return false;
-    text.remove_prefix(character->bytes);
-  }
-  return true;
-}
-
-std::string from_windows_1252(std::string_view bytes) {
-  constexpr std::u32string_view high = U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-  std::string out;
-  for (std::size_t at = 0; at < bytes.size(); ++at) {
-    const char32_t code = byte_at(bytes, at);
-    append_utf8(out, code >= 0x80 && code < 0xA0 ? high[code - 0x80] : code);
-  }
-  return out;
-}
-
-std::string from_narrow(std::string bytes) {
-  if (is_utf8(bytes)) return bytes;
-  std::string out;
+/// UTF-8 with a few stray bytes stays UTF-8. Otherwise every byte is Windows-1252.
+DecodedText from_narrow(std::string bytes) {
+  std::size_t invalid = 0;
+  std::size_t multibyte = 0;
   for (std::string_view rest = bytes; !rest.empty();) {
-    const std::string_view line = rest.substr(0, std::min(rest.find_first_of("\r\n"), rest.size() - 1) + 1);
-    out += is_utf8(line) ? std::string(line) : from_windows_1252(line);
-    rest.remove_prefix(line.size());
+    const auto character = first_character(rest);
+    invalid += character ? 0 : 1;
+    multibyte += character && character->bytes > 1 ? 1 : 0;
+    rest.remove_prefix(character ? character->bytes : 1);
   }
-  return out;
+  if (invalid == 0) return {std::move(bytes)};
+  constexpr std::u32string_view high = U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+  DecodedText result{"", multibyte <= invalid};
+  for (std::string_view rest = bytes; !rest.empty();) {
+    const char32_t byte = byte_at(rest, 0);
+    const Character legacy{byte >= 0x80 && byte < 0xA0 ? high[byte - 0x80] : byte, 1};
+    const Character character = result.is_guessed ? legacy : first_character(rest).value_or(legacy);
+    append_utf8(result.text, character.code);
+    rest.remove_prefix(character.bytes);
+  }
+  return result;
 }
 
-std::string to_utf8(std::string bytes) {
+DecodedText to_utf8(std::string bytes) {
   const std::string_view view = bytes;
   if (view.starts_with("\xFF\xFE\0\0"sv)) return from_wide(view.substr(4), 4, false);
   if (view.starts_with("\0\0\xFE\xFF"sv)) return from_wide(view.substr(4), 4, true);
@@ -88,8 +81,9 @@ std::string to_utf8(std::string bytes) {
 
 }  // namespace
 
-std::string decode_text(std::string bytes) {
-  std::string text = to_utf8(std::move(bytes));
+DecodedText decode_text(std::string bytes) {
+  DecodedText decoded = to_utf8(std::move(bytes));
+  std::string& text = decoded.text;
   std::size_t size = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
     if (text[at] != '\r') {
@@ -100,7 +94,7 @@ std::string decode_text(std::string bytes) {
   }
   if (size > 0 && text[size - 1] == '\x1A') --size;  // The end-of-file mark of DOS editors.
   text.resize(size);
-  return text;
+  return decoded;
 }
 
 std::optional<Character> first_character(std::string_view text) {

@@ -6,10 +6,15 @@
 
 namespace conifer {
 
+struct DecodedText {
+  std::string text;
+  bool is_guessed = false;  ///< Nothing in the bytes says that they are Windows-1252.
+};
+
 /// Turns the bytes of a text file into UTF-8 with line feeds. UTF-8, UTF-16 and UTF-32 are known by their byte-order
-/// mark, and UTF-16 also by its zero bytes. A line that is not valid UTF-8 is read as Windows-1252, which includes the
-/// printable part of Latin-1.
-std::string decode_text(std::string bytes);
+/// mark, and UTF-16 also by its zero bytes. What is not UTF-8 is read as Windows-1252, which includes the printable
+/// part of Latin-1.
+DecodedText decode_text(std::string bytes);
 
 struct Character {
   char32_t code = 0;

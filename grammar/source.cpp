@@ -13,13 +13,14 @@
 namespace conifer {
 
 const SourceFile& Sources::add(std::string name, std::string bytes) {
-  std::string text = decode_text(std::move(bytes));
+  auto [text, is_guessed] = decode_text(std::move(bytes));
   // One spare address after each file lets a span point at its end.
   const std::size_t base = files_.empty() ? 1 : files_.back().base + files_.back().text.size() + 1;
   if (base + text.size() >= std::numeric_limits<std::uint32_t>::max()) {
     fail({}, "{}: the inputs of one session may total 4 GB at most", name);
   }
-  return files_.emplace_back(SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base)});
+  return files_.emplace_back(
+      SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base), is_guessed});
 }
 
 const SourceFile& Sources::load(const std::filesystem::path& path, Span request) {

@@ -22,6 +22,7 @@ struct SourceFile {
   std::string name;
   std::string text;
   std::uint32_t base = 0;  ///< The address of the first byte.
+  bool encoding_is_guessed = false;
 
   [[nodiscard]] Span span(std::size_t begin, std::size_t end) const {
     return {base + static_cast<std::uint32_t>(begin), base + static_cast<std::uint32_t>(end)};

@@ -51,9 +51,23 @@ void Session::warn(Span span, std::string message) const {
   setup_.console.errors(render({span, std::move(message), {}, Severity::warning}, sources_, setup_.console.colour));
 }
 
+/// A file that ends inside a data statement may have been cut short.
+void Session::warn_if_unterminated(const syntax::Block& statements) const {
+  for (const Statement& statement : statements) {
+    if (!std::holds_alternative<syntax::Data>(statement.form) || sources_.text(statement.span).ends_with(';')) continue;
+    warn({statement.span.end, statement.span.end},
+         "the file ends without the `;` of this data statement; is it complete?");
+  }
+}
+
+void Session::wait_for_declarations(syntax::Block data) {
+  warn_if_unterminated(data);
+  std::move(data.begin(), data.end(), std::back_inserter(waiting_data_));
+}
+
 void Session::run(Script script) {
   check_names(sources_, atom_functions(), script.statements);
-  std::move(script.data.begin(), script.data.end(), std::back_inserter(waiting_data_));
+  wait_for_declarations(std::move(script.data));
   const Flow flow = run_statements(script.statements);
   if (flow.kind != Flow::Kind::stop) load_waiting_data(true);
   if (!answer_ && (flow.kind != Flow::Kind::stop || interrupted())) solve();
@@ -62,6 +76,7 @@ void Session::run(Script script) {
 
 Session::Flow Session::run_statements(const syntax::Block& statements) {
   note_table_commands(statements);
+  warn_if_unterminated(statements);
   ErrorList errors;
   for (const Statement& statement : statements) {
     // Faults in consecutive data statements are reported together.
@@ -140,7 +155,7 @@ Session::Flow Session::include(const Formula& name, Mode mode) {
     if (mode == Mode::data) return run_statements(parse(file, mode));
     Script script;
     append_model(script, file);
-    std::move(script.data.begin(), script.data.end(), std::back_inserter(waiting_data_));
+    wait_for_declarations(std::move(script.data));
     Flow flow = run_statements(script.statements);
     load_waiting_data(false);
     return flow;

@@ -62,6 +62,8 @@ class Session {
   // session.cpp
   Flow run_statements(const syntax::Block& statements);
   Flow run_statement(const syntax::Statement& statement);
+  void warn_if_unterminated(const syntax::Block& statements) const;
+  void wait_for_declarations(syntax::Block data);
   void load_waiting_data(bool all);
   Flow include(const Formula& name, Mode mode);
   void transfer(const Table& table, bool read);

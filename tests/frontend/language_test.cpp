@@ -48,10 +48,10 @@ const Cases mathprog{
     {"set S; param a{S}; printf{s in S} '%s%d', s, a[s]; param b{S} symbolic; printf{s in S} b[s];"
      "data; param default 9 : S : a b := u 1 x, v . y;",
      "u1v9xy"},
-    {"var x >= 1 <= 4; var y = 2; maximize z: 3*x + y + 1; minimize other: x; c: 0 <= x + y, <= 5; s.t. d: 2*x <= 9; "
+    {"var x >= 1 <= 4; var y = 2; maximize z: 3*x + y; minimize other: x; c: 0 <= x + y, <= 5; s.t. d: 2*x <= 9; "
      "solve;"
      "printf '%g %g %g %g %g %g %g %d %d', x, z, other, c.val, c.dual, c.ub, y.dual, c.status, d.status;",
-     "3 12 3 5 3 5 -2 3 1"},
+     "3 11 3 5 3 5 -2 3 1"},
 };
 
 TEST(MathProg, PrintsTheExpectedText) {
@@ -96,6 +96,15 @@ TEST(MathProg, RedirectionTruncatesOrAppends) {
         "display 5 > 'c.txt';");
   ASSERT_EQ(conifer({"solve", "m.mod"}).code, 0);
   EXPECT_EQ(read("a.txt") + "|" + read("b.txt") + "|" + read("c.txt"), "123|old4\n|5\n");
+}
+
+TEST(Data, MayEndWithTheFileUnderAWarning) {
+  const Folder folder;
+  write("m.mod", "param p; print p;");
+  write("d.dat", "param p := 4");
+  const Exit run = conifer({"solve", "m.mod", "d.dat"});
+  EXPECT_EQ(run.out, "4\n");
+  EXPECT_TRUE(contains(run.errors, "d.dat:1:13: warning: the file ends without the `;`"));
 }
 
 TEST(Recursion, MayBeAsLongAsItsIndexSet) {

@@ -43,6 +43,7 @@ TEST(Tables, SayWhatIsAmbiguousAndWhere) {
            {"city,unit_costs\na,1\n", "there is no column `unit_cost`; did you mean `unit_costs`?"},
            {"City,unit_cost,CITY\n", "columns 1 and 3 are both named"},
            {"city,unit_cost\n\"a,1\n", "never closed"},
+           {"city,unit_cost\n\xCC\xE8\xED\xF1\xEA,1\n", "save the file as UTF-8"},
            {"", "no header row"}}) {
     const Exit run = read_cities(csv);
     EXPECT_EQ(run.code, 2);
