@@ -14,7 +14,7 @@ class Formulator {
   explicit Formulator(ConvexModel& model)
       : model_(model), instance_(model.instance()), columns_(model.graph().size(), -1) {}
 
-  ConicProblem run() {
+  Formulation run() {
     problem_.maximize = instance_.maximize;
     problem_.cost.assign(instance_.variable_count(), 0);
     problem_.lower = instance_.lower;
@@ -25,6 +25,7 @@ class Formulator {
       const Row& row = instance_.rows[i];
       if (part != model_.parts().end() && part->row == i) {
         problem_.add_row(affine(model_.graph(), {part->form.body, part->site}), part->form.lower, part->form.upper);
+        if (part->slope) slopes_.emplace_back(i, affine(model_.graph(), *part->slope));
         ++part;
       } else {
         problem_.add_row(instance_.graph->is_affine(row.body) ? affine(*instance_.graph, {row.body}) : Affine{},
@@ -36,7 +37,7 @@ class Formulator {
     for (const Entry& entry : objective.terms) problem_.cost[entry.index] += entry.value;
     problem_.offset = objective.constant;
     for (; !pending_.empty(); pending_.pop_front()) write_atom(pending_.front());
-    return std::move(problem_);
+    return {std::move(problem_), std::move(slopes_)};
   }
 
  private:
@@ -74,13 +75,20 @@ class Formulator {
   ConvexModel& model_;
   const Instance& instance_;
   ConicProblem problem_;
+  std::vector<std::pair<std::size_t, Affine>> slopes_;
   std::vector<int> columns_;
   std::deque<Ref> pending_;  ///< Calls that have their variable, but not yet their cones.
 };
 
 }  // namespace
 
-ConicProblem formulate(const Instance& instance) {
+void Formulation::restore_duals(Point x, std::vector<double>& row_duals) const {
+  for (const auto& [row, slope] : slopes) {
+    if (row < row_duals.size()) row_duals[row] = slope.at(x) != 0 ? row_duals[row] / slope.at(x) : 0;
+  }
+}
+
+Formulation formulate(const Instance& instance) {
   ConvexModel model(instance);
   require_convex(model);
   return Formulator(model).run();
@@ -93,15 +101,19 @@ Appraisal appraise(const Instance& instance, const ConicProblem& problem, Point 
   while (nodes.size() < graph.size())
     nodes.push_back(graph.value(Ref::to_node(nodes.size()), x, nodes, atom_functions()));
   Appraisal result{value_of(instance.objective, x, nodes)};
-  if (std::isnan(result.objective)) result.objective = problem.objective(x);
+  if (!std::isfinite(result.objective)) result.objective = problem.objective(x);
   for (const Row& row : instance.rows) {
     const double value = value_of(row.body, x, nodes);
-    if (!(value < row.lower || value > row.upper)) continue;
+    if (!std::isfinite(value) || (value >= row.lower && value <= row.upper)) continue;
     double scale = 1;
-    for (const Term& term : graph.operands(row.body))
+    for (const Term& term : graph.operands(row.body)) {
       scale = std::max(scale, std::abs(term.coefficient * value_of(term.ref, x, nodes)));
-    result.violation = std::max(result.violation,
-                                std::isinf(value) ? infinity : std::max(row.lower - value, value - row.upper) / scale);
+      // The terms of a semidefinite constraint are its entries.
+      if (!graph.is(term.ref, Graph::Op::call) || atoms()[graph.function(term.ref)] != &atom::psd) continue;
+      for (const Term& entry : graph.operands(term.ref))
+        scale = std::max(scale, std::abs(value_of(entry.ref, x, nodes)));
+    }
+    result.violation = std::max(result.violation, std::max(row.lower - value, value - row.upper) / scale);
   }
   return result;
 }

@@ -9,8 +9,18 @@ namespace conifer {
 
 /// A model as a conic problem. The instance's variables and rows come first, in their order; after them come those
 /// that its atoms need. Each distinct nonlinear subexpression has one variable and its own cones, so a sum of squares
-/// stays separable. Throws an `InputError` if the model cannot be proven convex.
-ConicProblem formulate(const Instance& instance);
+/// stays separable.
+struct Formulation {
+  ConicProblem problem;
+  /// Rows that were replaced by others with the same points, and what their duals must be divided by.
+  std::vector<std::pair<std::size_t, Affine>> slopes;
+
+  /// Turns the duals of the problem's rows at a point into those of the instance's.
+  void restore_duals(Point x, std::vector<double>& row_duals) const;
+};
+
+/// Throws an `InputError` if the model cannot be proven convex.
+Formulation formulate(const Instance& instance);
 
 /// A point as the model's own expressions see it.
 struct Appraisal {

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "frontend/builtins.hpp"
+#include "frontend/rollback.hpp"
 
 namespace conifer {
 namespace {
@@ -63,7 +64,8 @@ Value Evaluator::value(const Formula& formula) {
     case Code::dummy: return slot(formula.index);
     case Code::parameter: return member_value<Parameter, Value>(formula);
     case Code::variable:
-    case Code::suffix: return suffix(formula);
+    case Code::suffix:
+      return divisor_ == 1 || formula.suffix != Suffix::plain ? suffix(formula) : divided_variable(formula);
     case Code::arithmetic: return formula.op == Op::concatenate ? concatenation(formula) : Value(arithmetic(formula));
     case Code::conditional: return value(formula.operands[truth(formula.operands[0]) ? 1 : 2]);
     case Code::builtin: return builtin(formula);
@@ -229,14 +231,40 @@ std::vector<double> Evaluator::matrix_arguments(const Formula& atom, const std::
 }
 
 double Evaluator::atom(const Formula& formula) {
+  if (model_.functions[formula.index].shape == Function::Shape::perspective) {
+    const double scale = number(formula.operands[1]);
+    if (!(scale > 0))
+      fail(formula.span, "the value of a perspective needs a positive scale, but it is {}", format_number(scale));
+    const Rollback restore([this, outer = std::exchange(divisor_, divisor_ * scale)] { divisor_ = outer; });
+    return scale * number(formula.operands[0]);
+  }
   std::vector<double> values;
   const std::vector<double> parameters =
       arguments(formula, [&](const Formula& argument) { values.push_back(number(argument)); });
   return apply(formula, values, parameters);
 }
 
+void Evaluator::require_symmetric(const Formula& atom, Numbers shape,
+                                  const std::function<bool(std::size_t, std::size_t)>& same) const {
+  const auto order = static_cast<std::size_t>(shape[0]);
+  for (std::size_t i = 0; i < order; ++i) {
+    for (std::size_t j = 0; j < i; ++j) {
+      if (same(i * order + j, j * order + i)) continue;
+      fail(atom.operands[0].span,
+           "`{0}` needs a symmetric matrix, but the entry in row {1}, column {2} differs from that in row {2}, column "
+           "{1}{3}",
+           model_.functions[atom.index].name, i + 1, j + 1,
+           atom.varying ? "; a matrix variable can be declared `symmetric`" : "");
+    }
+  }
+}
+
 double Evaluator::apply(const Formula& atom, Numbers arguments, Numbers parameters) const {
   const Function& function = model_.functions[atom.index];
+  if (function.shape == Function::Shape::square) {
+    require_symmetric(atom, parameters,
+                      [&](std::size_t a, std::size_t b) { return nearly_equal(arguments[a], arguments[b]); });
+  }
   const double result = function.value(arguments, parameters);
   const bool from_infinity = std::any_of(arguments.begin(), arguments.end(), [](double x) { return std::isinf(x); });
   if (std::isfinite(result) || (std::isinf(result) && from_infinity)) return result;

@@ -65,6 +65,9 @@ class Evaluator {
   std::vector<double> arguments(const Formula& atom, const std::function<void(const Formula&)>& visit);
   /// An atom's value, or an error outside its domain.
   [[nodiscard]] double apply(const Formula& atom, Numbers arguments, Numbers parameters) const;
+  /// `same` compares two of the atom's arguments by position.
+  void require_symmetric(const Formula& atom, Numbers shape,
+                         const std::function<bool(std::size_t, std::size_t)>& same) const;
   [[nodiscard]] bool compare(syntax::Op relation, Value a, Value b) const;
   /// A binary arithmetic operator on numbers, or an error where it has no value.
   static double arithmetic(syntax::Op op, double a, double b, Span span);
@@ -154,11 +157,13 @@ class Evaluator {
   [[noreturn]] void fail_outside(Entity& entity, Tuple subscripts, Span span);
 
   Value suffix(const Formula& formula);
+  Value divided_variable(const Formula& formula);
   Member locate_by_number(const Formula& reference);
 
   Model& model_;
   std::vector<Value> stack_;
   std::size_t base_ = 0;
+  double divisor_ = 1;  ///< Inside a perspective, what the variables are divided by.
   int depth_ = 0;       ///< The summed heights of the formulas under evaluation.
   int computing_ = -1;  ///< The depth at which the outermost definition of a set or a parameter began, or -1.
 };

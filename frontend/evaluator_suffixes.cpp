@@ -110,6 +110,16 @@ std::optional<double> Evaluator::known_value(Member variable) {
   return value;
 }
 
+Value Evaluator::divided_variable(const Formula& formula) {
+  const Member member = locate(formula);
+  const auto* defined = member.entity->as<DefinedVariable>();
+  if (defined == nullptr)
+    return Value(suffix(formula).number() / (member.entity->as<Variable>() != nullptr ? divisor_ : 1));
+  require_stack(formula.span);
+  const Frame frame(*this, *member.entity, (*member.entity->members)[member.position]);
+  return value(defined->definition);
+}
+
 Value Evaluator::suffix(const Formula& formula) {
   const Member member = locate(formula);
   Entity& entity = *member.entity;

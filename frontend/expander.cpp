@@ -1,6 +1,7 @@
 #include "frontend/expander.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -78,10 +79,35 @@ void Expander::add(const Formula& formula, double scale, Sum& sum) {
 void Expander::add_variable(const Formula& formula, double scale, Sum& sum) {
   const Member member = evaluator_.locate(formula);
   if (const auto* variable = member.entity->as<Variable>()) {
-    sum.terms.push_back({Ref::to_variable(variable->first_column + member.position), formula.site, scale});
+    Ref ref = Ref::to_variable(variable->first_column + member.position);
+    if (divisor_) ref = graph_.binary(Graph::Op::quotient, {ref, formula.site}, *divisor_);
+    sum.terms.push_back({ref, formula.site, scale});
+  } else if (divisor_) {
+    evaluator_.require_stack(formula.span);
+    const Evaluator::Frame frame(evaluator_, *member.entity, (*member.entity->members)[member.position]);
+    add(member.entity->as<DefinedVariable>()->definition, scale, sum);
   } else {
     sum.add(graph_, {definition(member, formula.span), formula.site, scale});
   }
+}
+
+void Expander::add_perspective(const Formula& formula, double scale, Sum& sum) {
+  if (divisor_) fail(formula.span, "a perspective cannot stand inside another");
+  const Term by = operand(formula.operands[1]);
+  divisor_ = by;
+  const Rollback done([&] { divisor_.reset(); });
+  sum.terms.push_back(
+      {graph_.call(formula.index, std::array{operand(formula.operands[0]), by}, {}), formula.site, scale});
+}
+
+bool Expander::is_same(Ref a, Ref b) const {
+  if (a == b || !graph_.is(a, Graph::Op::sum) || !graph_.is(b, Graph::Op::sum)) return a == b;
+  const auto left = graph_.operands(a);
+  const auto right = graph_.operands(b);
+  return nearly_equal(graph_.offset(a), graph_.offset(b)) &&
+         std::equal(left.begin(), left.end(), right.begin(), right.end(), [](const Term& x, const Term& y) {
+           return x.ref == y.ref && nearly_equal(x.coefficient, y.coefficient);
+         });
 }
 
 void Expander::add_arithmetic(const Formula& formula, double scale, Sum& sum) {
@@ -130,11 +156,18 @@ Term Expander::multiply(Term left, Term right, Site site) {
 }
 
 void Expander::add_atom(const Formula& formula, double scale, Sum& sum) {
+  const Function::Shape shape = model_.functions[formula.index].shape;
+  if (shape == Function::Shape::perspective) return add_perspective(formula, scale, sum);
   std::vector<Term> arguments;
   const std::vector<double> parameters =
       evaluator_.arguments(formula, [&](const Formula& argument) { arguments.push_back(operand(argument)); });
   if (std::any_of(arguments.begin(), arguments.end(),
                   [&](const Term& term) { return !graph_.is_constant(term.ref); })) {
+    if (shape == Function::Shape::square) {
+      evaluator_.require_symmetric(formula, parameters, [&](std::size_t a, std::size_t b) {
+        return is_same(arguments[a].ref, arguments[b].ref);
+      });
+    }
     sum.terms.push_back({graph_.call(formula.index, arguments, parameters), formula.site, scale});
     return;
   }

@@ -32,6 +32,8 @@ class Expander {
   void add_arithmetic(const Formula& formula, double scale, Sum& sum);
   void add_nonlinear(const Formula& formula, double scale, Sum& sum);
   void add_atom(const Formula& formula, double scale, Sum& sum);
+  void add_perspective(const Formula& formula, double scale, Sum& sum);
+  [[nodiscard]] bool is_same(Ref a, Ref b) const;
   void add_variable(const Formula& formula, double scale, Sum& sum);
 
   /// A formula as one node, with coefficient 1.
@@ -52,6 +54,7 @@ class Expander {
   std::size_t level_ = 0;
   Sum row_;
   const Column* to_come_ = nullptr;
+  std::optional<Term> divisor_;  ///< Inside a perspective, what the variables are divided by.
 };
 
 }  // namespace conifer

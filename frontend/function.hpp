@@ -10,12 +10,13 @@ using Numbers = std::span<const double>;
 /// What the frontend knows of an atom: how it is called, and its value. The DCP stage supplies these.
 struct Function {
   enum class Shape {
-    scalar,    ///< `f(x, y)`.
-    list,      ///< `f(x, y, z)` or `f{i in I} x[i]`.
-    weighted,  ///< A list, or `f{i in I} (x[i], w[i])`. The weights are the parameters.
-    matrix,    ///< `f{i in I, j in J} a[i,j]`, row by row. The parameters are the numbers of rows and columns.
-    square,    ///< A matrix over one index set, which must be symmetric.
-    internal,  ///< Made only by the DCP stage.
+    scalar,       ///< `f(x, y)`.
+    list,         ///< `f(x, y, z)` or `f{i in I} x[i]`.
+    weighted,     ///< A list, or `f{i in I} (x[i], w[i])`. The weights are the parameters.
+    matrix,       ///< `f{i in I, j in J} a[i,j]`, row by row. The parameters are the numbers of rows and columns.
+    square,       ///< A matrix over one index set, which must be symmetric.
+    perspective,  ///< `f(e, t)`, where each variable x of `e` stands for x / t.
+    internal,     ///< Made only by the DCP stage.
   };
 
   std::string_view name;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -102,6 +104,9 @@ class Graph {
 inline double value_of(Ref ref, Numbers variables, Numbers nodes) {
   return (ref.is_variable() ? variables : nodes)[ref.index()];
 }
+
+/// Equal but for rounding error.
+inline bool nearly_equal(double a, double b) { return std::abs(a - b) <= 1e-13 * std::max(std::abs(a), std::abs(b)); }
 
 /// A linear combination under construction.
 struct Sum {

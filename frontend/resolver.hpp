@@ -110,6 +110,7 @@ class Resolver {
   Formula call(const syntax::Expr& expr);
   Formula iterated(const syntax::Expr& expr);
   Formula iterated_atom(const syntax::Expr& expr, std::size_t function, Indexing indexing);
+  Formula semidefinite(Formula least_eigenvalue);
   Formula atom(const syntax::Expr& expr, std::size_t function);
   Formula builtin(const syntax::Expr& expr, std::size_t index);
   std::optional<Formula> set_function(const syntax::Expr& expr);

@@ -78,7 +78,7 @@ Formula Resolver::atom(const Expr& expr, std::size_t function) {
     fail(expr.span, "`{0}` takes a matrix, as in `{0}{{i in I, j in I}} a[i,j]`", expr.text);
   }
   const std::size_t tail = signature.arguments + signature.parameters;
-  const bool is_list = signature.shape != Shape::scalar;
+  const bool is_list = signature.shape != Shape::scalar && signature.shape != Shape::perspective;
   require_arguments(expr, is_list ? tail + 1 : tail, is_list ? unlimited : tail);
   Formula formula = node(Code::atom, expr.span, scalars(expr.operands));
   formula.index = function;
@@ -104,7 +104,8 @@ Formula Resolver::iterated(const Expr& expr) {
   if (known == operators.end() && !function) fail_unknown_function(expr);
 
   Indexing indexing = open(expr.operands[0]);
-  if (known == operators.end()) return iterated_atom(expr, *function, std::move(indexing));
+  if (name == "psd") return semidefinite(iterated_atom(expr, function.value(), std::move(indexing)));
+  if (known == operators.end()) return iterated_atom(expr, function.value(), std::move(indexing));
   const Code code = known->second;
   std::vector<Formula> operands;
   operands.push_back(code == Code::set_of ? element(body) : code == Code::set_operation ? set(body) : scalar(body));
@@ -114,10 +115,19 @@ Formula Resolver::iterated(const Expr& expr) {
   return code == Code::set_of || code == Code::set_operation ? as_set(std::move(formula), dimension) : formula;
 }
 
+/// As a constraint, `psd` is its own value, the least eigenvalue, at 0 or above. A test on numbers allows for rounding.
+Formula Resolver::semidefinite(Formula least_eigenvalue) {
+  const Span span = least_eigenvalue.span;
+  Formula limit = literal(least_eigenvalue.varying ? 0 : -1e-6, span);
+  Formula test = node(Code::logic, span, {std::move(least_eigenvalue), std::move(limit)});
+  test.op = Op::greater_equal;
+  return test;
+}
+
 Formula Resolver::iterated_atom(const Expr& expr, std::size_t function, Indexing indexing) {
   const Function& signature = model_.functions[function];
   const Expr& body = expr.operands[1];
-  if (signature.shape == Shape::scalar)
+  if (signature.shape == Shape::scalar || signature.shape == Shape::perspective)
     fail(expr.span, "`{0}` takes its arguments in parentheses; did you mean `sum{{...}} {0}(...)`?", expr.text);
   if ((signature.shape == Shape::matrix || signature.shape == Shape::square) && indexing.dimension() != 2) {
     fail(indexing.span, "`{}` takes a matrix, so it needs two indices, as in `{{i in I, j in I}}`", expr.text);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "dcp/explanation.hpp"
 #include "dcp/formulation.hpp"
 #include "runtime/answer_text.hpp"
 #include "runtime/output_file.hpp"
@@ -68,7 +69,8 @@ class Run {
       return;
     }
     const Instance instance = session_.instance();
-    translate(formulate(instance), labels_of(instance));
+    if (request_.explain) console_.out(explain(instance));
+    translate(formulate(instance).problem, labels_of(instance));
   }
 
   void translate(const ConicProblem& problem, const Labels& labels) const {

@@ -13,8 +13,9 @@ struct Request {
   Action action = Action::solve;
   std::vector<std::string> files;
   std::vector<std::pair<const OptionSpec*, std::string>> flags;
-  std::string json;    ///< Of `solve`.
-  std::string output;  ///< Of `compile`.
+  std::string json;      ///< Of `solve`.
+  std::string output;    ///< Of `compile`.
+  bool explain = false;  ///< Of `check`.
 };
 
 enum ExitCode { exit_success = 0, exit_internal_fault = 1, exit_bad_input = 2 };

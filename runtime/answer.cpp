@@ -28,7 +28,8 @@ void keep_first(std::vector<double>& values, std::size_t count) { values.resize(
 
 Answer solve_instance(Instance instance, const SolveContext& context) {
   const Budget clock(context.options.time_limit);
-  const ConicProblem problem = formulate(instance);
+  const Formulation formulation = formulate(instance);
+  const ConicProblem& problem = formulation.problem;
   SolveContext rest = context;
   rest.options.time_limit = clock.remaining();
   Hooks hooks;
@@ -40,6 +41,7 @@ Answer solve_instance(Instance instance, const SolveContext& context) {
   Solution& solution = answer.solution = solve_with_log(problem, rest, hooks);
   if (solution.objective)
     solution.max_violation = std::max(solution.max_violation, appraise(instance, problem, solution.x).violation);
+  formulation.restore_duals(solution.x, solution.row_duals);
   keep_first(solution.x, instance.variable_count());
   keep_first(solution.reduced_costs, instance.variable_count());
   keep_first(solution.row_duals, instance.rows.size());

@@ -29,7 +29,8 @@ void add_option(CLI::App& command, const OptionSpec& spec, Request& request) {
 CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& help, Request::Action action,
                      Request& request) {
   CLI::App& command = *app.add_subcommand(name, help);
-  command.add_option("files", request.files, "A .mod file with any .dat files, or one .cbf file, also as .gz")
+  command
+      .add_option("files", request.files, "A .mod file with any .dat files, or one .cbf, .mps or .lp file, also as .gz")
       ->required()
       ->option_text("FILE...");
   command.callback([&request, action] { request.action = action; });
@@ -50,8 +51,11 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
       ->option_text("FILE");
   CLI::App& check =
       add_action(app, "check", "Prove a model convex, without solving it", Request::Action::check, request);
+  check.add_flag("--explain", request.explain, "Print each expression's tree, with ranges and curvatures");
   CLI::App& compile = add_action(app, "compile", "Write a model as a conic problem", Request::Action::compile, request);
-  compile.add_option("-o,--output", request.output, "A .cbf or .cbf.gz file; - is standard output")
+  compile
+      .add_option("-o,--output", request.output,
+                  "A .cbf file, or for a linear model .mps or .lp, each also as .gz; - is standard output")
       ->required()
       ->option_text("FILE");
   for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option("seed"), request);

@@ -1,31 +1,52 @@
 #include "runtime/problem_files.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "dcp/conic/cbf.hpp"
+#include "dcp/conic/linear_formats.hpp"
 #include "grammar/diagnostic.hpp"
 #include "runtime/output_file.hpp"
 
 namespace conifer {
 namespace {
 
-/// The ending of a name in lower case, looking past `.gz`.
-std::string format_of(const std::string& path) {
+struct Format {
+  std::string_view ending;
+  ProblemFile (*read)(const std::string&);
+  void (*write)(const ConicProblem&, const Labels&, const TextSink&);
+  bool has_cones;
+};
+
+/// By the ending of a name in any case, looking past `.gz`.
+const Format* find_format(const std::string& path) {
+  static constexpr std::array<Format, 3> formats{
+      {{".cbf", read_cbf, write_cbf, true}, {".mps", read_mps, write_mps, false}, {".lp", read_lp, write_lp, false}}};
   std::filesystem::path name = lower_case(path);
   if (name.extension() == ".gz") name.replace_extension();
-  return name.extension().string();
+  const auto* found = std::find_if(formats.begin(), formats.end(),
+                                   [&](const Format& format) { return name.extension() == format.ending; });
+  return found == formats.end() ? nullptr : found;
 }
 
 }  // namespace
 
-bool is_problem_file(const std::string& path) { return format_of(path) == ".cbf"; }
+bool is_problem_file(const std::string& path) { return find_format(path) != nullptr; }
 
-ProblemFile read_problem_file(const std::string& path) { return read_cbf(path); }
+ProblemFile read_problem_file(const std::string& path) { return find_format(path)->read(path); }
 
 void write_problem_file(const ConicProblem& problem, const Labels& labels, const std::string& path, const TextSink& out,
                         Span request) {
   if (path == "-") return write_cbf(problem, labels, out);
-  if (!is_problem_file(path)) fail(request, "cannot tell the format of {}: its name must end in .cbf or .cbf.gz", path);
+  const Format* format = find_format(path);
+  if (format == nullptr)
+    fail(request, "cannot tell the format of {}: its name must end in .cbf, .mps or .lp, and then perhaps in .gz",
+         path);
+  if (!format->has_cones && !problem.cones.empty())
+    fail(request, "{} files hold linear problems, but this one has a {} cone; write a .cbf file", format->ending,
+         name_of(problem.cones[0].kind));
   OutputFile file(path, request);
-  write_cbf(problem, labels, [&](std::string_view text) { file.write(text); });
+  format->write(problem, labels, [&](std::string_view text) { file.write(text); });
   file.commit();
 }
 

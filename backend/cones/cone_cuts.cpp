@@ -3,7 +3,13 @@
 namespace conifer {
 
 const ConeCuts& cuts_for(ConeKind kind) {
-  return kind == ConeKind::second_order ? second_order_cuts() : rotated_cuts();
+  switch (kind) {
+    case ConeKind::second_order: return second_order_cuts();
+    case ConeKind::rotated: return rotated_cuts();
+    case ConeKind::exponential: return exponential_cuts();
+    case ConeKind::power: return power_cuts();
+    default: return semidefinite_cuts();
+  }
 }
 
 }  // namespace conifer

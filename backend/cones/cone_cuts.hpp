@@ -25,5 +25,9 @@ const ConeCuts& cuts_for(ConeKind kind);
 
 const ConeCuts& second_order_cuts();
 const ConeCuts& rotated_cuts();
+const ConeCuts& exponential_cuts();
+/// For three members; presolve splits larger power cones.
+const ConeCuts& power_cuts();
+const ConeCuts& semidefinite_cuts();
 
 }  // namespace conifer

@@ -30,13 +30,10 @@ void add_separable(ConicProblem& lifted, ConeKind kind, std::vector<Affine> memb
 Lifting lift(const ConicProblem& problem) {
   Lifting lifting{problem, {}};
   ConicProblem& lifted = lifting.problem;
-  lifted.members = {};
-  lifted.member_constant.clear();
-  lifted.cones.clear();
-  for (const Cone& cone : problem.cones) {
-    std::vector<Affine> members;
-    for (int k = 0; k < cone.size; ++k) members.push_back(problem.member(cone.first + k));
-    if (cone.size > 3) {
+  for (auto& [cone, members] : lifted.take_cones()) {
+    if (cone.kind == ConeKind::semidefinite) {
+      lifted.add_cone(cone.kind, std::move(members));
+    } else if (cone.size > 3) {
       add_separable(lifted, cone.kind, std::move(members));
     } else {
       for (Affine& member : members) member = shortened(lifted, std::move(member), 4);

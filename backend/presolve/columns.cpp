@@ -16,7 +16,9 @@ Locks locks(Workspace& work, int column, double direction) {
   for (const int index : work.rows_of(column)) {
     const Workspace::Row& row = work.rows[index];
     const bool raises = direction * row.coefficient(column) > 0;
-    if (row.cone >= 0 ? raises && work.is_head(index) : std::isinf(raises ? row.upper : row.lower)) continue;
+    if (row.cone >= 0 ? work.cones[row.cone].shape.safe_direction(work.position_in_cone(index)) == (raises ? 1 : -1)
+                      : std::isinf(raises ? row.upper : row.lower))
+      continue;
     result = {result.count + 1, index};
     if (result.count > 1) break;
   }

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <utility>
 
 #include "backend/presolve/reductions.hpp"
 
@@ -11,8 +12,12 @@ class ConeReducer {
       : work_(work), index_(index), cone_(work.cones[index]), heads_(cone_.shape.heads()) {}
 
   void run() {
+    for (int k = 0; k < size(); ++k) {
+      if (cone_.shape.is_nonnegative(k)) bound_member(k, nonnegative_numbers);
+    }
+    if (cone_.shape.kind == ConeKind::exponential) return reduce_exponential();
+    if (cone_.shape.kind == ConeKind::semidefinite) return reduce_matrix();
     drop_zero_members();
-    for (int k = 0; k < heads_; ++k) bound_member(k, nonnegative_numbers);
     const double radius = this->radius();
     const int tail = size() - heads_;
     const bool constant_heads = std::all_of(cone_.members.begin(), cone_.members.begin() + heads_,
@@ -22,9 +27,9 @@ class ConeReducer {
     if (radius == 0 || tail == 0) return reduce_to_face();
     if (constant_heads && varying <= 1) return linearize_ball(radius);
     if (cone_.shape.kind == ConeKind::second_order && (tail == 1 || varying == 0)) return linearize_absolute_value();
-    if (cone_.shape.kind == ConeKind::rotated && varying == 0 && linearize_hyperbola()) return;
+    if (heads_ == 2 && varying == 0 && linearize_hyperbola()) return;
     for (int k = heads_; k < size(); ++k) bound_integer_member(k, {-radius, radius});
-    exclude_zero_heads();
+    for (int k = 0; k < heads_ && least_norm() > 10 * feasibility_tolerance; ++k) exclude_zero(k);
   }
 
  private:
@@ -39,12 +44,18 @@ class ConeReducer {
     cone_.members.erase(dropped, cone_.members.end());
   }
 
+  /// With two heads, the norm is at most factor() * first^weight(0) * second^weight(1).
+  [[nodiscard]] double factor() const { return cone_.shape.kind == ConeKind::rotated ? std::sqrt(2.0) : 1; }
+  [[nodiscard]] double weight(int k) const {
+    return cone_.shape.kind == ConeKind::rotated ? 0.5 : cone_.shape.weights[k];
+  }
+
   /// The most that the norm of the other members can be.
   [[nodiscard]] double radius() const {
     const double first = std::max(0.0, work_.range(row(0)).upper);
     if (cone_.shape.kind == ConeKind::second_order) return first;
     const double second = std::max(0.0, work_.range(row(1)).upper);
-    return first == 0 || second == 0 ? 0 : std::sqrt(2 * first * second);
+    return first == 0 || second == 0 ? 0 : factor() * std::pow(first, weight(0)) * std::pow(second, weight(1));
   }
 
   /// The least that it can be.
@@ -66,15 +77,10 @@ class ConeReducer {
     if (row(k).terms.size() == 1 && work_.integer[row(k).terms[0].index]) bound_member(k, range);
   }
 
-  /// If the norm is positive, so is every head, and an integer head is then at least 1. No cut can say that.
-  void exclude_zero_heads() {
-    if (least_norm() <= 10 * feasibility_tolerance) return;
-    for (int k = 0; k < heads_; ++k) {
-      if (row(k).constant == 0 && row(k).terms.size() == 1) {
-        const double unit = std::abs(row(k).terms[0].value);
-        bound_integer_member(k, {unit, infinity});
-      }
-    }
+  /// A member that must be positive, and is a multiple of one integer, is at least that multiple. No cut can say that.
+  void exclude_zero(int k) {
+    if (row(k).constant == 0 && row(k).terms.size() == 1)
+      bound_integer_member(k, {std::abs(row(k).terms[0].value), infinity});
   }
 
   /// A head is zero, so the other members are. Cuts only approach this face.
@@ -102,15 +108,64 @@ class ConeReducer {
     work_.remove_cone(index_);
   }
 
-  /// 2 u v >= c^2 with one head constant.
+  /// Two heads, of which one is constant, over a constant norm.
   bool linearize_hyperbola() {
     for (int k = 0; k < 2; ++k) {
       if (!row(k).terms.empty()) continue;
-      work_.add_row(member(1 - k), least_norm() * least_norm() / (2 * row(k).constant), infinity);
+      work_.add_row(member(1 - k),
+                    std::pow(least_norm() / factor() / std::pow(row(k).constant, weight(k)), 1 / weight(1 - k)),
+                    infinity);
       work_.remove_cone(index_);
       return true;
     }
     return false;
+  }
+
+  /// x0 >= x1 exp(x2 / x1) is linear on the face x1 = 0, and where x1 and one other member are constant.
+  void reduce_exponential() {
+    const bool constant_scale = row(1).terms.empty();
+    const double scale = row(1).constant;
+    if (work_.range(row(0)).upper <= 0 || work_.range(row(1)).upper <= 0) {
+      work_.add_row(member(0), 0, infinity);
+      work_.add_row(member(1), 0, 0);
+      work_.add_row(member(2), -infinity, 0);
+    } else if (constant_scale && row(0).terms.empty()) {
+      work_.add_row(member(2), -infinity, scale * std::log(row(0).constant / scale));
+    } else if (constant_scale && row(2).terms.empty() && row(2).constant < 600 * scale) {
+      work_.add_row(member(0), scale * std::exp(row(2).constant / scale), infinity);
+    } else {
+      if (work_.range(row(1)).lower > 0) exclude_zero(0);
+      return;
+    }
+    work_.remove_cone(index_);
+  }
+
+  /// A zero on the diagonal clears its row and column. So does an empty row, and what is left may be a number.
+  void reduce_matrix() {
+    const int order = cone_.shape.order();
+    std::vector<int> kept;
+    for (int i = 0; i < order; ++i) {
+      bool alone = true;
+      for (int j = 0; j < order; ++j)
+        alone =
+            alone && (i == j || (row(triangle_index(i, j)).terms.empty() && row(triangle_index(i, j)).constant == 0));
+      if (!alone && work_.range(row(triangle_index(i, i))).upper > 0) {
+        kept.push_back(i);
+        continue;
+      }
+      for (int j = 0; j < order; ++j) work_.add_row(member(triangle_index(i, j)), 0, i == j ? infinity : 0);
+    }
+    if (std::ssize(kept) == order) return;
+    std::vector<int> members;
+    for (std::size_t i = 0; i < kept.size(); ++i) {
+      for (std::size_t j = 0; j <= i; ++j)
+        members.push_back(std::exchange(cone_.members[triangle_index(kept[i], kept[j])], -1));
+    }
+    for (const int dropped : std::exchange(cone_.members, members)) {
+      if (dropped >= 0) work_.remove_row(dropped);
+    }
+    cone_.shape.size = size();
+    cone_.alive = !members.empty();
   }
 
   Workspace& work_;

@@ -22,7 +22,9 @@ bool is_implied_free(Workspace& work, const Workspace::Row& row, const Activity&
   Interval implied = activity.implied(entry, row.lower, row.upper);
   for (const int index : work.rows_of(entry.index)) {
     const Workspace::Row& other = work.rows[index];
-    if (other.cone < 0 || other.terms.size() != 1 || !work.is_head(index) || other.terms[0].value < 0) continue;
+    if (other.cone < 0 || other.terms.size() != 1 ||
+        !work.cones[other.cone].shape.is_nonnegative(work.position_in_cone(index)) || other.terms[0].value < 0)
+      continue;
     implied.lower = std::max(implied.lower, -other.constant / other.terms[0].value);
   }
   const double slack = 1e-12;

@@ -2,21 +2,23 @@
 
 #include <algorithm>
 
+#include "backend/presolve/power_cones.hpp"
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer {
 
 std::vector<double> Undo::restore(Point x) const {
-  std::vector<double> original(original_size);
+  std::vector<double> original(kept.size() + steps.size());
   for (std::size_t j = 0; j < kept.size(); ++j) original[kept[j]] = x[j];
   std::for_each(steps.rbegin(), steps.rend(),
                 [&](const Step& step) { original[step.column] = step.value.at(original); });
+  original.resize(original_size);
   return original;
 }
 
 std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& budget) {
   constexpr int most_rounds = 50;
-  Workspace work(problem);
+  Workspace work(split_power_cones(problem));
   for (int round = 0; round < most_rounds && !budget.exhausted(); ++round) {
     const std::size_t before = work.changes();
     for (const auto reduction :
@@ -25,7 +27,10 @@ std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& bud
     }
     if (work.infeasible || work.changes() == before) break;
   }
-  return work.infeasible ? std::nullopt : std::optional(work.extract());
+  if (work.infeasible) return std::nullopt;
+  Presolved result = work.extract();
+  result.undo.original_size = problem.variable_count();
+  return result;
 }
 
 }  // namespace conifer

@@ -80,10 +80,9 @@ const std::vector<int>& Workspace::rows_of(int column) {
   return list;
 }
 
-bool Workspace::is_head(int row) const {
-  const WorkCone& cone = cones[rows[row].cone];
-  const auto heads = std::span(cone.members).first(cone.shape.heads());
-  return std::find(heads.begin(), heads.end(), row) != heads.end();
+int Workspace::position_in_cone(int row) const {
+  const std::vector<int>& members = cones[rows[row].cone].members;
+  return static_cast<int>(std::lower_bound(members.begin(), members.end(), row) - members.begin());
 }
 
 void Workspace::tighten(int column, Interval range) {
@@ -159,7 +158,7 @@ Presolved Workspace::extract() {
     for (const int member : cone.members) members.push_back({std::move(rows[member].terms), rows[member].constant});
     problem.add_cone(cone.shape.kind, std::move(members), cone.shape.weights);
   }
-  result.undo.original_size = column_count();
+
   result.undo.steps = std::move(steps_);
   return result;
 }

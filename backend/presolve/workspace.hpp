@@ -24,8 +24,8 @@ class Workspace {
   };
 
   struct WorkCone {
-    Cone shape;  ///< `first` is unused.
-    std::vector<int> members;
+    Cone shape;                ///< `first` is unused.
+    std::vector<int> members;  ///< Ascending.
     bool alive = true;
   };
 
@@ -43,8 +43,8 @@ class Workspace {
   [[nodiscard]] Interval range(const Row& member) const {
     return activity(member).range() + Interval{member.constant, member.constant};
   }
-  /// Whether a row is a head of its cone.
-  [[nodiscard]] bool is_head(int row) const;
+  /// A row's position among the members of its cone.
+  [[nodiscard]] int position_in_cone(int row) const;
 
   /// Intersects a column's bounds with a range.
   void tighten(int column, Interval range);

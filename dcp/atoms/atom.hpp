@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -38,6 +39,13 @@ struct ConicForm {
   void norm_at_most(std::vector<Affine> values, Affine bound) const;
   /// |values|^2 <= a b, with a, b >= 0.
   void squares_at_most(std::vector<Affine> values, Affine a, const Affine& b) const;
+  /// |value| <= the weighted geometric mean of the factors, which are nonnegative. Weights need not sum to 1, and a
+  /// factor of weight 0 is left out.
+  void mean_at_least(const std::vector<Affine>& factors, const std::vector<double>& weights, Affine value) const;
+  /// scale exp(exponent / scale) <= bound.
+  void exp_at_most(Affine exponent, Affine scale, Affine bound) const;
+  /// The symmetric matrix with these entries for j <= i is positive semidefinite.
+  void semidefinite(int order, const std::function<Affine(int i, int j)>& entry) const;
 };
 
 /// Everything about one function of the language. Adding an atom means defining one of these and listing it in
@@ -57,6 +65,9 @@ struct Atom {
   std::string_view condition = {};
 };
 
+inline const char* needs_a_value(std::size_t size, Numbers /*unused*/) {
+  return size == 0 ? "over an empty set has no value" : nullptr;
+}
 inline Curvature always_convex(Arguments /*unused*/) { return Curvature::convex; }
 inline Curvature always_concave(Arguments /*unused*/) { return Curvature::concave; }
 inline Monotonicity always_increasing(std::size_t /*unused*/, Arguments /*unused*/) { return Monotonicity::increasing; }

@@ -1,7 +1,6 @@
 // Squares and square roots.
 
 #include "dcp/atoms/table.hpp"
-#include "dcp/conic/violation.hpp"
 
 namespace conifer::atom {
 namespace {
@@ -17,6 +16,10 @@ double root(Numbers x, Numbers /*parameters*/) { return std::sqrt(x[0]); }
 double squares_over_last(Numbers x, Numbers parameters) {
   const double squares = sum_of_squares(x.first(x.size() - 1), parameters);
   return x.back() > 0 ? squares / x.back() : x.back() == 0 && squares == 0 ? 0 : std::nan("");
+}
+
+double huber_loss(Numbers x, Numbers m) {
+  return std::abs(x[0]) <= m[0] ? x[0] * x[0] : m[0] * (2 * std::abs(x[0]) - m[0]);
 }
 
 }  // namespace
@@ -60,6 +63,30 @@ extern const Atom quad_over_lin{
     .formulate =
         [](const ConicForm& form) {
           form.squares_at_most({form.x.begin(), form.x.end() - 1}, form.t, form.x.back());
+        },
+};
+
+/// The loss is the least u^2 + 2 m |x - u| over all u.
+extern const Atom huber{
+    .function = {.name = "huber",
+                 .arguments = 1,
+                 .parameters = 1,
+                 .value = huber_loss,
+                 .objection =
+                     [](std::size_t, Numbers m) {
+                       return m[0] > 0 && std::isfinite(m[0]) ? nullptr : "needs a positive threshold";
+                     }},
+    .usage = "huber(x, m)",
+    .meaning = "x^2 where abs(x) <= m, and 2 m abs(x) - m^2 beyond.",
+    .range = [](Arguments a) { return monotone_range(huber_loss, a, magnitude); },
+    .curvature = always_convex,
+    .monotonicity = grows_with_magnitude,
+    .formulate =
+        [](const ConicForm& form) {
+          const Affine inner = form.variable();
+          const Affine outer = form.variable();
+          form.norm_at_most({form.x[0] - inner}, outer);
+          form.squares_at_most({inner}, form.t - 2 * form.arguments.parameters[0] * outer, form.one);
         },
 };
 

@@ -6,9 +6,15 @@
 namespace conifer {
 namespace atom {
 
-extern const Atom abs, sqrt, quad_over_lin, max, min, norm1, norm2, norm_inf;
+extern const Atom logistic, huber, max, min, norm1, norm_inf, pnorm, geomean, harmonic_mean, sum_largest, sum_smallest,
+    lambda_max, lambda_min, logdet, trace_inverse, spectral_norm, nuclear_norm;
 
-constexpr std::array table{&abs, &sqrt, &square, &quad_over_lin, &max, &min, &norm1, &norm2, &norm_inf};
+constexpr std::array table{&abs,           &sqrt,         &square,     &power,       &monomial,      &exp,
+                           &log,           &log10,        &entropy,    &rel_entropy, &logistic,      &huber,
+                           &quad_over_lin, &perspective,  &scaled,     &max,         &min,           &norm1,
+                           &norm2,         &norm_inf,     &pnorm,      &geomean,     &harmonic_mean, &logsumexp,
+                           &sum_largest,   &sum_smallest, &lambda_max, &lambda_min,  &logdet,        &trace_inverse,
+                           &spectral_norm, &nuclear_norm, &psd};
 
 }  // namespace atom
 

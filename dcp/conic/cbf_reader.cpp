@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
+#include <numeric>
 #include <optional>
 #include <set>
 
@@ -20,8 +22,15 @@ constexpr std::size_t unbacked_allowance = 1'000'000;
 struct Segment {
   int size = 0;
   std::optional<ConeKind> cone;
+  bool dual = false;
+  std::vector<double> weights;
   double lower = -infinity;
   double upper = infinity;
+};
+
+struct Matrix {
+  int order = 0;
+  int first = 0;  ///< How many entries the matrices before it have.
 };
 
 struct Coordinate {
@@ -39,6 +48,10 @@ class CbfReader {
     if (!in_.next() || in_.text(0) != "VER") in_.fail(0, "a CBF file starts with the keyword VER");
     do {
       const std::string keyword(in_.text(0));
+      if (keyword == "CHANGE") {
+        file_.warnings.push_back(in_.message(0, "only the instance before this CHANGE is read"));
+        break;
+      }
       if (in_.size() > 1)
         in_.fail(
             0, "expected a keyword on a line of its own; does the block before have more entries than its count says?");
@@ -77,9 +90,86 @@ class CbfReader {
       });
     } else if (keyword == "BCOORD") {
       read_list(constants_, 2, "a row and its constant", [&] { return Coordinate{row(0), 0, in_.number(1)}; });
+    } else if (keyword == "POWCONES" || keyword == "POW*CONES") {
+      read_weights(weights_[keyword == "POWCONES" ? 0 : 1]);
     } else {
-      in_.fail(0, fmt::format("`{}` is not a supported keyword", keyword.substr(0, 40)));
+      read_matrix_block(keyword);
     }
+  }
+
+  /// The entries of matrix variables are columns after the scalar variables, and those of matrix constraints are rows
+  /// after the scalar rows. They get negative numbers until the scalar ones are known.
+  void read_matrix_block(const std::string& keyword) {
+    if (keyword == "PSDVAR") {
+      read_orders(matrix_variables_);
+    } else if (keyword == "PSDCON") {
+      read_orders(matrix_rows_);
+    } else if (keyword == "OBJFCOORD") {
+      read_list(costs_, 4, "a matrix variable, a position and a cost", [&] {
+        return Coordinate{0, entry(matrix_variables_, 0, 1), inner_product_factor(1) * in_.number(3)};
+      });
+    } else if (keyword == "FCOORD") {
+      read_list(coefficients_, 5, "a row, a matrix variable, a position and a coefficient", [&] {
+        return Coordinate{row(0), entry(matrix_variables_, 1, 2), inner_product_factor(2) * in_.number(4)};
+      });
+    } else if (keyword == "HCOORD") {
+      read_list(coefficients_, 5, "a matrix constraint, a variable, a position and a coefficient", [&] {
+        return Coordinate{entry(matrix_rows_, 0, 2), variable(1), in_.number(4)};
+      });
+    } else if (keyword == "DCOORD") {
+      read_list(constants_, 4, "a matrix constraint, a position and a constant", [&] {
+        return Coordinate{entry(matrix_rows_, 0, 1), 0, in_.number(3)};
+      });
+    } else {
+      in_.fail(0, fmt::format("`{}` is not a keyword of CBF", keyword.substr(0, 40)));
+    }
+  }
+
+  void read_orders(std::vector<Matrix>& matrices) {
+    constexpr long long largest_order = 30000;
+    in_.expect(1, "the number of matrices");
+    const std::size_t header = in_.line_number();
+    long long entries = 0;
+    for (int left = in_.index(0, largest_count, "number of matrices"); left > 0; --left) {
+      in_.expect(1, "the order of a matrix");
+      const int order = in_.index(0, largest_order, "order");
+      if (order == 0 || entries > largest_count / 2)
+        in_.fail(0, order == 0 ? "a matrix needs at least one row" : "these matrices are too large");
+      matrices.push_back({order, static_cast<int>(entries)});
+      entries += triangle_index(order, 0);
+    }
+    claims_.emplace_back(entries, header);
+  }
+
+  [[nodiscard]] int entry(const std::vector<Matrix>& matrices, std::size_t matrix_field,
+                          std::size_t position_field) const {
+    const Matrix& matrix = matrices[in_.index(matrix_field, std::ssize(matrices), "matrix")];
+    return ~(matrix.first + triangle_index(in_.index(position_field, matrix.order, "matrix row"),
+                                           in_.index(position_field + 1, matrix.order, "matrix column")));
+  }
+
+  /// An entry off the diagonal stands for its mirror image too.
+  [[nodiscard]] double inner_product_factor(std::size_t position_field) const {
+    return in_.number(position_field) == in_.number(position_field + 1) ? 1 : 2;
+  }
+
+  void read_weights(std::vector<std::vector<double>>& table) {
+    in_.expect(2, "the number of weight vectors and of all their weights");
+    const std::size_t header = in_.line_number();
+    long long missing = in_.index(1, largest_count, "number of weights");
+    for (int left = in_.index(0, largest_count, "number of vectors"); left > 0; --left) {
+      in_.expect(1, "the length of a weight vector");
+      std::vector<double>& weights = table.emplace_back();
+      for (int length = in_.index(0, largest_count, "length"); length > 0; --length, --missing) {
+        in_.expect(1, "a weight");
+        if (!(weights.emplace_back(in_.number(0)) > 0)) in_.fail(0, "a weight must be positive");
+      }
+      const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
+      if (weights.empty() || std::isinf(sum)) in_.fail(0, "a power cone needs weights with a finite, positive sum");
+      // Weights that already sum to 1 are left to the last bit.
+      for (double& weight : weights) weight /= std::abs(sum - 1) < 1e-14 ? 1 : sum;
+    }
+    if (missing != 0) in_.fail_at(header, "the lengths of the vectors do not add up to this number of weights");
   }
 
   [[nodiscard]] int variable(std::size_t field) const { return in_.index(field, variables_, "variable"); }
@@ -116,10 +206,35 @@ class CbfReader {
     if (name == "L+" || name == "L=") segment.lower = 0;
     if (name == "L-" || name == "L=") segment.upper = 0;
     if (name == "F" || segment.lower == 0 || segment.upper == 0) return segment;
-    if (name != "Q" && name != "QR") in_.fail(0, fmt::format("the cone `{}` is not supported", name.substr(0, 40)));
-    segment.cone = name == "Q" ? ConeKind::second_order : ConeKind::rotated;
-    if (segment.size < (name == "Q" ? 1 : 2)) in_.fail(1, "this cone needs more members");
+    segment.dual = name.ends_with('*');
+    const std::string_view family = name.substr(0, name.size() - (segment.dual ? 1 : 0));
+    if (name == "Q" || name == "QR") {
+      segment.cone = name == "Q" ? ConeKind::second_order : ConeKind::rotated;
+    } else if (family == "EXP") {
+      segment.cone = ConeKind::exponential;
+      if (segment.size != 3) in_.fail(1, "an exponential cone has 3 members");
+    } else if (family.starts_with('@') && family.ends_with(":POW")) {
+      const auto& table = weights_[segment.dual ? 1 : 0];
+      const std::string_view digits = family.substr(1, family.size() - 5);
+      std::size_t index = table.size();
+      if (std::from_chars(digits.begin(), digits.end(), index).ptr != digits.end() || index >= table.size()) {
+        in_.fail(
+            0, fmt::format("no weight vector of this number was given in {}", segment.dual ? "POW*CONES" : "POWCONES"));
+      }
+      segment.cone = ConeKind::power;
+      segment.weights = table[index];
+    } else {
+      in_.fail(0, fmt::format("the cone `{}` is not supported", name.substr(0, 40)));
+    }
+    if (segment.size < Cone{*segment.cone, 0, 0, segment.weights}.heads()) in_.fail(1, "this cone needs more members");
     return segment;
+  }
+
+  /// A dual cone is a linear image of its primal.
+  void add_cone(const Segment& segment, std::vector<Affine> x) {
+    if (segment.dual && segment.cone == ConeKind::exponential) x = {x[0], -x[2], x[2] - x[1]};
+    for (std::size_t k = 0; segment.dual && k < segment.weights.size(); ++k) x[k] = (1 / segment.weights[k]) * x[k];
+    file_.problem.add_cone(segment.cone.value(), std::move(x), segment.weights);
   }
 
   void sort_distinct(std::vector<Coordinate>& list) const {
@@ -138,7 +253,20 @@ class CbfReader {
       if (count > in_.line_number() + unbacked_allowance)
         in_.fail_at(line, fmt::format("a file of {} lines cannot back this size", in_.line_number()));
     }
-    for (auto* list : {&integers_, &costs_, &coefficients_, &constants_}) sort_distinct(*list);
+    for (auto* list : {&integers_, &costs_, &coefficients_, &constants_}) {
+      for (Coordinate& entry : *list) {
+        if (entry.row < 0) entry.row = rows_ + ~entry.row;
+        if (entry.column < 0) entry.column = variables_ + ~entry.column;
+        if (std::isinf(entry.value)) in_.fail_at(entry.line, "this number is too large");
+      }
+      sort_distinct(*list);
+    }
+    const auto as_segment = [](const Matrix& matrix) {
+      return Segment{triangle_index(matrix.order, 0), ConeKind::semidefinite, false, {}};
+    };
+    std::transform(matrix_variables_.begin(), matrix_variables_.end(), std::back_inserter(variable_segments_),
+                   as_segment);
+    std::transform(matrix_rows_.begin(), matrix_rows_.end(), std::back_inserter(row_segments_), as_segment);
     ConicProblem& problem = file_.problem;
     file_.own_variables = variables_;
     for (const Segment& segment : variable_segments_) {
@@ -147,7 +275,7 @@ class CbfReader {
         const int column = problem.add_variable(segment.lower, segment.upper);
         if (segment.cone) members.push_back(Affine::variable(column));
       }
-      if (segment.cone) problem.add_cone(*segment.cone, std::move(members));
+      if (segment.cone) add_cone(segment, std::move(members));
     }
     for (const Coordinate& entry : integers_) problem.integer[entry.column] = true;
     for (const Coordinate& entry : costs_) problem.cost[entry.column] = entry.value;
@@ -161,7 +289,7 @@ class CbfReader {
           problem.add_row(std::move(body), segment.lower, segment.upper);
         }
       }
-      if (segment.cone) problem.add_cone(*segment.cone, std::move(members));
+      if (segment.cone) add_cone(segment, std::move(members));
     }
   }
 
@@ -186,6 +314,9 @@ class CbfReader {
   int rows_ = 0;
   std::vector<Segment> variable_segments_;
   std::vector<Segment> row_segments_;
+  std::vector<Matrix> matrix_variables_;
+  std::vector<Matrix> matrix_rows_;
+  std::array<std::vector<std::vector<double>>, 2> weights_;  ///< Of power cones, and of their duals.
   std::vector<Coordinate> integers_;
   std::vector<Coordinate> costs_;
   std::vector<Coordinate> coefficients_;

@@ -1,7 +1,9 @@
+#include <fmt/compile.h>
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "dcp/conic/cbf.hpp"
 
@@ -48,13 +50,18 @@ class CbfWriter {
 
   void write() {
     lay_out();
-    print("VER\n1\n\nOBJSENSE\n{}\n", problem_.maximize ? "MAX" : "MIN");
+    print("VER\n{}\n", version_);
+    write_weights();
+    print("\nOBJSENSE\n{}\n", problem_.maximize ? "MAX" : "MIN");
     write_labels(labels_.variable, "variable", problem_.variable_count(), [](int j) { return j; });
     write_segments("VAR", variables_);
     write_list("INT", [&](const auto& emit) {
       for (int j = 0; j < problem_.variable_count(); ++j) {
         if (problem_.integer[j]) emit(j);
       }
+    });
+    write_list("PSDCON", [&](const auto& emit) {
+      for (const Cone* cone : matrices_) emit(cone->order());
     });
     write_labels(labels_.row, "row", static_cast<int>(row_origins_.size()), [&](int i) { return row_origins_[i]; });
     if (rows_.total() > 0) write_segments("CON", rows_);
@@ -74,6 +81,7 @@ class CbfWriter {
         if (constants_[i] != 0) emit(i, constants_[i]);
       }
     });
+    write_matrices();
     sink_({buffer_.data(), buffer_.size()});
   }
 
@@ -94,10 +102,52 @@ class CbfWriter {
       add_range({&entry, 1}, lower, upper);
     }
     for (const Cone& cone : problem_.cones) {
-      rows_.add_cone(cone.kind == ConeKind::second_order ? "Q" : "QR", cone.size);
+      if (cone.kind == ConeKind::semidefinite) {
+        matrices_.push_back(&cone);
+        continue;
+      }
+      rows_.add_cone(cone_name(cone), cone.size);
       for (int k = cone.first; k < cone.first + cone.size; ++k)
         add_body(problem_.members[k], problem_.member_constant[k]);
     }
+  }
+
+  std::string cone_name(const Cone& cone) {
+    if (cone.kind == ConeKind::second_order || cone.kind == ConeKind::rotated)
+      return cone.kind == ConeKind::rotated ? "QR" : "Q";
+    version_ = std::max(version_, cone.kind == ConeKind::power ? 3 : 2);
+    if (cone.kind == ConeKind::exponential) return "EXP";
+    const auto [known, is_new] = weight_numbers_.emplace(cone.weights, weights_.size());
+    if (is_new) weights_.push_back(cone.weights);
+    return fmt::format("@{}:POW", known->second);
+  }
+
+  void write_weights() {
+    if (weights_.empty()) return;
+    std::size_t total = 0;
+    for (const auto& weights : weights_) total += weights.size();
+    print("\nPOWCONES\n{} {}\n", weights_.size(), total);
+    for (const auto& weights : weights_) print("{}\n{}\n", weights.size(), fmt::join(weights, "\n"));
+  }
+
+  void write_matrices() {
+    const auto each_entry = [&](const auto& visit) {
+      for (std::size_t m = 0; m < matrices_.size(); ++m) {
+        for (int i = 0; i < matrices_[m]->order(); ++i) {
+          for (int j = 0; j <= i; ++j) visit(m, i, j, matrices_[m]->first + triangle_index(i, j));
+        }
+      }
+    };
+    write_list("HCOORD", [&](const auto& emit) {
+      each_entry([&](std::size_t m, int i, int j, int member) {
+        for (const Entry& entry : problem_.members[member]) emit(m, entry.index, i, j, entry.value);
+      });
+    });
+    write_list("DCOORD", [&](const auto& emit) {
+      each_entry([&](std::size_t m, int i, int j, int member) {
+        if (problem_.member_constant[member] != 0) emit(m, i, j, problem_.member_constant[member]);
+      });
+    });
   }
 
   void add_body(Entries entries, double constant) {
@@ -147,9 +197,9 @@ class CbfWriter {
     if (count == 0) return;
     print("\n{}\n{}\n", keyword, count);
     list([&](auto first, auto... rest) {
-      print("{}", first);
-      (print(" {}", rest), ...);
-      buffer_.push_back('\n');
+      fmt::format_to(fmt::appender(buffer_), FMT_COMPILE("{}"), first);
+      (fmt::format_to(fmt::appender(buffer_), FMT_COMPILE(" {}"), rest), ...);
+      print("\n");
     });
   }
 
@@ -157,6 +207,10 @@ class CbfWriter {
   const Labels& labels_;
   const TextSink& sink_;
   fmt::memory_buffer buffer_;
+  int version_ = 1;
+  std::vector<std::vector<double>> weights_;
+  std::map<std::vector<double>, std::size_t> weight_numbers_;
+  std::vector<const Cone*> matrices_;
   Segments variables_;
   Segments rows_;
   SparseRows bodies_;

@@ -14,13 +14,14 @@ namespace conifer {
 namespace {
 
 constexpr unsigned block_size = 1U << 16U;
-constexpr std::size_t longest_line = 1U << 20U;
+constexpr std::size_t longest_line = 1U << 26U;
 
 bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\v' || c == '\f' || c == '\x1A'; }
 
 }  // namespace
 
-LineReader::LineReader(const std::string& path) : path_(path), file_(gzopen(path.c_str(), "rb"), gzclose) {
+LineReader::LineReader(const std::string& path, char comment)
+    : path_(path), comment_(comment), file_(gzopen(path.c_str(), "rb"), gzclose) {
   if (!file_) fail(0, "cannot read this file: " + std::generic_category().message(errno));
 }
 
@@ -71,7 +72,7 @@ bool LineReader::read_line() {
     const auto* end = std::find_if(piece.begin(), piece.end(), [](char c) { return c == '\n' || c == '\r'; });
     line_.append(piece.begin(), end);
     position_ += static_cast<std::size_t>(end - piece.begin());
-    if (line_.size() > longest_line) fail(0, "this line is longer than a megabyte");
+    if (line_.size() > longest_line) fail(0, "this line is longer than 64 MB");
     if (end != piece.end()) {
       after_carriage_return_ = buffer_[position_++] == '\r';
       return true;
@@ -81,7 +82,8 @@ bool LineReader::read_line() {
 
 bool LineReader::next() {
   while (read_line()) {
-    for (auto at = line_.begin(); (at = std::find_if_not(at, line_.end(), is_blank)) != line_.end() && *at != '#';) {
+    for (auto at = line_.begin();
+         (at = std::find_if_not(at, line_.end(), is_blank)) != line_.end() && *at != comment_;) {
       const auto end = std::find_if(at, line_.end(), is_blank);
       fields_.emplace_back(at, end);
       at = end;
@@ -132,7 +134,7 @@ FileMessage LineReader::message(std::size_t field, std::string text) const {
 }
 
 void LineReader::fail_at(std::size_t line, std::string text) const {
-  LineReader again(path_);
+  LineReader again(path_, comment_);
   while (again.line_number_ < line && again.next()) {
   }
   FileMessage result = again.message(0, std::move(text));

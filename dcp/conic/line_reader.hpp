@@ -12,10 +12,11 @@ struct gzFile_s;
 namespace conifer {
 
 /// Reads a plain or gzipped text file as lines of fields, and reports errors at their place. It takes any line ending,
-/// UTF-8 with or without a byte-order mark, and UTF-16. Blank lines and comments from `#` on are skipped.
+/// UTF-8 with or without a byte-order mark, and UTF-16. Blank lines are skipped, and so is all from a field that starts
+/// with the comment character.
 class LineReader {
  public:
-  explicit LineReader(const std::string& path);
+  explicit LineReader(const std::string& path, char comment = '#');
 
   /// Moves to the next line that has fields. Returns false at the end of the file.
   bool next();
@@ -24,6 +25,9 @@ class LineReader {
 
   [[nodiscard]] std::size_t size() const { return fields_.size(); }
   [[nodiscard]] std::size_t line_number() const { return line_number_; }
+  [[nodiscard]] std::string_view line() const { return line_; }
+  /// Replaces the fields by other parts of `line()`, for formats that are not split at blanks.
+  void set_fields(std::vector<std::string_view> fields) { fields_ = std::move(fields); }
   [[nodiscard]] std::string_view text(std::size_t field) const { return fields_[field]; }
   /// A finite number.
   [[nodiscard]] double number(std::size_t field) const;
@@ -42,6 +46,7 @@ class LineReader {
   bool fill();
 
   std::string path_;
+  char comment_;
   std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
   std::string buffer_;
   std::size_t position_ = 0;

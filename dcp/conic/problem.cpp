@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <numeric>
 
@@ -12,11 +13,29 @@ std::string_view name_of(ConeKind kind) {
   switch (kind) {
     case ConeKind::second_order: return "second-order";
     case ConeKind::rotated: return "rotated second-order";
+    case ConeKind::exponential: return "exponential";
+    case ConeKind::power: return "power";
+    case ConeKind::semidefinite: return "semidefinite";
   }
   return "";
 }
 
-int Cone::heads() const { return kind == ConeKind::rotated ? 2 : 1; }
+int Cone::heads() const {
+  return kind == ConeKind::power ? static_cast<int>(weights.size()) : kind == ConeKind::rotated ? 2 : 1;
+}
+
+int Cone::order() const { return static_cast<int>(std::sqrt(2.0 * size)); }
+
+bool Cone::is_nonnegative(int member) const {
+  return kind == ConeKind::exponential ? member < 2 : safe_direction(member) > 0;
+}
+
+int Cone::safe_direction(int member) const {
+  if (kind == ConeKind::exponential) return 1 - member;
+  if (kind != ConeKind::semidefinite) return member < heads() ? 1 : 0;
+  const auto row = static_cast<int>(std::sqrt(2.0 * (member + 1))) - 1;
+  return member == triangle_index(row, row) ? 1 : 0;
+}
 
 int ConicProblem::integer_count() const { return static_cast<int>(std::count(integer.begin(), integer.end(), true)); }
 
@@ -58,6 +77,18 @@ int ConicProblem::add_cone(ConeKind kind, std::vector<Affine> cone_members, std:
     member_constant.push_back(member.constant + 0.0);
   }
   return static_cast<int>(cones.size()) - 1;
+}
+
+std::vector<std::pair<Cone, std::vector<Affine>>> ConicProblem::take_cones() {
+  std::vector<std::pair<Cone, std::vector<Affine>>> taken;
+  for (const Cone& cone : cones) {
+    std::vector<Affine>& list = taken.emplace_back(cone, std::vector<Affine>()).second;
+    for (int k = 0; k < cone.size; ++k) list.push_back(member(cone.first + k));
+  }
+  members = {};
+  member_constant.clear();
+  cones.clear();
+  return taken;
 }
 
 std::string summary(const ConicProblem& problem) {

@@ -12,6 +12,9 @@ namespace conifer {
 enum class ConeKind {
   second_order,  ///< x0 >= |(x1, ...)|.
   rotated,       ///< 2 x0 x1 >= |(x2, ...)|^2, with x0, x1 >= 0.
+  exponential,   ///< x0 >= x1 exp(x2 / x1), with x1 >= 0, and its closure.
+  power,         ///< prod x_k ^ weight_k >= |the rest|, over as many heads as there are weights, which sum to 1.
+  semidefinite,  ///< The lower triangle of a symmetric matrix, row by row and unscaled.
 };
 
 std::string_view name_of(ConeKind kind);
@@ -22,10 +25,19 @@ struct Cone {
   int size = 0;
   std::vector<double> weights = {};
 
-  /// How many leading members are heads: nonnegative, and never worse for being larger.
+  /// Whether this is a bound on a norm, and then how many leading members form the bound.
+  [[nodiscard]] bool bounds_a_norm() const { return kind != ConeKind::exponential && kind != ConeKind::semidefinite; }
   [[nodiscard]] int heads() const;
+  /// The side of a semidefinite cone's matrix.
+  [[nodiscard]] int order() const;
+  [[nodiscard]] bool is_nonnegative(int member) const;
+  /// 1 if raising a member never leaves the cone, -1 if lowering it never does, and otherwise 0.
+  [[nodiscard]] int safe_direction(int member) const;
   bool operator==(const Cone&) const = default;
 };
+
+/// The position of entry (i, j) among the members of a semidefinite cone.
+inline int triangle_index(int i, int j) { return i >= j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i; }
 
 /// Optimise `cost · x + offset` over bounds, integrality, linear rows, and affine expressions that lie in cones. All
 /// numbers are finite but for bounds, and each sparse row is sorted.
@@ -60,6 +72,9 @@ struct ConicProblem {
   int add_row(Entries entries, double lower_bound, double upper_bound);
   int add_row(Affine body, double lower_bound, double upper_bound);
   int add_cone(ConeKind kind, std::vector<Affine> cone_members, std::vector<double> weights = {});
+
+  /// Removes all cones, and returns each with its members.
+  std::vector<std::pair<Cone, std::vector<Affine>>> take_cones();
 
   bool operator==(const ConicProblem&) const = default;
 };

@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "dcp/conic/spectrum.hpp"
+
 namespace conifer {
 namespace {
 
@@ -32,6 +34,16 @@ double mean_violation(Point heads, Point weights, Point scales, double length) {
   return std::max(negativity, shortfall);
 }
 
+double exponential_violation(Point x, Point scales) {
+  const double negativity = std::max({0.0, -x[0] / std::max(1.0, scales[0]), -x[1] / std::max(1.0, scales[1])});
+  // The point is repaired by lowering x2 on the face x1 = 0, by lowering x2 where it is, or by raising x0.
+  const double unit = std::max(1.0, scales[2]);
+  double shortfall = std::max(x[1] > 0 ? x[1] / scales[1] : 0, x[2] / unit);
+  if (x[1] > 0 && x[0] > 0) shortfall = std::min(shortfall, (x[2] - x[1] * std::log(x[0] / x[1])) / unit);
+  if (x[1] > 0 && scales[0] > 0) shortfall = std::min(shortfall, (x[1] * std::exp(x[2] / x[1]) - x[0]) / scales[0]);
+  return std::max(negativity, shortfall);
+}
+
 }  // namespace
 
 double norm(Point values) {
@@ -48,6 +60,14 @@ double cone_violation(const Cone& cone, Point values, Point scales) {
     case ConeKind::second_order: {
       const double length = norm(values.subspan(1));
       return std::max(0.0, length - values[0]) / std::max({1.0, scales[0], length});
+    }
+    case ConeKind::exponential: return exponential_violation(values, scales);
+    case ConeKind::power:
+      return mean_violation(values.first(cone.heads()), cone.weights, scales, norm(values.subspan(cone.heads())));
+    case ConeKind::semidefinite: {
+      double largest = 1;
+      for (const double value : values) largest = std::max(largest, std::abs(value));
+      return std::max(0.0, -symmetric_eigenvalues(values, cone.order()).front()) / largest;
     }
     case ConeKind::rotated:
       return mean_violation(std::array{2 * values[0], values[1]}, std::array{0.5, 0.5},

@@ -12,7 +12,8 @@ double norm(Point values);
 
 /// How far the values of a cone's members are from the cone: the least relative change of one head, or of the norm
 /// that the heads bound, that repairs them. A head changes relative to its scale. One of scale 0 is exact and cannot
-/// change, so `x^2 <= z` with a binary z at 0 is measured on |x|, not on its square.
+/// change, so `x^2 <= z` with a binary z at 0 is measured on |x|, not on its square. A matrix counts by its least
+/// eigenvalue, relative to its largest entry.
 double cone_violation(const Cone& cone, Point values, Point scales);
 
 /// The worst violation of a bound, an integrality condition, a row or a cone. A row counts relative to the larger of 1

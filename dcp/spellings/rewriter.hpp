@@ -1,28 +1,43 @@
 #pragma once
 
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
-#include "dcp/analysis.hpp"
+#include "dcp/spellings/algebra.hpp"
 
 namespace conifer {
 
-/// Copies expressions of an instance into another graph, with powers written as atoms.
+/// Copies expressions of an instance into another graph, bottom-up, and turns recognised spellings into atoms. Each
+/// rewrite is an identity under the signs that it has proven, and is tried only where the expression as written has no
+/// curvature. What is not recognised stays, for the composition rule to refuse.
 class Rewriter {
  public:
-  Rewriter(const Instance& instance, Graph& target, Analysis& analysis);
+  Rewriter(const Instance& instance, Algebra& algebra)
+      : instance_(instance), source_(*instance.graph), algebra_(algebra) {}
 
-  Ref rewrite(Ref ref);
-  /// An equivalent row.
-  Row rewrite_row(const Row& row);
+  /// The result has coefficient 1, and its quadratic terms gathered.
+  Term rewrite(Term term);
 
  private:
-  Ref rewrite_node(Ref ref);
+  /// The same, but a lone product is left for the sum or the product around it.
+  Term rewrite_part(Term term);
+  Term rewrite_node(Term node);
+  Term rewrite_product(Term left, Term right, Site site);
+  Term rewrite_quotient(Term top, Term bottom, Site site);
+  Term rewrite_power(Term base, Term exponent, Site site);
+  Term rewrite_call(Term node);
+  Term rewrite_perspective(Term node);
+  Term raise(Term base, double exponent, Site site);
+  Term gathered(Term term);
 
+  const Instance& instance_;
   const Graph& source_;
-  Graph& target_;
-  Analysis& analysis_;
-  std::vector<Ref> images_;
+  Algebra& algebra_;
+  std::vector<std::optional<Term>> images_;
+  std::unordered_map<std::size_t, std::optional<Term>> perspective_images_;
+  int depth_ = 0;
+  std::optional<Ref> divisor_;  ///< Inside `perspective`, its scale in the source graph.
 };
 
 }  // namespace conifer

@@ -1,0 +1,56 @@
+// The semidefinite cone. Its extreme cuts are v'Xv >= 0.
+
+#include <cmath>
+
+#include "backend/cones/cone_cuts.hpp"
+#include "dcp/conic/spectrum.hpp"
+
+namespace conifer {
+namespace {
+
+/// Above this order, the initial cuts on pairs of rows would outnumber their use.
+constexpr int largest_paired_order = 12;
+
+void emit_quadratic_form(std::vector<double> v, const DualSink& emit) {
+  const auto order = static_cast<int>(v.size());
+  // Any vector gives a valid cut, and one without its noise a sparser one.
+  for (double& component : v) component = std::abs(component) < 1e-9 ? 0 : component;
+  std::vector<double> z;
+  for (int i = 0; i < order; ++i) {
+    for (int j = 0; j <= i; ++j) z.push_back((i == j ? 1 : 2) * v[i] * v[j]);
+  }
+  emit(z);
+}
+
+class SemidefiniteCuts final : public ConeCuts {
+ public:
+  void initial(const Cone& cone, const DualSink& emit) const override {
+    const int order = cone.order();
+    for (int i = 0; i < order; ++i) {
+      std::vector<double> v(order);
+      v[i] = 1;
+      emit_quadratic_form(v, emit);
+      for (int j = 0; j < i && order <= largest_paired_order; v[j++] = 0) {
+        for (const double sign : {1, -1}) {
+          v[j] = sign;
+          emit_quadratic_form(v, emit);
+        }
+      }
+    }
+  }
+
+  void separate(const Cone& cone, Point values, const DualSink& emit) const override {
+    for (Eigenpair& pair : symmetric_eigenpairs(values, cone.order())) {
+      if (pair.value < 0) emit_quadratic_form(std::move(pair.vector), emit);
+    }
+  }
+};
+
+}  // namespace
+
+const ConeCuts& semidefinite_cuts() {
+  static const SemidefiniteCuts cuts;
+  return cuts;
+}
+
+}  // namespace conifer

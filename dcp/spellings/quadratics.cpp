@@ -1,0 +1,273 @@
+#include "dcp/spellings/quadratics.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <unordered_map>
+#include <utility>
+
+#include "dcp/spellings/factorization.hpp"
+
+namespace conifer {
+namespace {
+
+/// Calls `visit(term)` for the terms of an expression, and returns its constant.
+template <typename Visit>
+double each_term(const Graph& graph, Term expression, Visit visit) {
+  if (!graph.is(expression.ref, Graph::Op::sum)) {
+    visit(expression);
+    return 0;
+  }
+  for (const Term& term : graph.operands(expression.ref)) visit(term);
+  return graph.offset(expression.ref);
+}
+
+/// Quadratic terms that are linked by their unknowns.
+struct Block {
+  std::vector<Term> terms;
+  std::vector<Term> unknowns;
+  std::vector<double> linear;  ///< The sum's own linear terms in these unknowns.
+  bool has_products = false;
+  bool has_positive = false;
+  bool has_negative = false;
+
+  [[nodiscard]] bool has_linear() const {
+    return std::any_of(linear.begin(), linear.end(), [](double b) { return b != 0; });
+  }
+};
+
+/// x'Qx + linear · x + constant, over the unknowns of a block.
+struct ExpandedBlock {
+  std::vector<std::vector<Entry>> lower_rows;
+  std::vector<double> linear;
+  double constant = 0;
+};
+
+/// A sum, split into its quadratic blocks and the rest.
+class Quadratic {
+ public:
+  Quadratic(Algebra& algebra, const Sum& sum) : algebra_(algebra), graph_(algebra.graph) {
+    std::vector<std::pair<Term, int>> quadratic;
+    for (const Term& term : sum.terms) {
+      if (is_quadratic_term(algebra, term.ref)) quadratic.emplace_back(term, link(term.ref));
+    }
+    std::vector<int> block_of(unknowns_.size(), -1);
+    for (std::size_t u = 0; u < unknowns_.size(); ++u) {
+      int& index = block_of[root(static_cast<int>(u))];
+      if (index < 0) index = static_cast<int>(blocks.size());
+      blocks.resize(std::max<std::size_t>(blocks.size(), index + 1));
+      places_.emplace_back(index, static_cast<int>(blocks[index].unknowns.size()));
+      blocks[index].unknowns.push_back(unknowns_[u]);
+      blocks[index].linear.push_back(0);
+    }
+    for (const auto& [term, unknown] : quadratic) {
+      Block& block = blocks[places_[unknown].first];
+      block.terms.push_back(term);
+      (graph_.is(term.ref, Graph::Op::product) ? block.has_products
+       : term.coefficient > 0                  ? block.has_positive
+                                               : block.has_negative) = true;
+    }
+    rest.offset = sum.offset;
+    for (const Term& term : sum.terms) {
+      if (is_quadratic_term(algebra, term.ref)) continue;
+      if (const auto found = numbers_.find(term.ref.key()); found != numbers_.end()) {
+        blocks[places_[found->second].first].linear[places_[found->second].second] = term.coefficient;
+      } else {
+        rest.terms.push_back(term);
+      }
+    }
+  }
+
+  /// `sign` times a block, with its linear terms.
+  [[nodiscard]] ExpandedBlock expand(const Block& block, double sign) const {
+    ExpandedBlock result{std::vector<std::vector<Entry>>(block.unknowns.size()), block.linear, 0};
+    for (double& b : result.linear) b *= sign;
+    for (const Term& term : block.terms) {
+      const auto factors = graph_.operands(term.ref);
+      const bool is_product = graph_.is(term.ref, Graph::Op::product);
+      for (const Term& factor : factors.first(is_product ? 1 : factors.size()))
+        add_product(result, factor, is_product ? factors[1] : factor, sign * term.coefficient);
+    }
+    return result;
+  }
+
+  /// The squares' bases. With `complete`, they take in what they can of the linear terms.
+  std::vector<Term> bases(const Block& block, const Factorization& factors, ExpandedBlock& expanded, bool complete) {
+    std::vector<Term> result;
+    const Site site = block.terms[0].site;
+    for (const Factorization::Square& square : factors.squares) {
+      Sum base;
+      base.offset = complete ? absorb(square, expanded) : 0;
+      for (const Entry& entry : square.row) base.terms.push_back(entry.value * block.unknowns[entry.index]);
+      result.push_back(algebra_.store(std::move(base), site));
+    }
+    return result;
+  }
+
+  /// (r·x)^2 + 2 s (r·x) = (r·x + s)^2 - s^2. Returns the s that clears the pivot's linear term.
+  static double absorb(const Factorization::Square& square, ExpandedBlock& expanded) {
+    const auto own =
+        std::find_if(square.row.begin(), square.row.end(), [&](const Entry& e) { return e.index == square.pivot; });
+    const double shift = expanded.linear[square.pivot] / (2 * own->value);
+    const auto subtract = [](double& from, double amount) {
+      from = std::abs(from - amount) <= 1e-13 * std::abs(amount) ? 0 : from - amount;
+    };
+    for (const Entry& entry : square.row) subtract(expanded.linear[entry.index], 2 * shift * entry.value);
+    expanded.constant -= shift * shift;
+    return shift;
+  }
+
+  std::vector<Block> blocks;
+  Sum rest;
+
+ private:
+  int root(int u) {
+    while (parents_[u] != u) u = parents_[u] = parents_[parents_[u]];
+    return u;
+  }
+
+  /// Joins the unknowns of a quadratic term, and returns one of them.
+  int link(Ref quadratic) {
+    int first = -1;
+    for (const Term& factor : graph_.operands(quadratic)) {
+      each_term(graph_, factor, [&](const Term& term) {
+        const auto [at, is_new] = numbers_.try_emplace(term.ref.key(), static_cast<int>(unknowns_.size()));
+        if (is_new) {
+          unknowns_.push_back({term.ref, term.site});
+          parents_.push_back(at->second);
+        }
+        if (first < 0) first = at->second;
+        parents_[root(at->second)] = root(first);
+      });
+    }
+    return first;
+  }
+
+  [[nodiscard]] int place(const Term& term) const { return places_[numbers_.at(term.ref.key())].second; }
+
+  void add_product(ExpandedBlock& target, Term left, Term right, double scale) const {
+    const double right_constant = graph_.is(right.ref, Graph::Op::sum) ? graph_.offset(right.ref) : 0;
+    const double left_constant = each_term(graph_, left, [&](const Term& a) {
+      const int i = place(a);
+      target.linear[i] += scale * a.coefficient * right_constant;
+      each_term(graph_, right, [&](const Term& b) {
+        const int j = place(b);
+        target.lower_rows[std::max(i, j)].push_back(
+            {std::min(i, j), scale * a.coefficient * b.coefficient * (i == j ? 1 : 0.5)});
+      });
+    });
+    if (left_constant == 0) return;
+    each_term(graph_, right, [&](const Term& b) { target.linear[place(b)] += scale * left_constant * b.coefficient; });
+    target.constant += scale * left_constant * right_constant;
+  }
+
+  Algebra& algebra_;
+  const Graph& graph_;
+  std::unordered_map<std::uint32_t, int> numbers_;
+  std::vector<Term> unknowns_;
+  std::vector<int> parents_;
+  std::vector<std::pair<int, int>> places_;  ///< For each unknown, its block and its position there.
+};
+
+void add_linear(Sum& sum, const Block& block, const std::vector<double>& coefficients, double sign) {
+  for (std::size_t k = 0; k < coefficients.size(); ++k) {
+    if (coefficients[k] != 0) sum.terms.push_back(sign * coefficients[k] * block.unknowns[k]);
+  }
+}
+
+/// Completing the squares is worth it only if that cancels the constant, as for a least-squares fit that was multiplied
+/// out. The solver then need not find a small optimum as the difference of large numbers.
+bool completing_pays(const Factorization& factors, ExpandedBlock expanded, double constant) {
+  const double before = expanded.constant + constant;
+  for (const Factorization::Square& square : factors.squares) Quadratic::absorb(square, expanded);
+  return std::abs(expanded.constant + constant) < std::abs(before) / 2;
+}
+
+bool add_as_squares(Algebra& algebra, Quadratic& quadratic, const Block& block, Sum& result) {
+  for (const double sign : {1, -1}) {
+    ExpandedBlock expanded = quadratic.expand(block, sign);
+    const Factorization factors = factor_semidefinite(std::exchange(expanded.lower_rows, {}));
+    if (!factors.negative_direction.empty()) continue;
+    std::vector<Term> bases =
+        quadratic.bases(block, factors, expanded, completing_pays(factors, expanded, sign * result.offset));
+    if (!bases.empty())
+      result.add(algebra.graph, sign * algebra.call(atom::square, std::move(bases), block.terms[0].site));
+    add_linear(result, block, expanded.linear, sign);
+    result.offset += sign * expanded.constant;
+    return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool is_quadratic_term(const Algebra& algebra, Ref ref) {
+  return algebra.graph.is(ref, Graph::Op::product) || algebra.is_call(ref, atom::square);
+}
+
+Sum gather_squares(Algebra& algebra, Sum sum) {
+  const auto has = [&](auto predicate) { return std::any_of(sum.terms.begin(), sum.terms.end(), predicate); };
+  const auto has_squares = [&](double sign) {
+    return has([&](const Term& t) { return sign * t.coefficient > 0 && algebra.is_call(t.ref, atom::square); });
+  };
+  if (!has([&](const Term& t) { return algebra.graph.is(t.ref, Graph::Op::product); }) &&
+      !(has_squares(1) && has_squares(-1)))
+    return sum;
+  Quadratic quadratic(algebra, sum);
+  Sum result = quadratic.rest;
+  for (const Block& block : quadratic.blocks) {
+    const bool is_plain = !block.has_products && block.has_positive != block.has_negative;
+    if (!is_plain && add_as_squares(algebra, quadratic, block, result)) continue;
+    result.terms.insert(result.terms.end(), block.terms.begin(), block.terms.end());
+    add_linear(result, block, block.linear, 1);
+  }
+  return result;
+}
+
+std::optional<std::vector<Term>> as_squares(Algebra& algebra, const Sum& sum, Site site) {
+  Quadratic quadratic(algebra, sum);
+  if (!quadratic.rest.terms.empty()) return std::nullopt;
+  std::vector<Term> bases;
+  double constant = sum.offset;
+  double size = std::abs(constant);
+  for (const Block& block : quadratic.blocks) {
+    if (!block.has_products && !block.has_negative && !block.has_linear() && sum.offset >= 0) {
+      for (const Term& term : block.terms) {
+        for (const Term& base : algebra.operands(term.ref)) bases.push_back(std::sqrt(term.coefficient) * base);
+      }
+      continue;
+    }
+    ExpandedBlock expanded = quadratic.expand(block, 1);
+    const Factorization factors = factor_semidefinite(std::exchange(expanded.lower_rows, {}));
+    if (!factors.negative_direction.empty()) return std::nullopt;
+    size += std::abs(expanded.constant);
+    for (const Term& base : quadratic.bases(block, factors, expanded, true)) bases.push_back(base);
+    if (std::any_of(expanded.linear.begin(), expanded.linear.end(), [](double b) { return b != 0; }))
+      return std::nullopt;
+    constant += expanded.constant;
+  }
+  if (constant < -1e-14 * size) return std::nullopt;
+  if (constant > 1e-14 * size || bases.empty())
+    bases.push_back(algebra.constant(std::sqrt(std::max(0.0, constant)), site));
+  return bases;
+}
+
+std::optional<DownwardCurve> downward_curve(Algebra& algebra, const Sum& sum) {
+  const Quadratic quadratic(algebra, sum);
+  for (const Block& block : quadratic.blocks) {
+    const bool over_variables =
+        std::all_of(block.unknowns.begin(), block.unknowns.end(), [](const Term& u) { return u.ref.is_variable(); });
+    if (!over_variables || (!block.has_products && !block.has_negative)) continue;
+    const Factorization factors = factor_semidefinite(quadratic.expand(block, 1).lower_rows);
+    if (factors.negative_direction.empty()) continue;
+    const auto culprit = std::find_if(block.terms.begin(), block.terms.end(), [&](const Term& t) {
+      return t.coefficient < 0 || algebra.graph.is(t.ref, Graph::Op::product);
+    });
+    DownwardCurve curve{{}, culprit->site};
+    for (const Entry& entry : factors.negative_direction)
+      curve.direction.push_back(entry.value * block.unknowns[entry.index]);
+    return curve;
+  }
+  return std::nullopt;
+}
+
+}  // namespace conifer
