@@ -148,7 +148,8 @@ class Refusal {
           fmt::format("`{}` is {} and {}{}, so {} must be {}", call.atom.function.name, name_of(own), name_of(slope),
                       slope == Monotonicity::none && arguments.size() == 1 ? " over " + range_text(call.ranges[k]) : "",
                       which, name_of(needed)));
-      if (&call.atom == &atom::sqrt && analysis_.curvature(arguments[k].ref) == Curvature::convex)
+      const Sum inner = model_.algebra().spread(arguments[k]);
+      if (&call.atom == &atom::sqrt && is_quadratic_term(model_.algebra(), inner.terms.back().ref))
         add_note("the root of a quadratic is accepted if the quadratic is nowhere negative");
       if (&call.atom == &atom::sqrt || &call.atom == &atom::log || &call.atom == &atom::power)
         suggest_factor_signs(arguments[k]);

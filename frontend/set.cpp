@@ -24,12 +24,26 @@ struct Set::Slices {
 
 int Set::find(Tuple tuple) const {
   if (dimension_ == 0) return empty() ? -1 : 0;
+  const auto is_at = [&](std::size_t position) {
+    return position < size_ && std::equal(tuple.begin(), tuple.end(), (*this)[position].begin());
+  };
+  // Data mostly comes, and is mostly used, in order. Then the index is never built.
+  if (is_at(last_found_) || is_at(++last_found_)) return static_cast<int>(last_found_);
+  if (extends_order(tuple)) return -1;
+  if (is_at(last_found_ = 0)) return 0;
   for (std::size_t position = index_.size(); position < size_; ++position) {
     index_.insert(hash_of((*this)[position]), static_cast<int>(position));
   }
-  return index_.find(hash_of(tuple), [&](int position) {
-    return std::equal(tuple.begin(), tuple.end(), (*this)[static_cast<std::size_t>(position)].begin());
-  });
+  const int found = index_.find(hash_of(tuple), is_at);
+  last_found_ = static_cast<std::size_t>(std::max(found, 0));
+  return found;
+}
+
+bool Set::extends_order(Tuple tuple) const {
+  if (empty() || !ascending_) return ascending_;
+  const Tuple last = (*this)[size_ - 1];
+  return std::lexicographical_compare(last.begin(), last.end(), tuple.begin(), tuple.end(),
+                                      [](Value a, Value b) { return a.bits() < b.bits(); });
 }
 
 std::size_t Set::insert(Tuple tuple) {
@@ -39,6 +53,7 @@ std::size_t Set::insert(Tuple tuple) {
 }
 
 void Set::append(Tuple tuple) {
+  ascending_ = extends_order(tuple);
   values_.insert(values_.end(), tuple.begin(), tuple.end());
   ++size_;
   slices_.clear();

@@ -41,9 +41,13 @@ class Set {
   struct Slices;
   [[nodiscard]] const Slices& slices(std::uint32_t mask) const;
 
+  [[nodiscard]] bool extends_order(Tuple tuple) const;
+
   std::size_t dimension_;
   std::size_t size_ = 0;
   std::vector<Value> values_;
+  bool ascending_ = true;  ///< By the bits of the values.
+  mutable std::size_t last_found_ = 0;
   mutable HashIndex index_;
   mutable std::vector<std::shared_ptr<const Slices>> slices_;
 };

@@ -9,8 +9,12 @@ namespace {
 
 const std::string variables = "var x; var y; var u >= 0; var v >= 0; var n <= 0;";
 
-void expect_optimum(const std::string& model, double value) { EXPECT_TRUE(close(optimum(variables + model), value)) << model; }
-void expect_refusal(const std::string& model, const std::string& cause) { EXPECT_TRUE(contains(refusal(variables + model, "check"), cause)); }
+void expect_optimum(const std::string& model, double value) {
+  EXPECT_TRUE(close(optimum(variables + model), value)) << model;
+}
+void expect_refusal(const std::string& model, const std::string& cause) {
+  EXPECT_TRUE(contains(refusal(variables + model, "check"), cause));
+}
 
 TEST(Spellings, Quadratics) {
   expect_optimum("minimize o: x*x + (y - 2)^2 + x*(y + 1);", -3);
@@ -23,9 +27,13 @@ TEST(Spellings, Quadratics) {
 TEST(Spellings, SingularQuadratics) {
   expect_optimum("minimize o: 0.3*u^2 + 4.2*u*v + 14.7*v^2; s.t. c: u + 7*v >= 1;", 0.3);
   // A path's Laplacian is sparse and singular; a covariance of 3 samples is dense and singular.
-  expect_optimum("var z{1..40}; minimize o: sum{i in 2..40} (z[i]^2 - 2*z[i]*z[i-1] + z[i-1]^2); s.t. c: z[40] - z[1] = 39;", 39);
-  expect_optimum("set I := 1..12; var z{I}; param f{k in 1..3, i in I} := sin(k*i*i);"
-                 "minimize o: sum{i in I, j in I} (sum{k in 1..3} f[k,i]*f[k,j]) * z[i]*z[j]; s.t. c: sum{i in I} f[1,i]*z[i] >= 2;", 4);
+  expect_optimum(
+      "var z{1..40}; minimize o: sum{i in 2..40} (z[i]^2 - 2*z[i]*z[i-1] + z[i-1]^2); s.t. c: z[40] - z[1] = 39;", 39);
+  expect_optimum(
+      "set I := 1..12; var z{I}; param f{k in 1..3, i in I} := sin(k*i*i);"
+      "minimize o: sum{i in I, j in I} (sum{k in 1..3} f[k,i]*f[k,j]) * z[i]*z[j]; s.t. c: sum{i in I} f[1,i]*z[i] >= "
+      "2;",
+      4);
 }
 
 TEST(Spellings, ANegativeEigenvalueIsRefusedAtAnyScale) {
@@ -87,8 +95,9 @@ TEST(Spellings, ExponentialsAndLogarithms) {
 }
 
 TEST(Refusals, KeepTheUnprovenApartFromTheNonconvex) {
-  expect_refusal("minimize o: exp(x) + exp(-x) - abs(x)^2 / 2 + x^4 - sqrt(x^2 + 1) / 9;", "could not be proven convex");
-  expect_refusal("s.t. c{i in 1..3}: (i - 2)*exp(x) >= y;", "the constraint c[3] is not convex");
+  expect_refusal("minimize o: exp(x) + exp(-x) - abs(x)^2 / 2 + x^4 - sqrt(x^2 + 1) / 9;",
+                 "could not be proven convex");
+  expect_refusal("s.t. c{i in {1, 3}}: (i - 2)*exp(x) >= y;", "the constraint c[3] is not convex");
 }
 
 }  // namespace
