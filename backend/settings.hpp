@@ -5,6 +5,10 @@
 
 namespace conifer {
 
+enum class Method { automatic, branch_cut, separation, iterative, lifted_branch, lifted_cut, conic };
+/// How the LP holds a second-order cone.
+enum class Lift { separable, tower, tower_separable, none };
+
 struct Settings {
   double time_limit = std::numeric_limits<double>::infinity();  ///< Seconds from the start of the solve.
   std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
@@ -12,6 +16,10 @@ struct Settings {
   std::int64_t threads = 1;
   std::int64_t seed = 0;
   bool relax = false;
+  Method method = Method::automatic;
+  Lift lift = Lift::separable;
+  /// Whether a continuous conic problem should get duals, which rules out presolve.
+  bool duals = true;
 };
 
 }  // namespace conifer

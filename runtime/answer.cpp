@@ -54,7 +54,9 @@ Answer solve_instance(Instance instance, const SolveContext& context) {
 
 Answer solve_file(ProblemFile file, const SolveContext& context) {
   Answer answer;
-  answer.solution = solve_with_log(file.problem, context, {});
+  SolveContext without_duals = context;
+  without_duals.options.duals = false;
+  answer.solution = solve_with_log(file.problem, without_duals, {});
   keep_first(answer.solution.x, file.own_variables);
   if (!file.variable_names.empty())
     answer.variable_name = [names = std::move(file.variable_names)](std::size_t j) { return names[j]; };

@@ -1,6 +1,6 @@
 #include "runtime/options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -44,6 +44,20 @@ OptionSpec toggle(std::string_view name, bool Owner::*member, std::string_view h
   return {name, "", help, set, [=](const Options& options) { return options.*member ? "1" : "0"; }};
 }
 
+/// The names are in the order of the enumeration.
+template <typename Choice, typename Owner>
+OptionSpec choice(std::string_view name, Choice Owner::*member, const std::vector<std::string>& names,
+                  std::string_view help) {
+  const auto set = [=](Options& options, std::string_view text) -> Objection {
+    const auto found = std::find(names.begin(), names.end(), text);
+    if (found == names.end()) return fmt::format("takes one of {}, not `{}`", fmt::join(names, ", "), text);
+    options.*member = static_cast<Choice>(found - names.begin());
+    return std::nullopt;
+  };
+  return {name, fmt::format("{}", fmt::join(names, "|")), help, set,
+          [=](const Options& options) { return names[static_cast<std::size_t>(options.*member)]; }};
+}
+
 }  // namespace
 
 std::string OptionSpec::flag() const {
@@ -59,6 +73,11 @@ std::span<const OptionSpec> option_table() {
       number("gap", "G", &Options::gap, 0, 1e9, "Stop when |objective - bound| / (|objective| + 1e-5) is this small"),
       number("threads", "N", &Options::threads, 1, 4096, "The most threads to use; the search runs on one"),
       number("seed", "N", &Options::seed, 0, 4294967295, "Seed the random functions and the solver's tie-breaking"),
+      choice("method", &Options::method,
+             {"auto", "branch-cut", "separation", "iterative", "lifted-branch", "lifted-cut", "conic"},
+             "The algorithm"),
+      choice("lift", &Options::lift, {"separable", "tower", "tower-separable", "none"},
+             "How the LP holds a second-order cone"),
       toggle("relax", &Options::relax, "Drop integrality"),
       toggle("quiet", &Options::quiet, "Print no progress log"),
       number("display_precision", "DIGITS", &Options::display_precision, 0, 17,

@@ -17,6 +17,8 @@ class ConeCuts {
 
   /// A few cuts that outline the cone.
   virtual void initial(const Cone& cone, const DualSink& emit) const = 0;
+  /// Extreme rays that add up to a dual vector or to a stronger one, in its own scale.
+  virtual void decompose(const Cone& cone, Point dual, const DualSink& emit) const = 0;
   /// Cuts that the values of the members violate, if they lie outside the cone.
   virtual void separate(const Cone& cone, Point values, const DualSink& emit) const = 0;
 };

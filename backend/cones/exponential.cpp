@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "backend/cones/cone_cuts.hpp"
+#include "backend/cones/nonsymmetric.hpp"
 
 namespace conifer {
 namespace {
@@ -23,6 +24,10 @@ class ExponentialCuts final : public ConeCuts {
     for (const double r : {-2.0, 0.0, 2.0}) emit_exponential_tangent(r, emit);
   }
 
+  void decompose(const Cone& /*cone*/, Point z, const DualSink& emit) const override {
+    if (z[0] > 0 && z[2] < 0) emit(std::array{z[0], z[2] * (1 + std::log(-z[0] / z[2])), z[2]});
+  }
+
   void separate(const Cone& /*cone*/, Point x, const DualSink& emit) const override {
     if (x[0] < 0) emit(std::array{1.0, 0.0, 0.0});
     if (x[1] < 0) emit(std::array{0.0, 1.0, 0.0});
@@ -36,7 +41,55 @@ class ExponentialCuts final : public ConeCuts {
   }
 };
 
+/// With u = z0 and v = -z2, the dual cone is psi = z1 + v + v log(u/v) >= 0.
+class ExponentialBarrier final : public NonsymmetricBarrier {
+ public:
+  ExponentialBarrier() : NonsymmetricBarrier({1, 0, 1}) {}
+
+  void centre(Output point) const override {
+    constexpr Vector own_shadow{1.258967884768947, 0.556409619469370, -1.051383945322714};
+    std::copy(own_shadow.begin(), own_shadow.end(), point.begin());
+  }
+
+ private:
+  [[nodiscard]] bool is_inside(const Vector& s) const override {
+    return s[0] > 0 && s[1] > 0 && s[1] * std::log(s[0] / s[1]) > s[2];
+  }
+  [[nodiscard]] bool is_inside_dual(const Vector& z) const override {
+    return z[0] > 0 && z[2] < 0 && z[1] - z[2] * (1 + std::log(-z[0] / z[2])) > 0;
+  }
+
+  [[nodiscard]] Derivatives psi(const Vector& z) const override {
+    const double u = z[0];
+    const double v = -z[2];
+    const double logarithm = std::log(u / v);
+    return {z[1] + v * (1 + logarithm),
+            {v / u, 1, -logarithm},
+            {{{-v / (u * u), 0, -1 / u}, {0, 0, 0}, {-1 / u, 0, -1 / v}}}};
+  }
+
+  [[nodiscard]] Vector psi_third(const Vector& z, const Vector& a, const Vector& b) const override {
+    const double u = z[0];
+    const double v = -z[2];
+    return {(2 * v / u * a[0] * b[0] + a[0] * b[2] + a[2] * b[0]) / (u * u), 0,
+            a[0] * b[0] / (u * u) - a[2] * b[2] / (v * v)};
+  }
+
+  /// With w = 1 / (v s1), the conditions reduce to w + log(1 + w) = log(s0/s1) - s2/s1, which Newton's method solves
+  /// from below.
+  [[nodiscard]] Vector conjugate(const Vector& s) const override {
+    const double margin = std::log(s[0] / s[1]) - s[2] / s[1];
+    double w = margin / 2;
+    for (double change = w; change > 1e-9 * w; w += change) change = (margin - w - std::log1p(w)) * (1 + w) / (2 + w);
+    const double v = 1 / (w * s[1]);
+    const double u = (1 / w + 1) / s[0];
+    return {u, 1 / s[1] - v * (1 + std::log(u / v)), -v};
+  }
+};
+
 }  // namespace
+
+std::unique_ptr<Barrier> exponential_barrier() { return std::make_unique<ExponentialBarrier>(); }
 
 const ConeCuts& exponential_cuts() {
   static const ExponentialCuts cuts;

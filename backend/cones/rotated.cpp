@@ -39,6 +39,14 @@ class RotatedCuts final : public ConeCuts {
     }
   }
 
+  void decompose(const Cone& /*cone*/, Point dual, const DualSink& emit) const override {
+    std::vector<double> z(dual.begin(), dual.end());
+    const int larger = z[0] >= z[1] ? 0 : 1;
+    if (!(z[larger] > 0)) return;
+    z[1 - larger] = std::pow(norm(dual.subspan(2)), 2) / (2 * z[larger]);
+    emit(z);
+  }
+
   void separate(const Cone& cone, Point values, const DualSink& emit) const override {
     const double u = std::max(0.0, values[0]);
     const double v = std::max(0.0, values[1]);

@@ -14,7 +14,8 @@ constexpr int largest_paired_order = 12;
 void emit_quadratic_form(std::vector<double> v, const DualSink& emit) {
   const auto order = static_cast<int>(v.size());
   // Any vector gives a valid cut, and one without its noise a sparser one.
-  for (double& component : v) component = std::abs(component) < 1e-9 ? 0 : component;
+  const double noise = 1e-7 * largest_magnitude(v);
+  for (double& component : v) component = std::abs(component) < noise ? 0 : component;
   std::vector<double> z;
   for (int i = 0; i < order; ++i) {
     for (int j = 0; j <= i; ++j) z.push_back((i == j ? 1 : 2) * v[i] * v[j]);
@@ -36,6 +37,17 @@ class SemidefiniteCuts final : public ConeCuts {
           emit_quadratic_form(v, emit);
         }
       }
+    }
+  }
+
+  /// A dual vector counts each entry off the diagonal twice.
+  void decompose(const Cone& cone, Point dual, const DualSink& emit) const override {
+    std::vector<double> matrix(dual.begin(), dual.end());
+    for (int k = 0; k < cone.size; ++k) matrix[k] /= cone.is_nonnegative(k) ? 1 : 2;
+    for (Eigenpair& pair : symmetric_eigenpairs(matrix, cone.order())) {
+      if (pair.value <= 0) continue;
+      for (double& component : pair.vector) component *= std::sqrt(pair.value);
+      emit_quadratic_form(std::move(pair.vector), emit);
     }
   }
 

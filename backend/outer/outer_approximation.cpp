@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "backend/cones/cone_cuts.hpp"
+#include "backend/search/known_solution.hpp"
 #include "backend/tolerances.hpp"
 
 namespace conifer {
@@ -33,23 +34,72 @@ struct OuterApproximation::Snapshot final : WarmStart {
   }
 };
 
-OuterApproximation::OuterApproximation(const ConicProblem& problem, const Budget& budget)
-    : lifting_(lift(problem)), lp_(lifting_.problem, budget), fixed_rows_(lp_.row_count()) {
+OuterApproximation::OuterApproximation(const ConicProblem& problem, const Setup& setup, const Budget& budget)
+    : problem_(problem),
+      setup_(setup),
+      lifting_(problem, setup.lift, setup.polyhedron),
+      lp_(lifting_.problem(), budget),
+      fixed_rows_(lp_.row_count()) {
+  if (!setup.known_solution.empty()) known_solution_ = lifting_.extend(setup.known_solution);
   add_initial_cuts();
 }
 
+double OuterApproximation::size_of(Entries entries) const {
+  double largest = 0;
+  for (const Entry& entry : entries)
+    largest = std::isfinite(entry.value) ? std::max(largest, std::abs(entry.value) * lp_.column_scale(entry.index))
+                                         : infinity;
+  return largest;
+}
+
+int OuterApproximation::chord_variable(const Cone& cone) const {
+  const ConicProblem& lifted = lifting_.problem();
+  if (cone.kind != ConeKind::rotated || cone.size != 3 || !lifted.members[cone.first + 1].empty() ||
+      !(lifted.member_constant[cone.first + 1] > 0))
+    return -1;
+  const Entries base = lifted.members[cone.first + 2];
+  return base.size() == 1 && lifted.integer[base[0].index] ? base[0].index : -1;
+}
+
+/// At integers, y lies outside the open interval between two neighbours p and q, so y^2 >= (p + q) y - p q.
+std::optional<LpRow> OuterApproximation::make_chord(const Cone& cone, double value) const {
+  const ConicProblem& lifted = lifting_.problem();
+  const Entry term = lifted.members[cone.first + 2][0];
+  const double p =
+      term.value * std::min(std::floor(value), lifted.upper[term.index] - 1) + lifted.member_constant[cone.first + 2];
+  const double q = p + term.value;
+  const double v = lifted.member_constant[cone.first + 1];
+  return make_cut(cone, std::array{1.0, p * q / (2 * v * v), -(p + q) / (2 * v)});
+}
+
+void OuterApproximation::add_certificate(Point member_duals, double allowance) {
+  const double share = allowance / static_cast<double>(lifting_.problem().cones.size() + 1);
+  std::vector<RowHandle> cuts;
+  const auto keep = [&](const Cone& piece, Point ray) {
+    auto cut = make_cut(piece, ray);
+    // A cut with next to no weight in the proof comes from a cone that is slack.
+    if (!cut || size_of(cut->entries) < 1e-2 * share) return;
+    cut->emphasis = std::clamp(1e-7 * size_of(cut->entries) / share, 1.0, 1e3);
+    cuts.push_back(std::make_shared<LpRow>(std::move(*cut)));
+  };
+  for (int c = 0; c < std::ssize(problem_.cones); ++c) {
+    lifting_.distribute(c, member_duals.subspan(problem_.cones[c].first, problem_.cones[c].size),
+                        [&](const Cone& piece, Point dual) {
+                          cuts_for(piece.kind).decompose(piece, dual, [&](Point ray) { keep(piece, ray); });
+                        });
+  }
+  add_cuts(cuts);
+}
+
 std::optional<LpRow> OuterApproximation::make_cut(const Cone& cone, Point dual) const {
-  const ConicProblem& lifted = lifting_.problem;
+  const ConicProblem& lifted = lifting_.problem();
   Affine body;
   for (int k = 0; k < cone.size; ++k) {
     if (dual[k] != 0) body.add(lifted.members[cone.first + k], lifted.member_constant[cone.first + k], dual[k]);
   }
   normalize(body.terms);
-  double largest = 0;
-  for (const Entry& entry : body.terms) {
-    if (!std::isfinite(entry.value)) return std::nullopt;
-    largest = std::max(largest, std::abs(entry.value) * lp_.column_scale(entry.index));
-  }
+  const double largest = size_of(body.terms);
+  if (std::isinf(largest)) return std::nullopt;
   // A tiny coefficient upsets the simplex method. It goes if a bound can pay for it.
   std::erase_if(body.terms, [&](const Entry& entry) {
     const double most = entry.value * (entry.value > 0 ? lifted.upper : lifted.lower)[entry.index];
@@ -63,10 +113,17 @@ std::optional<LpRow> OuterApproximation::make_cut(const Cone& cone, Point dual) 
 }
 
 void OuterApproximation::add_initial_cuts() {
-  const ConicProblem& lifted = lifting_.problem;
+  const ConicProblem& lifted = lifting_.problem();
   std::vector<RowHandle> cuts;
   for (std::size_t c = 0; c < lifted.cones.size(); ++c) {
     const Cone& cone = lifted.cones[c];
+    const int siblings = lifting_.siblings(static_cast<int>(c));
+    if (siblings == 0 || (setup_.polyhedron && (cone.kind == ConeKind::second_order || cone.kind == ConeKind::rotated)))
+      continue;
+    if (const int j = chord_variable(cone); j >= 0 && lifted.upper[j] - lifted.lower[j] == 1) {
+      if (auto chord = make_chord(cone, lifted.lower[j])) cuts.push_back(std::make_shared<LpRow>(std::move(*chord)));
+      continue;
+    }
     const auto keep = [&](Point dual) {
       auto cut = make_cut(cone, dual);
       if (!cut) return;
@@ -75,18 +132,19 @@ void OuterApproximation::add_initial_cuts() {
         least += entry.value * (entry.value > 0 ? lifted.lower : lifted.upper)[entry.index];
       if (least < cut->lower) cuts.push_back(std::make_shared<LpRow>(std::move(*cut)));
     };
-    if (lifting_.siblings[c] == 1) {
+    if (siblings == 1) {
       cuts_for(cone.kind).initial(cone, keep);
       continue;
     }
     // With n pieces, these give |y|_1 <= sqrt(n) t.
-    const double slope = 1 / std::sqrt(lifting_.siblings[c]);
+    const double slope = 1 / std::sqrt(siblings);
     for (const double r : {slope, -slope}) keep(std::array{1.0, r * r / 2, r});
   }
   add_cuts(cuts);
 }
 
 void OuterApproximation::add_cuts(std::span<const RowHandle> cuts) {
+  for (const RowHandle& cut : cuts) KnownSolution::check_cut(known_solution_, cut->entries, cut->lower);
   lp_.add_rows(cuts);
   ages_.resize(ages_.size() + cuts.size(), 0);
 }
@@ -110,6 +168,7 @@ Relaxation::Outcome OuterApproximation::solve(double cutoff) {
 }
 
 void OuterApproximation::age_cuts() {
+  if (setup_.keeps_cuts) return;
   for (std::size_t k = 0; k < ages_.size(); ++k) ages_[k] = lp_.row_duals()[fixed_rows_ + k] != 0 ? 0 : ages_[k] + 1;
 }
 
@@ -128,7 +187,7 @@ bool OuterApproximation::refine(Effort effort) {
 }
 
 bool OuterApproximation::cut_off_ray() {
-  const ConicProblem& lifted = lifting_.problem;
+  const ConicProblem& lifted = lifting_.problem();
   const Point ray = lp_.point();
   std::vector<RowHandle> cuts;
   std::vector<double> values;
@@ -153,29 +212,32 @@ bool OuterApproximation::cut_off_ray() {
 }
 
 bool OuterApproximation::cut_off_point(Effort effort) {
-  const ConicProblem& lifted = lifting_.problem;
+  const ConicProblem& lifted = lifting_.problem();
   const Point x = lp_.point();
   std::vector<std::pair<double, LpRow>> found;
   double worst = 0;
-  for (const Cone& cone : lifted.cones) {
-    cuts_for(cone.kind).separate(cone, lifted.member_values(cone, x), [&](Point dual) {
-      auto cut = make_cut(cone, dual);
-      if (!cut) return;
-      double largest = 0;
-      double size = std::abs(cut->lower);
-      for (const Entry& entry : cut->entries) {
-        largest = std::max(largest, std::abs(entry.value) * lp_.column_scale(entry.index));
-        size += std::abs(entry.value * x[entry.index]);
-      }
-      const double excess = cut->lower - dot(cut->entries, x);
-      const double violation = largest > 0 ? excess / largest : 1;
-      if (excess <= 1e-13 * size ||
-          violation < (effort == Effort::cheap ? clear_violation : felt_violation / most_emphasis))
-        return;
-      cut->emphasis = std::max(1.0, felt_violation / violation);
-      worst = std::max(worst, violation);
-      found.emplace_back(violation, std::move(*cut));
-    });
+  const auto consider = [&](std::optional<LpRow> cut) {
+    if (!cut) return;
+    const double largest = size_of(cut->entries);
+    double size = std::abs(cut->lower);
+    for (const Entry& entry : cut->entries) size += std::abs(entry.value * x[entry.index]);
+    const double excess = cut->lower - dot(cut->entries, x);
+    const double violation = largest > 0 ? excess / largest : 1;
+    if (excess <= 1e-13 * size ||
+        violation < (effort == Effort::cheap ? clear_violation : felt_violation / most_emphasis))
+      return;
+    cut->emphasis = std::max(1.0, felt_violation / violation);
+    worst = std::max(worst, violation);
+    found.emplace_back(violation, std::move(*cut));
+  };
+  for (int c = 0; c < std::ssize(lifted.cones); ++c) {
+    const Cone& cone = lifted.cones[c];
+    if (const int j = chord_variable(cone); j >= 0) {
+      consider(make_chord(cone, x[j]));
+    } else if (lifting_.siblings(c) > 0) {
+      cuts_for(cone.kind).separate(cone, lifted.member_values(cone, x),
+                                   [&](Point dual) { consider(make_cut(cone, dual)); });
+    }
   }
   std::vector<RowHandle> cuts;
   for (auto& [violation, cut] : found) {

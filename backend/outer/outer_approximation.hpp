@@ -11,29 +11,51 @@ namespace conifer {
 
 /// A polyhedral relaxation of a conic problem: its lifted linear rows, and cuts that come and go. All cuts are valid at
 /// every node.
-class OuterApproximation final : public Relaxation {
+class OuterApproximation {
  public:
-  OuterApproximation(const ConicProblem& problem, const Budget& budget);
+  using Outcome = Relaxation::Outcome;
+  using Effort = Relaxation::Effort;
+  using WarmStart = Relaxation::WarmStart;
 
-  void set_bounds(int column, double lower, double upper) override { lp_.set_bounds(column, lower, upper); }
-  Outcome solve(double cutoff) override;
-  bool refine(Effort effort) override;
-  void set_precise(bool precise) override { lp_.set_precise(precise); }
+  struct Setup {
+    Lift lift;
+    bool polyhedron;
+    bool keeps_cuts;
+    Point known_solution;
+  };
 
-  [[nodiscard]] double bound() const override { return lp_.bound(); }
-  [[nodiscard]] Point point() const override { return lp_.point(); }
-  [[nodiscard]] Point reduced_costs() const override { return lp_.reduced_costs(); }
-  double probe(int column, double lower, double upper, double cutoff) override;
+  OuterApproximation(const ConicProblem& problem, const Setup& setup, const Budget& budget);
 
-  [[nodiscard]] std::shared_ptr<const WarmStart> save() override;
-  void restore(const WarmStart& start) override;
-  [[nodiscard]] double work() const override { return static_cast<double>(lp_.iterations() + solves_); }
+  /// Adds the cuts of a dual vector over the problem's cone members, as extreme rays of the lifted cones. They are
+  /// scaled so that the LP's tolerance on all of them together is worth at most `allowance`.
+  void add_certificate(Point member_duals, double allowance);
+
+  // These are as in `Relaxation`.
+
+  void set_bounds(int column, double lower, double upper) { lp_.set_bounds(column, lower, upper); }
+  Outcome solve(double cutoff);
+  bool refine(Effort effort);
+  void set_precise(bool precise) { lp_.set_precise(precise); }
+
+  [[nodiscard]] double bound() const { return lp_.bound(); }
+  [[nodiscard]] Point point() const { return lp_.point(); }
+  [[nodiscard]] Point reduced_costs() const { return lp_.reduced_costs(); }
+  double probe(int column, double lower, double upper, double cutoff);
+
+  [[nodiscard]] std::shared_ptr<const WarmStart> save();
+  void restore(const WarmStart& start);
+  [[nodiscard]] double work() const { return static_cast<double>(lp_.iterations() + solves_); }
 
  private:
   struct Snapshot;
 
   /// The cut `dual · members >= 0`, unless it is empty or not finite.
   [[nodiscard]] std::optional<LpRow> make_cut(const Cone& cone, Point dual) const;
+  /// The largest coefficient of a cut, in the units of the scaled LP.
+  [[nodiscard]] double size_of(Entries entries) const;
+  /// For y^2 <= 2 u v with a constant v and y over one integer: the chord between the integers around `value`.
+  [[nodiscard]] std::optional<LpRow> make_chord(const Cone& cone, double value) const;
+  [[nodiscard]] int chord_variable(const Cone& cone) const;
   void add_initial_cuts();
   void add_cuts(std::span<const RowHandle> cuts);
   void remove_cuts(std::span<const int> rows);
@@ -42,7 +64,10 @@ class OuterApproximation final : public Relaxation {
   bool cut_off_ray();
   bool cut_off_point(Effort effort);
 
+  const ConicProblem& problem_;
+  Setup setup_;
   Lifting lifting_;
+  std::vector<double> known_solution_;
   LinearProgram lp_;
   int fixed_rows_ = 0;     ///< The cuts come after these.
   std::vector<int> ages_;  ///< For each cut, the solves since it last mattered.

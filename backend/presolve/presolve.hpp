@@ -17,7 +17,8 @@ struct Undo {
   };
 
   int original_size = 0;
-  std::vector<int> kept;  ///< The original column of each presolved one.
+  std::vector<int> kept;          ///< The original column of each presolved one.
+  std::vector<int> kept_members;  ///< Likewise for the members of cones, once power cones are split.
   std::vector<Step> steps;
 
   [[nodiscard]] std::vector<double> restore(Point x) const;

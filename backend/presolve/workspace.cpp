@@ -34,6 +34,7 @@ Workspace::Workspace(const ConicProblem& problem)
   for (int j = 0; j < column_count(); ++j) tighten(j, {problem.lower[j], problem.upper[j]});
   for (int i = 0; i < problem.rows.size(); ++i)
     append({{problem.rows[i].begin(), problem.rows[i].end()}, problem.row_lower[i], problem.row_upper[i]});
+  first_member_ = row_count();
   for (const Cone& cone : problem.cones) {
     WorkCone copy{cone, {}};
     for (int k = cone.first; k < cone.first + cone.size; ++k) {
@@ -155,7 +156,10 @@ Presolved Workspace::extract() {
   for (const WorkCone& cone : cones) {
     if (!cone.alive) continue;
     std::vector<Affine> members;
-    for (const int member : cone.members) members.push_back({std::move(rows[member].terms), rows[member].constant});
+    for (const int member : cone.members) {
+      members.push_back({std::move(rows[member].terms), rows[member].constant});
+      result.undo.kept_members.push_back(member - first_member_);
+    }
     problem.add_cone(cone.shape.kind, std::move(members), cone.shape.weights);
   }
 

@@ -73,6 +73,7 @@ class Workspace {
   std::vector<bool> stale_;
   std::vector<bool> removed_;
   std::vector<Undo::Step> steps_;
+  int first_member_ = 0;
   std::size_t changes_ = 0;
 };
 

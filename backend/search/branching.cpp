@@ -64,7 +64,8 @@ Split Branching::choose(const std::vector<Entry>& fractional, const Domain& doma
       record(column, false, split.value - split.down, split.bounds[0] - bound);
       record(column, true, split.down + 1 - split.value, split.bounds[1] - bound);
       if (std::max(split.bounds[0], split.bounds[1]) >= cutoff) return split;
-      value = score(column, split.bounds[0] - bound, split.bounds[1] - bound);
+      if (split.bounds[0] + split.bounds[1] > -infinity)
+        value = score(column, split.bounds[0] - bound, split.bounds[1] - bound);
     }
     if (value > best_score) {
       best = split;

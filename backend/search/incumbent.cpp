@@ -53,6 +53,23 @@ bool Incumbent::offer(Point point, double tolerance) {
   return true;
 }
 
+bool Incumbent::offer_interior(Point point) {
+  std::vector<double> x(point.begin(), point.end());
+  for (std::size_t j = 0; j < x.size(); ++j) {
+    for (const double bound : {transformed_->lower[j], transformed_->upper[j]}) {
+      if (std::abs(x[j] - bound) <= tolerance::accurate * std::max(1.0, std::abs(x[j]))) x[j] = bound;
+    }
+  }
+  const double value = transformed_->objective(point);
+  return (std::abs(transformed_->objective(x) - value) <= allowance(value) / 10 &&
+          offer(x, 10 * tolerance::accurate)) ||
+         offer(point);
+}
+
+double Incumbent::allowance(double value) const {
+  return std::max(tolerance::absolute_gap, settings_.gap * (std::abs(value) + tolerance::gap_shift));
+}
+
 double Incumbent::attainable(double bound) const {
   if (step_ == 0 || std::isinf(bound)) return bound;
   const double steps = (bound - offset_) / step_;
@@ -63,8 +80,7 @@ void Incumbent::update_cutoff() {
   if (!exists()) return;
   // The margin keeps the gap that is reported below the one that was asked for.
   constexpr double margin = 0.99;
-  cutoff_ =
-      value_ - margin * std::max(tolerance::absolute_gap, settings_.gap * (std::abs(value_) + tolerance::gap_shift));
+  cutoff_ = std::min(demanded_, value_ - margin * allowance(value_));
   if (const double lower = value_ - margin * step_; lower < cutoff_ && attainable(lower) >= cutoff_) cutoff_ = lower;
 }
 

@@ -24,6 +24,13 @@ class Incumbent {
   /// Rounds the integers, and keeps the point if it is then feasible and better. Returns whether it is feasible.
   bool offer(Point point, double tolerance = feasibility_tolerance);
 
+  /// The same for a point of the interior-point method, which stays a little off the bounds that it is meant to be at.
+  bool offer_interior(Point point);
+  /// Asks only for points below a value, as if there were an incumbent that gave this cutoff.
+  void demand_below(double value) { cutoff_ = demanded_ = value; }
+
+  /// How far below a value the gap reaches.
+  [[nodiscard]] double allowance(double value) const;
   [[nodiscard]] bool exists() const { return value_ < infinity; }
   [[nodiscard]] double value() const { return value_; }
   /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
@@ -48,6 +55,7 @@ class Incumbent {
   double offset_ = 0;
   double value_ = infinity;
   double cutoff_ = infinity;
+  double demanded_ = infinity;
   double violation_ = 0;
   std::vector<double> x_;
 };

@@ -31,6 +31,7 @@ class Relaxation {
 
   virtual ~Relaxation() = default;
 
+  virtual void begin_node() = 0;
   virtual void set_bounds(int column, double lower, double upper) = 0;
   virtual Outcome solve(double cutoff) = 0;
   /// Tightens the relaxation so that it excludes its last point or ray. Returns false if it cannot.
@@ -46,7 +47,7 @@ class Relaxation {
   /// unit.
   [[nodiscard]] virtual Point reduced_costs() const = 0;
 
-  /// A quick, proven bound with one variable's bounds changed. It spoils the results of the last solve.
+  /// A quick, proven bound with one variable's bounds changed, or -infinity. It spoils the results of the last solve.
   virtual double probe(int column, double lower, double upper, double cutoff) = 0;
 
   [[nodiscard]] virtual std::shared_ptr<const WarmStart> save() = 0;

@@ -21,15 +21,16 @@ constexpr int most_stalls = 200;
 
 }  // namespace
 
-Tree::Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Settings& settings,
-           const Budget& budget)
+Tree::Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Setup& setup)
     : problem_(problem),
       relaxation_(relaxation),
       incumbent_(incumbent),
-      settings_(settings),
-      budget_(budget),
+      settings_(setup.settings),
+      budget_(setup.budget),
+      known_(setup.known),
+      reports_(setup.reports),
       domain_(problem),
-      branching_(problem.variable_count(), settings.seed) {
+      branching_(problem.variable_count(), setup.settings.seed) {
   for (int j = 0; j < problem.variable_count(); ++j) {
     if (problem.integer[j]) integers_.push_back(j);
   }
@@ -67,7 +68,7 @@ Solution Tree::run() {
 }
 
 void Tree::report() {
-  if (!incumbent_.hooks().progress) return;
+  if (!reports_ || !incumbent_.hooks().progress) return;
   Progress progress = incumbent_.progress(bound());
   progress.nodes = nodes_;
   progress.open_nodes = static_cast<std::int64_t>(open_.size());
@@ -99,10 +100,15 @@ void Tree::restrict_node(const BoundChange& change) {
 std::optional<Node> Tree::process(Node node) {
   ++nodes_;
   visit_ = {};
+  relaxation_.begin_node();
   if (node.branch) restrict_node(*node.branch);
   Verdict verdict = Verdict::again;
   while (verdict == Verdict::again && !budget_.exhausted()) {
+    const bool holds_known = known_.is_wanted_in(domain_.lower(), domain_.upper(), incumbent_.cutoff());
     verdict = round(node);
+    if (holds_known && known_.is_wanted_in(problem_.lower, problem_.upper, incumbent_.cutoff())) {
+      known_.check_box(domain_.lower(), domain_.upper(), node.bound, "a round at a node");
+    }
     ++visit_.rounds;
     current_bound_ = node.bound;
     if (node.depth == 0) report();
@@ -176,7 +182,7 @@ Tree::Verdict Tree::at_integral_point(Node& node) {
   const auto settles = [&](double tolerance) {
     return incumbent_.offer(relaxation_.point(), tolerance) && incumbent_.prunes(incumbent_.attainable(node.bound));
   };
-  if (settles(tolerance::accurate)) return Verdict::closed;
+  if (incumbent_.prunes(node.bound) || settles(tolerance::accurate)) return Verdict::closed;
   const std::vector<double> x(relaxation_.point().begin(), relaxation_.point().end());
   if (visit_.rounds < most_rounds && visit_.stalls < most_stalls && relaxation_.refine(Effort::thorough))
     return Verdict::again;

@@ -6,6 +6,7 @@
 #include "backend/budget.hpp"
 #include "backend/search/branching.hpp"
 #include "backend/search/incumbent.hpp"
+#include "backend/search/known_solution.hpp"
 #include "backend/search/node.hpp"
 
 namespace conifer {
@@ -14,8 +15,14 @@ namespace conifer {
 /// closed only by its bound. One that can be neither closed nor split stays in the final bound.
 class Tree {
  public:
-  Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Settings& settings,
-       const Budget& budget);
+  struct Setup {
+    const Settings& settings;
+    const Budget& budget;
+    const KnownSolution& known;
+    bool reports = true;
+  };
+
+  Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Setup& setup);
 
   /// The status `unbounded` means only that the relaxation has an improving ray.
   Solution run();
@@ -48,6 +55,8 @@ class Tree {
   Incumbent& incumbent_;
   const Settings& settings_;
   const Budget& budget_;
+  const KnownSolution& known_;
+  bool reports_;
   std::vector<int> integers_;
   Domain domain_;
   std::size_t root_mark_ = 0;

@@ -12,11 +12,7 @@ double sum_of_magnitudes(Numbers x, Numbers /*parameters*/) {
   return std::accumulate(x.begin(), x.end(), 0.0, [](double sum, double value) { return sum + std::abs(value); });
 }
 
-double largest_magnitude(Numbers x, Numbers /*parameters*/) {
-  return std::accumulate(x.begin(), x.end(), 0.0,
-                         [](double largest, double value) { return std::max(largest, std::abs(value)); });
-}
-
+double chebyshev(Numbers x, Numbers /*parameters*/) { return largest_magnitude(x); }
 double euclidean(Numbers x, Numbers /*parameters*/) { return norm(x); }
 
 void bound_each_magnitude(const ConicForm& form) {
@@ -36,12 +32,12 @@ constexpr Atom norm_atom(Function function, std::string_view usage, std::string_
 
 }  // namespace
 
-extern const Atom abs = norm_atom<largest_magnitude>({.name = "abs", .arguments = 1}, "abs(x)", "The absolute value.",
-                                                     bound_each_magnitude);
+extern const Atom abs =
+    norm_atom<chebyshev>({.name = "abs", .arguments = 1}, "abs(x)", "The absolute value.", bound_each_magnitude);
 
 extern const Atom norm_inf =
-    norm_atom<largest_magnitude>({.name = "norm_inf", .shape = Function::Shape::list}, "norm_inf(x, y)",
-                                 "The largest absolute value.", bound_each_magnitude);
+    norm_atom<chebyshev>({.name = "norm_inf", .shape = Function::Shape::list}, "norm_inf(x, y)",
+                         "The largest absolute value.", bound_each_magnitude);
 
 extern const Atom norm1 = norm_atom<sum_of_magnitudes>({.name = "norm1", .shape = Function::Shape::list}, "norm1(x, y)",
                                                        "The sum of absolute values.", [](const ConicForm& form) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <limits>
 #include <span>
 #include <vector>
@@ -21,6 +23,13 @@ inline double dot(Entries entries, Point x) {
   double sum = 0;
   for (const Entry& entry : entries) sum += entry.value * x[entry.index];
   return sum;
+}
+
+/// Infinite if a value is NaN.
+inline double largest_magnitude(Point values) {
+  double largest = 0;
+  for (const double value : values) largest = std::isnan(value) ? infinity : std::max(largest, std::abs(value));
+  return largest;
 }
 
 /// Sorts by index, merges equal indices, and drops what is zero or cancels to rounding error.

@@ -65,9 +65,7 @@ double cone_violation(const Cone& cone, Point values, Point scales) {
     case ConeKind::power:
       return mean_violation(values.first(cone.heads()), cone.weights, scales, norm(values.subspan(cone.heads())));
     case ConeKind::semidefinite: {
-      double largest = 1;
-      for (const double value : values) largest = std::max(largest, std::abs(value));
-      return std::max(0.0, -symmetric_eigenvalues(values, cone.order()).front()) / largest;
+      return -symmetric_eigenvalues(values, cone.order()).front() / std::max(1.0, largest_magnitude(values));
     }
     case ConeKind::rotated:
       return mean_violation(std::array{2 * values[0], values[1]}, std::array{0.5, 0.5},
@@ -76,13 +74,13 @@ double cone_violation(const Cone& cone, Point values, Point scales) {
   return infinity;
 }
 
-double max_violation(const ConicProblem& problem, Point x) {
+double max_violation(const ConicProblem& problem, Point x, bool with_integrality) {
   double worst = 0;
   const auto record = [&](double violation) { worst = std::isnan(violation) ? infinity : std::max(worst, violation); };
   for (int j = 0; j < problem.variable_count(); ++j) {
     if (!std::isfinite(x[j])) return infinity;
     record(std::max(problem.lower[j] - x[j], x[j] - problem.upper[j]) / std::max(1.0, std::abs(x[j])));
-    if (problem.integer[j]) record(std::abs(x[j] - std::round(x[j])));
+    if (with_integrality && problem.integer[j]) record(std::abs(x[j] - std::round(x[j])));
   }
   for (int i = 0; i < problem.rows.size(); ++i) {
     const double activity = dot(problem.rows[i], x);
@@ -90,7 +88,7 @@ double max_violation(const ConicProblem& problem, Point x) {
     if (!(excess <= 0)) record(excess / largest_term(problem.rows[i], x));
   }
   const auto is_exact = [&](const Entry& e) {
-    return problem.integer[e.index] || problem.lower[e.index] == problem.upper[e.index];
+    return (with_integrality && problem.integer[e.index]) || problem.lower[e.index] == problem.upper[e.index];
   };
   std::vector<double> scales;
   for (const Cone& cone : problem.cones) {

@@ -18,6 +18,6 @@ double cone_violation(const Cone& cone, Point values, Point scales);
 
 /// The worst violation of a bound, an integrality condition, a row or a cone. A row counts relative to the larger of 1
 /// and its largest term. Infinite if the point is not finite.
-double max_violation(const ConicProblem& problem, Point x);
+double max_violation(const ConicProblem& problem, Point x, bool with_integrality = true);
 
 }  // namespace conifer

@@ -24,7 +24,8 @@ class Result:
     status: str
     objective: float | None
     seconds: float
-    nodes: int = 0
+    nodes: int
+    solver_seconds: float
 
     @property
     def solved(self) -> bool:
@@ -49,7 +50,7 @@ def solve(*arguments: str | Path, limit: float = 30) -> Result:
         flags = ["--quiet", "--threads", "1", "--time-limit", str(limit), "--json", str(path)]
         usage = measure([CONIFER, "solve", *arguments, *flags])
         answer = json.loads(path.read_text())
-    return Result(answer["status"], answer["objective"], usage.seconds, answer["nodes"])
+    return Result(answer["status"], answer["objective"], usage.seconds, answer["nodes"], answer["seconds"])
 
 
 def geometric_mean(values: Iterable[float]) -> float:

@@ -1,0 +1,148 @@
+#include "backend/interior/standard_form.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+namespace conifer {
+namespace {
+
+constexpr int equilibration_rounds = 8;
+
+/// The geometric mean of the magnitudes that are not 0, which a few huge bounds do not sway.
+double typical_magnitude(Point values) {
+  double logs = 0;
+  int count = 0;
+  const double noise = 1e-12 * largest_magnitude(values);
+  for (const double value : values) {
+    if (std::abs(value) <= noise) continue;
+    logs += std::log(std::abs(value));
+    ++count;
+  }
+  return count == 0 ? 1 : std::exp(logs / count);
+}
+
+}  // namespace
+
+StandardForm::StandardForm(const ConicProblem& problem, Point typical)
+    : c(problem.cost), original_rows_(problem.rows.size() + problem.members.size()) {
+  if (problem.maximize) std::transform(c.begin(), c.end(), c.begin(), std::negate());
+  add_linear(problem, true);
+  equations = a.size();
+  add_linear(problem, false);
+  blocks.push_back({equations, a.size() - equations, nonnegative_barrier(a.size() - equations)});
+  for (const Cone& cone : problem.cones) add_cone(problem, cone, typical);
+  equilibrate();
+}
+
+void StandardForm::add(Affine slack, Entries origins) {
+  normalize(slack.terms);
+  for (Entry& entry : slack.terms) entry.value = -entry.value;
+  a.append(slack.terms);
+  b.push_back(slack.constant);
+  origins_.append(origins);
+}
+
+void StandardForm::add_linear(const ConicProblem& problem, bool equalities) {
+  const auto add_sides = [&](Entries entries, double lower, double upper, int row) {
+    if ((lower == upper) != equalities) return;
+    for (const double sign : {1, -1}) {
+      const double side = sign > 0 ? lower : upper;
+      const Entry origin{row, sign};
+      if (std::isfinite(side) && (sign > 0 || !equalities))
+        add(Affine{}.add(entries, -side, sign), {&origin, row >= 0 ? 1U : 0U});
+    }
+  };
+  for (int i = 0; i < problem.rows.size(); ++i) {
+    const bool trivial = problem.rows[i].empty() && problem.row_lower[i] <= 0 && problem.row_upper[i] >= 0;
+    if (!trivial) add_sides(problem.rows[i], problem.row_lower[i], problem.row_upper[i], i);
+  }
+  for (int j = 0; j < problem.variable_count(); ++j)
+    add_sides(std::array{Entry{j, 1}}, problem.lower[j], problem.upper[j], -1);
+}
+
+void StandardForm::add_cone(const ConicProblem& problem, const Cone& cone, Point typical) {
+  const int first = a.size();
+  const int origin = problem.rows.size() + cone.first;
+  if (cone.kind == ConeKind::rotated) {
+    const Affine u = problem.member(cone.first);
+    const Affine v = problem.member(cone.first + 1);
+    const double ratio = typical.empty() ? 1 : std::abs(u.at(typical) / v.at(typical));
+    const double balance = std::isnormal(ratio) ? std::sqrt(std::clamp(ratio, 1e-6, 1e14)) : 1;
+    const double p = std::sqrt(0.5) / balance;
+    const double q = std::sqrt(0.5) * balance;
+    for (const double sign : {1, -1})
+      add(p * u + sign * q * v, std::array{Entry{origin, p}, Entry{origin + 1, sign * q}});
+  }
+  for (int k = a.size() - first; k < cone.size; ++k) {
+    const double weight = cone.kind == ConeKind::semidefinite && !cone.is_nonnegative(k) ? std::numbers::sqrt2 : 1;
+    add(weight * problem.member(cone.first + k), std::array{Entry{origin + k, weight}});
+  }
+  blocks.push_back({first, cone.size,
+                    cone.kind == ConeKind::exponential    ? exponential_barrier()
+                    : cone.kind == ConeKind::power        ? power_barrier(cone.weights[0])
+                    : cone.kind == ConeKind::semidefinite ? semidefinite_barrier(cone.order())
+                                                          : second_order_barrier(cone.size)});
+}
+
+/// Ruiz's method: divide each row and column by the root of its largest entry, again and again. The rows of one cone
+/// share a factor.
+void StandardForm::equilibrate() {
+  row_scales_.assign(a.size(), 1);
+  column_scales_.assign(c.size(), 1);
+  for (int round = 0; round < equilibration_rounds; ++round) {
+    std::vector<double> rows(a.size());
+    std::vector<double> columns(c.size());
+    for (int i = 0; i < a.size(); ++i) {
+      // A bound takes any scale, so it says nothing about its column's.
+      const bool is_bound = a[i].size() == 1 && i < equations + blocks[0].size;
+      for (const Entry& entry : a[i]) {
+        const double size = std::abs(entry.value) * row_scales_[i] * column_scales_[entry.index];
+        rows[i] = std::max(rows[i], is_bound ? size * size : size);
+        if (!is_bound) columns[entry.index] = std::max(columns[entry.index], size);
+      }
+    }
+    for (const Block& block : std::span(blocks).subspan(1)) {
+      const auto own = std::span(rows).subspan(block.first, block.size);
+      std::fill(own.begin(), own.end(), largest_magnitude(own));
+    }
+    for (int i = 0; i < a.size(); ++i) row_scales_[i] /= rows[i] > 0 ? std::sqrt(rows[i]) : 1;
+    for (std::size_t j = 0; j < c.size(); ++j) column_scales_[j] /= columns[j] > 0 ? std::sqrt(columns[j]) : 1;
+  }
+  for (int i = 0; i < a.size(); ++i) b[i] *= row_scales_[i];
+  constant_scale_ = 1 / typical_magnitude(b);
+  SparseRows scaled;
+  std::vector<Entry> row;
+  for (int i = 0; i < a.size(); ++i) {
+    b[i] *= constant_scale_;
+    // An inequality with a far side is scaled down, or its slack would dwarf all others.
+    const double excess = i >= equations && i < equations + blocks[0].size ? std::max(1.0, b[i] / 10) : 1;
+    b[i] /= excess;
+    row_scales_[i] /= excess;
+    row.assign(a[i].begin(), a[i].end());
+    for (Entry& entry : row) entry.value *= row_scales_[i] * column_scales_[entry.index];
+    scaled.append(row);
+  }
+  a = std::move(scaled);
+  for (std::size_t j = 0; j < c.size(); ++j) c[j] *= column_scales_[j];
+  cost_scale_ = 1 / std::max(typical_magnitude(c), 1e-3 * largest_magnitude(c));
+  for (double& cost : c) cost *= cost_scale_;
+}
+
+std::vector<double> StandardForm::original_point(Point x, double tau) const {
+  std::vector<double> point(x.size());
+  for (std::size_t j = 0; j < x.size(); ++j) point[j] = x[j] * column_scales_[j] / (constant_scale_ * tau);
+  return point;
+}
+
+std::vector<double> StandardForm::original_duals(Point z, double tau) const {
+  std::vector<double> duals(original_rows_);
+  for (int i = 0; i < origins_.size(); ++i) {
+    for (const Entry& origin : origins_[i])
+      duals[origin.index] += origin.value * z[i] * row_scales_[i] / (cost_scale_ * tau);
+  }
+  return duals;
+}
+
+}  // namespace conifer

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "backend/cones/barrier.hpp"
+#include "dcp/conic/problem.hpp"
+
+namespace conifer {
+
+/// A problem as the interior-point method takes it: minimise c · x with A x + s = b, where s is zero in the first rows
+/// and lies in cones in the others. Bounds are rows, and rotated cones are turned into plain ones. Rows and columns are
+/// equilibrated, and b and c brought near 1.
+class StandardForm {
+ public:
+  struct Block {
+    int first;
+    int size;
+    std::unique_ptr<Barrier> barrier;
+  };
+
+  /// A rotated cone loses digits when its heads differ much in size. They are balanced at `typical`, if it is a point.
+  StandardForm(const ConicProblem& problem, Point typical);
+
+  /// These take a vector of this form to the problem as given.
+  [[nodiscard]] std::vector<double> original_point(Point x, double tau) const;
+  /// The multipliers of the problem's rows, then those of its cones' members, for a minimisation.
+  [[nodiscard]] std::vector<double> original_duals(Point z, double tau) const;
+  [[nodiscard]] double objective_unit() const { return 1 / (cost_scale_ * constant_scale_); }
+  /// The size of a unit of this form's row or dual row in the problem as given.
+  [[nodiscard]] double row_unit(int row) const { return 1 / (row_scales_[row] * constant_scale_); }
+  [[nodiscard]] double cost_unit(int column) const { return 1 / (column_scales_[column] * cost_scale_); }
+
+  SparseRows a;
+  std::vector<double> b;
+  std::vector<double> c;
+  int equations = 0;
+  std::vector<Block> blocks;
+
+ private:
+  void add_linear(const ConicProblem& problem, bool equalities);
+  void add_cone(const ConicProblem& problem, const Cone& cone, Point typical);
+  /// Adds the row s = sum of weight * (row or member) over `origins`.
+  void add(Affine slack, Entries origins);
+  void equilibrate();
+
+  SparseRows origins_;
+  int original_rows_;
+  std::vector<double> row_scales_;
+  std::vector<double> column_scales_;
+  double cost_scale_ = 1;
+  double constant_scale_ = 1;
+};
+
+}  // namespace conifer

@@ -1,0 +1,60 @@
+#include "backend/methods/iterative.hpp"
+
+#include <algorithm>
+
+namespace conifer {
+
+Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxation, Incumbent& incumbent,
+                           const Tree::Setup& setup) {
+  ConicProblem linear = problem;
+  linear.take_cones();
+  Settings settings = setup.settings;
+  settings.gap /= 10;
+  const Hooks silent;
+  const KnownSolution unchecked;
+  std::set<std::vector<double>> seen;
+  double bound = -infinity;
+  std::int64_t nodes = 0;
+  const auto run = [&](const ConicProblem& which, Incumbent& best, const KnownSolution& known) {
+    settings.node_limit = setup.settings.node_limit - nodes;
+    Solution result = Tree(which, relaxation, best, {settings, setup.budget, known, false}).run();
+    nodes += result.nodes;
+    return result;
+  };
+  const auto finish = [&](Status status) {
+    Solution solution = incumbent.solution(status, bound);
+    solution.nodes = nodes;
+    return solution;
+  };
+  while (true) {
+    Incumbent master(linear, settings, silent);
+    master.demand_below(incumbent.cutoff());
+    relaxation.act_as_master(true);
+    const Solution proposal = run(linear, master, unchecked);
+    relaxation.act_as_master(false);
+    bound = std::max(
+        bound, proposal.status == Status::infeasible && !incumbent.exists()
+                   ? infinity
+                   : proposal.bound.value_or(proposal.status == Status::infeasible ? incumbent.value() : -infinity));
+    if (incumbent.prunes(incumbent.attainable(bound)))
+      return finish(incumbent.exists() ? Status::optimal : Status::infeasible);
+    if (proposal.status >= Status::time_limit && proposal.status != Status::numerical_trouble)
+      return finish(proposal.status);
+    if (!proposal.objective) break;
+    ConicProblem fixed = problem;
+    for (int j = 0; j < problem.variable_count(); ++j) {
+      if (problem.integer[j]) fixed.lower[j] = fixed.upper[j] = proposal.x[j];
+    }
+    if (!seen.insert(fixed.lower).second) break;
+    const double before = incumbent.value();
+    run(fixed, incumbent, unchecked);
+    Progress progress = finish(Status::optimal);
+    progress.seconds = setup.budget.elapsed();
+    if (incumbent.hooks().progress) incumbent.hooks().progress(progress, incumbent.value() < before);
+  }
+  Solution last = run(problem, incumbent, setup.known);
+  last.nodes = nodes;
+  return last;
+}
+
+}  // namespace conifer

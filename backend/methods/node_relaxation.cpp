@@ -1,0 +1,133 @@
+#include "backend/methods/node_relaxation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace conifer {
+
+using ConicNodes = Policy::ConicNodes;
+
+NodeRelaxation::NodeRelaxation(const ConicProblem& problem, const Policy& policy, Incumbent& incumbent,
+                               const KnownSolution& known, const Budget& budget)
+    : problem_(problem),
+      policy_(policy),
+      incumbent_(incumbent),
+      known_(known),
+      budget_(budget),
+      lower_(problem.lower),
+      upper_(problem.upper),
+      no_costs_(lower_.size()) {
+  if (problem.cones.empty() && policy.conic_nodes != ConicNodes::always)
+    policy_ = {.subproblems = false, .certificates = false, .conic_nodes = ConicNodes::never};
+}
+
+OuterApproximation& NodeRelaxation::outer() {
+  if (outer_) return *outer_;
+  outer_.emplace(problem_,
+                 OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point()},
+                 budget_);
+  for (int j = 0; j < problem_.variable_count(); ++j) outer_->set_bounds(j, lower_[j], upper_[j]);
+  return *outer_;
+}
+
+void NodeRelaxation::begin_node() {
+  wants_conic_ = policy_.conic_nodes == ConicNodes::always;
+  conic_is_spent_ = policy_.conic_nodes == ConicNodes::never;
+}
+
+void NodeRelaxation::set_bounds(int column, double lower, double upper) {
+  lower_[column] = lower;
+  upper_[column] = upper;
+  if (outer_) outer_->set_bounds(column, lower, upper);
+}
+
+Relaxation::Outcome NodeRelaxation::solve(double cutoff) {
+  conic_.reset();
+  if (wants_conic_) {
+    if (const auto outcome = solve_conic_node(cutoff)) return outcome_ = *outcome;
+    wants_conic_ = false;
+    conic_is_spent_ = true;
+  } else if (policy_.certificates && !std::exchange(root_is_cut_, true)) {
+    // These cuts give the LP the bound of the conic relaxation.
+    const ConicResult root = solve_in_box(problem_, lower_, upper_, budget_).conic;
+    offer(root);
+    add_certificate(root);
+    if (budget_.exhausted()) conic_ = root;
+    if (conic_) return outcome_ = Outcome::unknown;
+  }
+  outcome_ = outer().solve(cutoff);
+  const bool lp_failed = outcome_ == Outcome::unknown && !budget_.exhausted();
+  return lp_failed && !master_ && switch_to_conic() ? solve(cutoff) : outcome_;
+}
+
+std::optional<Relaxation::Outcome> NodeRelaxation::solve_conic_node(double cutoff) {
+  BoxResult result = solve_in_box(problem_, lower_, upper_, budget_, problem_.integer_count() == 0 ? 1e-9 : 1e-8);
+  ConicResult& conic = result.conic;
+  if (result.is_empty) conic.bound = infinity;
+  offer(conic);
+  const bool solved = conic.kind == ConicResult::Kind::optimal;
+  if (!solved && conic.bound < cutoff && !budget_.exhausted()) {
+    add_certificate(conic);
+    return std::nullopt;
+  }
+  conic_ = std::move(conic);
+  return conic_->bound >= cutoff ? Outcome::closed : solved ? Outcome::solved : Outcome::unknown;
+}
+
+void NodeRelaxation::offer(const ConicResult& result) {
+  if (result.kind != ConicResult::Kind::optimal) return;
+  for (int j = 0; j < problem_.variable_count(); ++j) {
+    if (problem_.integer[j] && std::abs(result.x[j] - std::round(result.x[j])) > 1e-9) return;
+  }
+  incumbent_.offer_interior(result.x);
+}
+
+/// The LP may violate each cut by its tolerance. So the cuts are scaled until all that together cannot undo the proof:
+/// of a bound within the gap, or of infeasibility (Lubin, "Mixed-integer convex optimization", section 3.4).
+void NodeRelaxation::add_certificate(const ConicResult& result) {
+  if (result.member_duals.empty() || result.kind == ConicResult::Kind::unbounded || budget_.exhausted()) return;
+  const double value = result.kind == ConicResult::Kind::infeasible ? 0 : problem_.objective(result.x);
+  outer().add_certificate(result.member_duals,
+                          result.kind == ConicResult::Kind::infeasible ? 1 : incumbent_.allowance(value));
+}
+
+bool NodeRelaxation::solve_subproblem() {
+  std::vector<double> lower = problem_.lower;
+  std::vector<double> upper = problem_.upper;
+  std::vector<double> assignment;
+  for (int j = 0; j < problem_.variable_count(); ++j) {
+    if (problem_.integer[j]) assignment.push_back(lower[j] = upper[j] = std::round(point()[j]));
+  }
+  if (assignment.empty() || !assignments_.insert(std::move(assignment)).second) return false;
+  const double cutoff = incumbent_.cutoff();
+  const BoxResult result = solve_in_box(problem_, lower, upper, budget_);
+  offer(result.conic);
+  const bool cuts = policy_.certificates && !conic_ && !result.is_empty;
+  if (cuts) add_certificate(result.conic);
+  return cuts || incumbent_.cutoff() < cutoff;
+}
+
+bool NodeRelaxation::switch_to_conic() {
+  if (conic_is_spent_ || wants_conic_) return false;
+  return wants_conic_ = true;
+}
+
+bool NodeRelaxation::refine(Effort effort) {
+  if (master_) return false;
+  if (effort == Effort::cheap) return !conic_ && policy_.fractional_cuts && outer().refine(effort);
+  if (outcome_ == Outcome::solved && policy_.subproblems && solve_subproblem()) return true;
+  if (conic_) {
+    // The conic point did not settle the node. If no integer is left to split, the LP gets its turn.
+    for (int j = 0; j < problem_.variable_count(); ++j) {
+      if (problem_.integer[j] && lower_[j] < upper_[j] && conic_->x[j] != std::round(conic_->x[j])) return false;
+    }
+    add_certificate(*conic_);
+    wants_conic_ = false;
+    return conic_is_spent_ = true;
+  }
+  if (policy_.conic_nodes == ConicNodes::integral_points && switch_to_conic()) return true;
+  return outer().refine(effort) || (outcome_ == Outcome::solved && switch_to_conic());
+}
+
+}  // namespace conifer

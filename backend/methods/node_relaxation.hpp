@@ -1,0 +1,73 @@
+#pragma once
+
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "backend/methods/policy.hpp"
+#include "backend/methods/subproblem.hpp"
+#include "backend/outer/outer_approximation.hpp"
+#include "backend/search/incumbent.hpp"
+#include "backend/search/known_solution.hpp"
+
+namespace conifer {
+
+/// The LP and the conic solver, combined as a policy says. An approximate ray of the conic solver never closes a node
+/// by itself: it becomes cuts, and the LP gives the proof.
+class NodeRelaxation final : public Relaxation {
+ public:
+  NodeRelaxation(const ConicProblem& problem, const Policy& policy, Incumbent& incumbent, const KnownSolution& known,
+                 const Budget& budget);
+
+  /// A master takes the LP for the whole problem, and is not refined.
+  void act_as_master(bool master) { master_ = master; }
+
+  void begin_node() override;
+  void set_bounds(int column, double lower, double upper) override;
+  Outcome solve(double cutoff) override;
+  bool refine(Effort effort) override;
+  void set_precise(bool precise) override { outer().set_precise(precise); }
+
+  [[nodiscard]] double bound() const override { return conic_ ? conic_->bound : outer_->bound(); }
+  [[nodiscard]] Point point() const override { return conic_ ? Point(conic_->x) : outer_->point(); }
+  [[nodiscard]] Point reduced_costs() const override { return conic_ ? Point(no_costs_) : outer_->reduced_costs(); }
+  double probe(int column, double lower, double upper, double cutoff) override {
+    return conic_ ? -infinity : outer_->probe(column, lower, upper, cutoff);
+  }
+
+  [[nodiscard]] std::shared_ptr<const WarmStart> save() override {
+    return policy_.conic_nodes == Policy::ConicNodes::always ? nullptr : outer().save();
+  }
+  void restore(const WarmStart& start) override { outer().restore(start); }
+  [[nodiscard]] double work() const override { return outer_ ? outer_->work() : 0; }
+
+ private:
+  /// The LP is built when it is first needed.
+  OuterApproximation& outer();
+  std::optional<Outcome> solve_conic_node(double cutoff);
+  bool solve_subproblem();
+  bool switch_to_conic();
+  void offer(const ConicResult& result);
+  void add_certificate(const ConicResult& result);
+
+  const ConicProblem& problem_;
+  Policy policy_;
+  Incumbent& incumbent_;
+  const KnownSolution& known_;
+  const Budget& budget_;
+  std::optional<OuterApproximation> outer_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+  std::vector<double> no_costs_;
+  std::set<std::vector<double>> assignments_;  ///< Whose subproblems have been solved.
+  bool master_ = false;
+  bool root_is_cut_ = false;
+
+  // The node in hand.
+  std::optional<ConicResult> conic_;  ///< The last solve, if the conic solver did it.
+  bool wants_conic_ = false;
+  bool conic_is_spent_ = false;
+  Outcome outcome_ = Outcome::unknown;
+};
+
+}  // namespace conifer

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "backend/interior/interior_point.hpp"
+
+namespace conifer {
+
+struct BoxResult {
+  ConicResult conic;      ///< Its point and its members' duals are in the whole problem's terms. It has no other duals.
+  bool is_empty = false;  ///< Presolve alone proved the box infeasible.
+};
+
+/// Solves the continuous relaxation of a minimisation over a box. Presolve first drops what the box switches off,
+/// which also reduces cones to their faces, where the interior-point method would find no interior.
+BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, const Budget& budget,
+                       double tolerance = 1e-8);
+
+}  // namespace conifer
