@@ -10,3 +10,9 @@ target_compile_definitions(conifer_tests PRIVATE CONIFER_SOURCE_DIR="${PROJECT_S
 target_compile_options(conifer_tests PRIVATE -O0)
 add_dependencies(conifer_tests conifer)
 gtest_discover_tests(conifer_tests DISCOVERY_MODE PRE_TEST)
+
+# These need the peer solvers, which `./run python` installs.
+add_test(NAME peers WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND sh -c
+  "test -f build/venv/requirements.txt || (echo 'skipped: run ./run python -V once to install Clarabel' && false) || exit 77
+   CONIFER='$<TARGET_FILE:conifer>' build/venv/bin/python -B -m pytest -q tests/peers")
+set_tests_properties(peers PROPERTIES SKIP_RETURN_CODE 77)

@@ -73,9 +73,7 @@ void Workspace::remove_cone(int cone) {
 const std::vector<int>& Workspace::rows_of(int column) {
   std::vector<int>& list = column_rows_[column];
   if (stale_[column]) {
-    std::sort(list.begin(), list.end());
-    list.erase(std::unique(list.begin(), list.end()), list.end());
-    std::erase_if(list, [&](int row) { return rows[row].coefficient(column) == 0; });
+    std::erase_if(list, [&](int row) { return !rows[row].alive; });
     stale_[column] = false;
   }
   return list;
@@ -114,11 +112,16 @@ void Workspace::substitute(int column, Affine value) {
     const double factor = at->value;
     row.terms.erase(at);
     for (const Entry& entry : value.terms) {
-      row.terms.push_back({entry.index, factor * entry.value});
-      column_rows_[entry.index].push_back(index);
-      stale_[entry.index] = true;
+      if (row.coefficient(entry.index) == 0) column_rows_[entry.index].push_back(index);
     }
+    const auto middle = std::ssize(row.terms);
+    for (const Entry& entry : value.terms) row.terms.push_back({entry.index, factor * entry.value});
+    std::inplace_merge(row.terms.begin(), row.terms.begin() + middle, row.terms.end(),
+                       [](const Entry& a, const Entry& b) { return a.index < b.index; });
     if (!value.terms.empty()) normalize(row.terms);
+    for (const Entry& entry : value.terms) {
+      if (row.coefficient(entry.index) == 0) std::erase(column_rows_[entry.index], index);
+    }
     const double shift = factor * value.constant;
     // What cancels to rounding error is zero: a cone's face must not depend on the last bit.
     const auto shifted = [](double a, double b) { return std::abs(a + b) <= 4e-16 * std::abs(b) ? 0 : a + b; };

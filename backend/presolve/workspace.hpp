@@ -48,7 +48,8 @@ class Workspace {
 
   /// Intersects a column's bounds with a range.
   void tighten(int column, Interval range);
-  /// Replaces a column everywhere. Its bounds are dropped, so the caller must have made them redundant.
+  /// Replaces a column everywhere by an expression with sorted terms. Its bounds are dropped, so the caller must have
+  /// made them redundant.
   void substitute(int column, Affine value);
   void fix(int column, double value) { substitute(column, Affine::number(value)); }
   int add_row(Affine body, double row_lower, double row_upper);
@@ -69,7 +70,7 @@ class Workspace {
  private:
   int append(Row row);
 
-  std::vector<std::vector<int>> column_rows_;  ///< May hold repeats and rows that have lost the column.
+  std::vector<std::vector<int>> column_rows_;  ///< A stale list may hold rows that were removed.
   std::vector<bool> stale_;
   std::vector<bool> removed_;
   std::vector<Undo::Step> steps_;
