@@ -60,7 +60,7 @@ class RotatedCuts final : public ConeCuts {
     if (2 * u * v >= length * length) return;
     // Every slope from 2u/|y| to |y|/v cuts the point off. The last is the deepest, but near v = 0 it is so steep that
     // the cut would be useless, so slopes grow in steps.
-    constexpr double steep = 1e3;
+    constexpr double steep = 30;
     emit_tangent(values.subspan(2), std::min(length / v, std::max(steep, 16 * u / length)), emit);
   }
 };

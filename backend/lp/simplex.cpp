@@ -86,7 +86,7 @@ int LinearProgram::run_simplex(const Attempt& how, double cutoff, int iteration_
   glp_init_smcp(&parameters);
   parameters.msg_lev = GLP_MSG_OFF;
   parameters.meth = how.method;
-  parameters.r_test = how.start == Attempt::Start::warm && how.method == GLP_DUAL ? GLP_RT_FLIP : GLP_RT_HAR;
+
   parameters.tol_dj = how.tolerance;
   parameters.tol_bnd = precise_ && how.start == Attempt::Start::warm ? 1e-10 : how.tolerance;
   if (cutoff < infinity) parameters.obj_ul = cutoff - offset_;

@@ -13,7 +13,7 @@ namespace conifer {
 namespace {
 
 /// A cut that has been slack for this many solves is removed.
-constexpr int oldest_cut = 10;
+constexpr int oldest_cut = 3;
 /// The simplex method ignores violations below 1e-7, so a cut is scaled until it is violated by this much.
 constexpr double felt_violation = 2e-6;
 constexpr double most_emphasis = 1e5;
@@ -241,7 +241,8 @@ bool OuterApproximation::cut_off_point(Effort effort) {
   }
   std::vector<RowHandle> cuts;
   for (auto& [violation, cut] : found) {
-    if (violation >= std::min(1e-3 * worst, 1e-3)) cuts.push_back(std::make_shared<LpRow>(std::move(cut)));
+    if (violation >= (effort == Effort::cheap ? 0.02 * worst : std::min(1e-3 * worst, 1e-3)))
+      cuts.push_back(std::make_shared<LpRow>(std::move(cut)));
   }
   if (cuts.empty()) return false;
   if (effort == Effort::cheap) remove_old_cuts();

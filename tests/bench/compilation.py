@@ -75,7 +75,10 @@ def compare(label: str, case: Case) -> float:
 
 
 def main() -> None:
-    shared = [compare("dense portfolio, 1,000 assets", portfolio(1000)), compare("logistic, 100,000 terms", logistic(100_000))]
+    shared = [
+        compare("dense portfolio, 1,000 assets", portfolio(1000)),
+        compare("logistic, 100,000 terms", logistic(100_000)),
+    ]
     for label, vectorised in (("in a loop", False), ("vectorised", True)):
         ratio = compare(f"10,000 small cones, {label}", small_cones(10_000, vectorised))
         print(f"  geometric mean of the three: {geometric_mean([*shared, ratio]):.2f}")

@@ -46,7 +46,9 @@ def main() -> None:
                 usages.append(min((measure([CONIFER, "check", path]) for _ in range(3)), key=lambda u: u.seconds))
                 show(f"{model.__name__}, {size:,} variables", usages[-1])
             small, large = usages
-            print(f"  {large.seconds / small.seconds:.1f} times the time, {large.megabytes / small.megabytes:.1f} the memory")
+            print(
+                f"  {large.seconds / small.seconds:.1f} times the time, {large.megabytes / small.megabytes:.1f} the memory"
+            )
         if shutil.which("glpsol"):
             show("glpsol --check on the last", measure(["glpsol", "--check", "--math", path]))
         else:

@@ -46,7 +46,9 @@ def cbf(seed, spread):
         "OBJACOORD": [f"{j} {draw.gauss(0, 1) * unit!r}" for j, unit in enumerate(units)],
         "ACOORD": [f"{i} {j} {a!r}" for i, (row, _) in enumerate(scalar) for j, a in enumerate(row) if a],
         "BCOORD": [f"{i} {constant!r}" for i, (_, constant) in enumerate(scalar)],
-        "HCOORD": [f"0 {k} {i} {j} {a!r}" for (i, j), (row, _) in zip(cells, matrix, strict=True) for k, a in enumerate(row)],
+        "HCOORD": [
+            f"0 {k} {i} {j} {a!r}" for (i, j), (row, _) in zip(cells, matrix, strict=True) for k, a in enumerate(row)
+        ],
         "DCOORD": [f"0 {i} {j} {constant!r}" for (i, j), (_, constant) in zip(cells, matrix, strict=True)],
     }
     lines = ["VER", "3", "POWCONES", "1 2", "2", "1", "2", "OBJSENSE", "MIN", "VAR", f"{SIZE} 1", f"F {SIZE}"]
