@@ -24,6 +24,7 @@ find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(GLPK_INCLUDE_DIR glpk.h REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
+find_library(READLINE_LIBRARY readline REQUIRED)
 
 add_library(conifer_flags INTERFACE)
 target_include_directories(conifer_flags INTERFACE ${PROJECT_SOURCE_DIR})
@@ -48,11 +49,18 @@ conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB)
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
 conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen ${GLPK_LIBRARY})
 conifer_stage(runtime runtime EXCLUDE "/main.cpp$" PUBLIC conifer_dcp conifer_backend
-              PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB)
+              PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB ${READLINE_LIBRARY})
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(conifer_backend SYSTEM PRIVATE ${GLPK_INCLUDE_DIR})
 target_compile_definitions(conifer_runtime PRIVATE CONIFER_VERSION="${PROJECT_VERSION}")
+
+# The report's page is built into the program.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS runtime/report.html)
+file(READ runtime/report.html report_html)
+file(CONFIGURE OUTPUT generated/report_template.hpp @ONLY
+     CONTENT "#pragma once\n#include <string_view>\ninline constexpr std::string_view report_template = R\"html(@report_html@)html\";\n")
+target_include_directories(conifer_runtime SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
 add_executable(conifer runtime/main.cpp)
 target_link_libraries(conifer PRIVATE conifer_runtime)

@@ -20,6 +20,8 @@ struct Hooks {
   std::function<std::optional<double>(Point)> appraise;
   /// Setting this stops the solve with its incumbent and bound.
   const std::atomic<bool>* interrupt = nullptr;
+  /// Values of the first variables to start from, with NaN where there is none. They need not be feasible.
+  std::vector<double> start;
   /// For tests: an optimal point. The first cut, fixing or pruning that loses it throws a `LostSolution`.
   std::vector<double> known_solution;
 

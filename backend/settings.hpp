@@ -20,6 +20,7 @@ struct Settings {
   Lift lift = Lift::separable;
   /// Whether a continuous conic problem should get duals, which rules out presolve.
   bool duals = true;
+  std::int64_t pool = 0;  ///< How many of the best distinct integer solutions to keep.
 };
 
 }  // namespace conifer

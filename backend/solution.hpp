@@ -36,10 +36,16 @@ struct Progress {
   }
 };
 
+struct PooledPoint {
+  double objective = 0;
+  std::vector<double> x;
+};
+
 struct Solution : Progress {
   Status status = Status::numerical_trouble;
   std::vector<double> x;  ///< If there is an objective.
   double max_violation = 0;
+  std::vector<PooledPoint> pool;  ///< The best points found that differ in their integers, best first.
   /// For a continuous problem that was solved: how the optimum changes with the active bound of each row and variable.
   std::vector<double> row_duals;
   std::vector<double> reduced_costs;

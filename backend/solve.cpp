@@ -1,6 +1,7 @@
 #include "backend/solve.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 #include "backend/lp/linear_program.hpp"
@@ -64,12 +65,35 @@ KnownSolution follow_known_solution(const Presolved& presolved, const ConicProbl
              : KnownSolution();
 }
 
+Solution search(const ConicProblem& problem, const Task& task);
+
+/// Fixes the integers that a start gives, and searches briefly for the rest.
+std::vector<double> complete_start(const ConicProblem& problem, const Task& task) {
+  constexpr std::int64_t nodes = 100;
+  ConicProblem fixed = problem;
+  const std::vector<double>& start = task.hooks.start;
+  for (std::size_t j = 0; j < start.size(); ++j) {
+    const double value = std::round(start[j]);
+    if (problem.integer[j] && value >= problem.lower[j] && value <= problem.upper[j])
+      fixed.lower[j] = fixed.upper[j] = value;
+  }
+  if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
+  Hooks hooks;
+  hooks.appraise = task.hooks.appraise;
+  return search(fixed, {{.node_limit = nodes, .gap = task.settings.gap}, hooks, task.budget}).x;
+}
+
 Solution search(const ConicProblem& problem, const Task& task) {
   Incumbent incumbent(problem, task.settings, task.hooks);
+  if (const auto start = task.hooks.start.empty() ? std::vector<double>() : complete_start(problem, task);
+      !start.empty() && incumbent.offer(start)) {
+    task.hooks.say("The start was completed to an incumbent.");
+  }
   const std::optional<Presolved> presolved = presolve(problem, task.budget);
   if (!presolved && !task.hooks.known_solution.empty())
     throw LostSolution("presolve found a problem with a known solution infeasible");
-  if (!presolved) return incumbent.solution(Status::infeasible, infinity);
+  if (!presolved)
+    return incumbent.solution(incumbent.exists() ? Status::numerical_trouble : Status::infeasible, infinity);
   const ConicProblem& reduced = presolved->problem;
   task.hooks.say("Presolved: " + summary(reduced));
   incumbent.view_through(reduced, [&](Point x) { return presolved->undo.restore(x); });

@@ -1,5 +1,6 @@
 #include "dcp/formulation.hpp"
 
+#include <algorithm>
 #include <deque>
 
 #include "dcp/convex_model.hpp"
@@ -37,7 +38,7 @@ class Formulator {
     for (const Entry& entry : objective.terms) problem_.cost[entry.index] += entry.value;
     problem_.offset = objective.constant;
     for (; !pending_.empty(); pending_.pop_front()) write_atom(pending_.front());
-    return {std::move(problem_), std::move(slopes_)};
+    return {std::move(problem_), std::move(slopes_), std::move(atoms_)};
   }
 
  private:
@@ -69,18 +70,52 @@ class Formulator {
     const Analysis::Call call = model_.analysis().call(ref);
     ConicForm form{problem_, Affine::variable(column(ref)), {}, call.arguments(), Affine::number(1)};
     for (const Term& argument : model_.graph().operands(ref)) form.x.push_back(affine(model_.graph(), argument));
+    const int first_row = problem_.rows.size();
+    const auto first_cone = static_cast<int>(problem_.cones.size());
     call.atom.formulate(form);
+    atoms_.push_back(
+        {column(ref), first_row, problem_.rows.size(), first_cone, static_cast<int>(problem_.cones.size())});
   }
 
   ConvexModel& model_;
   const Instance& instance_;
   ConicProblem problem_;
   std::vector<std::pair<std::size_t, Affine>> slopes_;
+  std::vector<Formulation::AtomForm> atoms_;
   std::vector<int> columns_;
   std::deque<Ref> pending_;  ///< Calls that have their variable, but not yet their cones.
 };
 
 }  // namespace
+
+std::vector<const Formulation::AtomForm*> Formulation::atoms_under(std::span<const int> rows) const {
+  std::vector<const AtomForm*> found;
+  std::vector<bool> seen(atoms.size());
+  const auto visit = [&](int column) {
+    const auto at =
+        std::lower_bound(atoms.begin(), atoms.end(), column, [](const AtomForm& a, int j) { return a.column < j; });
+    if (at == atoms.end() || at->column != column || seen[at - atoms.begin()]) return;
+    seen[at - atoms.begin()] = true;
+    found.push_back(&*at);
+  };
+  const auto visit_all = [&](Entries entries) {
+    for (const Entry& entry : entries) visit(entry.index);
+  };
+  for (const int row : rows) {
+    if (row != objective_row) visit_all(problem.rows[row]);
+    for (int j = 0; row == objective_row && j < problem.variable_count(); ++j) {
+      if (problem.cost[j] != 0) visit(j);
+    }
+  }
+  for (std::size_t next = 0; next < found.size();) {
+    const AtomForm& form = *found[next++];
+    for (int i = form.first_row; i < form.end_row; ++i) visit_all(problem.rows[i]);
+    for (int c = form.first_cone; c < form.end_cone; ++c) {
+      for (int k = 0; k < problem.cones[c].size; ++k) visit_all(problem.members[problem.cones[c].first + k]);
+    }
+  }
+  return found;
+}
 
 void Formulation::restore_duals(Point x, std::vector<double>& row_duals) const {
   for (const auto& [row, slope] : slopes) {
@@ -96,10 +131,7 @@ Formulation formulate(const Instance& instance) {
 
 Appraisal appraise(const Instance& instance, const ConicProblem& problem, Point x) {
   const Graph& graph = *instance.graph;
-  std::vector<double> nodes;
-  nodes.reserve(graph.size());
-  while (nodes.size() < graph.size())
-    nodes.push_back(graph.value(Ref::to_node(nodes.size()), x, nodes, atom_functions()));
+  const std::vector<double> nodes = graph.values(x, atom_functions());
   Appraisal result{value_of(instance.objective, x, nodes)};
   if (!std::isfinite(result.objective)) result.objective = problem.objective(x);
   for (const Row& row : instance.rows) {

@@ -15,6 +15,20 @@ struct Formulation {
   /// Rows that were replaced by others with the same points, and what their duals must be divided by.
   std::vector<std::pair<std::size_t, Affine>> slopes;
 
+  /// The rows and cones that one call of an atom became.
+  struct AtomForm {
+    int column;
+    int first_row;
+    int end_row;
+    int first_cone;
+    int end_cone;
+  };
+  std::vector<AtomForm> atoms;  ///< By ascending column.
+
+  static constexpr int objective_row = -1;
+  /// The atoms that some rows of the instance use, directly or through other atoms.
+  [[nodiscard]] std::vector<const AtomForm*> atoms_under(std::span<const int> rows) const;
+
   /// Turns the duals of the problem's rows at a point into those of the instance's.
   void restore_duals(Point x, std::vector<double>& row_duals) const;
 };

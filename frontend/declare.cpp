@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "frontend/resolver.hpp"
+#include "frontend/rollback.hpp"
 
 namespace conifer {
 namespace {
@@ -305,9 +307,67 @@ class Declarer {
   std::vector<Entity*> column_uses_;
 };
 
+/// Something other than itself whose declaration needs the entity.
+std::optional<std::string> user_of(const Entity& entity) {
+  if (entity.in_command) return "a table or a check";
+  if (const auto* row = entity.as<Constraint>(); row != nullptr && !row->contributors.empty())
+    return "`" + row->contributors[0]->name + "`";
+  for (const auto* users : {&entity.dependents, &entity.bounded}) {
+    for (const Entity* user : *users) {
+      if (user != &entity) return "`" + user->name + "`";
+    }
+  }
+  return std::nullopt;
+}
+
+/// Formulas elsewhere were resolved for the old declaration, and stay right only if this part is the same.
+auto shape_of(const Entity& entity) {
+  const auto* set = entity.as<SetEntity>();
+  return std::tuple(entity.kind.index(), entity.dimension(), set != nullptr ? set->dimension : 0,
+                    entity.is_objective());
+}
+
+template <typename Kind>
+void keep_data(Entity& from, Entity& to) {
+  Kind* kind = to.as<Kind>();
+  if (kind == nullptr || kind->definition) return;
+  kind->given = std::move(from.as<Kind>()->given);
+  if (!kind->fallback) kind->given_default = from.as<Kind>()->given_default;
+}
+
+Entity& redeclare(Model& model, const Declaration& declaration, Span statement) {
+  Entity& entity = Resolver(model).entity(declaration.name);
+  Rollback undo(
+      [&model, saved = std::make_shared<Model::Snapshot>(model.snapshot())] { model.restore(std::move(*saved)); });
+  const auto user = user_of(entity);
+  model.unlink(entity);
+  Entity old = std::exchange(entity, Entity{});
+  entity.name = old.name;
+  entity.span = declaration.name.span;
+  entity.declaration = statement;
+  entity.dependents = old.dependents;
+  entity.bounded = old.bounded;
+  entity.in_command = old.in_command;
+  Declarer(model, declaration, entity).run();
+  if (shape_of(entity) == shape_of(old)) {
+    keep_data<SetEntity>(old, entity);
+    keep_data<Parameter>(old, entity);
+    if (auto* variable = entity.as<Variable>()) variable->states = std::move(old.as<Variable>()->states);
+    if (auto* row = entity.as<Constraint>()) row->contributors = old.as<Constraint>()->contributors;
+    for (Entity* column :
+         entity.as<Constraint>() != nullptr ? entity.as<Constraint>()->contributors : std::vector<Entity*>{})
+      column->dependents.push_back(&entity);
+  } else if (user) {
+    fail(entity.span, "{} uses `{}`, so it must stay {} of the same dimension", *user, entity.name, old.noun());
+  }
+  undo.dismiss();
+  return entity;
+}
+
 }  // namespace
 
 Entity& declare(Model& model, const Declaration& declaration, Span statement) {
+  if (declaration.replaces) return redeclare(model, declaration, statement);
   const syntax::Name& name = declaration.name;
   if (const Entity* earlier = model.find(name.text)) {
     Diagnostic diagnostic{
@@ -323,6 +383,18 @@ Entity& declare(Model& model, const Declaration& declaration, Span statement) {
   entity->declaration = statement;
   Declarer(model, declaration, *entity).run();
   return model.add(std::move(entity));
+}
+
+void undeclare(Model& model, std::span<const syntax::Name> names) {
+  Rollback undo(
+      [&model, saved = std::make_shared<Model::Snapshot>(model.snapshot())] { model.restore(std::move(*saved)); });
+  for (const syntax::Name& name : names) {
+    Entity& entity = Resolver(model).entity(name);
+    if (const auto user = user_of(entity))
+      fail(name.span, "{} uses `{}`; delete that first, or use `redeclare`", *user, name.text);
+    model.remove(entity);
+  }
+  undo.dismiss();
 }
 
 }  // namespace conifer

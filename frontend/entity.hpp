@@ -144,7 +144,9 @@ struct Entity {
   std::vector<Entity*> dependents;
   std::vector<Entity*> bounded;  ///< Variables whose bounds or start, but not their members, depend on this.
   std::uint64_t last_change = 0;
-  SetHandle members;  ///< Null until evaluated.
+
+  bool in_command = false;  ///< A table or a standing check names it.
+  SetHandle members;        ///< Null until evaluated.
 
   [[nodiscard]] std::size_t dimension() const { return domain ? domain->dimension() : 0; }
   template <typename Kind>

@@ -77,6 +77,13 @@ double Graph::value(Ref node, Numbers variables, Numbers nodes, Functions functi
   return total;
 }
 
+std::vector<double> Graph::values(Numbers variables, Functions functions) const {
+  std::vector<double> nodes;
+  nodes.reserve(size());
+  while (nodes.size() < size()) nodes.push_back(value(Ref::to_node(nodes.size()), variables, nodes, functions));
+  return nodes;
+}
+
 void Sum::add(const Graph& graph, Term term) {
   if (!graph.is(term.ref, Graph::Op::sum)) {
     terms.push_back(term);

@@ -81,6 +81,8 @@ class Graph {
 
   /// The value of a node, given those of the variables and of the nodes before it.
   [[nodiscard]] double value(Ref node, Numbers variables, Numbers nodes, Functions functions) const;
+  /// The values of all nodes.
+  [[nodiscard]] std::vector<double> values(Numbers variables, Functions functions) const;
 
  private:
   struct Node {

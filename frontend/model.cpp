@@ -1,5 +1,7 @@
 #include "frontend/model.hpp"
 
+#include <algorithm>
+
 namespace conifer {
 
 void MemberStates::follow(const SetHandle& current) {
@@ -31,6 +33,50 @@ Entity* Model::find(std::string_view name) const {
 Entity& Model::add(std::unique_ptr<Entity> entity) {
   names_.emplace(entity->name, entity.get());
   return *entities_.emplace_back(std::move(entity));
+}
+
+void Model::unlink(Entity& entity) {
+  invalidate({&entity});
+  data_changed(entity);
+  forget_expansion();
+  for (const auto& other : entities_) {
+    std::erase(other->dependents, &entity);
+    std::erase(other->bounded, &entity);
+    auto* row = other->as<Constraint>();
+    if (row != nullptr && std::erase(row->contributors, &entity) > 0) std::erase(entity.dependents, other.get());
+  }
+  std::erase(readers, &entity);
+  if (chosen_objective && chosen_objective->first == &entity) chosen_objective.reset();
+}
+
+void Model::remove(Entity& entity) {
+  unlink(entity);
+
+  names_.erase(entity.name);
+  std::erase_if(entities_, [&](const auto& other) { return other.get() == &entity; });
+}
+
+Model::Snapshot Model::snapshot() const {
+  Snapshot saved{{}, tables, readers, chosen_objective, outcome, after_solve};
+  for (const auto& entity : entities_) saved.entities.emplace_back(entity, *entity);
+  return saved;
+}
+
+void Model::restore(Snapshot snapshot) {
+  entities_.clear();
+  names_.clear();
+  for (auto& [entity, saved] : snapshot.entities) {
+    *entity = std::move(saved);
+    names_.emplace(entity->name, entity.get());
+    entities_.push_back(entity);
+  }
+  tables = std::move(snapshot.tables);
+  readers = std::move(snapshot.readers);
+  chosen_objective = std::move(snapshot.chosen_objective);
+  outcome = std::move(snapshot.outcome);
+  after_solve = snapshot.after_solve;
+  forget_expansion();
+  values_changed();
 }
 
 Site Model::add_site(Span span) {

@@ -37,11 +37,28 @@ class Model {
     std::string message;
   };
 
+  /// The declarations and data at one moment. What was computed from them is not part of it.
+  struct Snapshot {
+    std::vector<std::pair<std::shared_ptr<Entity>, Entity>> entities;
+    std::map<std::string, std::shared_ptr<const Table>> tables;
+    std::vector<Entity*> readers;
+    std::optional<std::pair<Entity*, std::vector<Value>>> chosen_objective;
+    Outcome outcome;
+    bool after_solve = false;
+  };
+
   Model(const Sources& all_sources, Functions atoms) : sources(all_sources), functions(atoms) {}
 
   [[nodiscard]] Entity* find(std::string_view name) const;
-  [[nodiscard]] const std::vector<std::unique_ptr<Entity>>& entities() const { return entities_; }
+  [[nodiscard]] const std::vector<std::shared_ptr<Entity>>& entities() const { return entities_; }
   Entity& add(std::unique_ptr<Entity> entity);
+  /// Requires that nothing uses the entity.
+  void remove(Entity& entity);
+  /// Removes what an entity's declaration has recorded in others, and forgets what was computed from it.
+  void unlink(Entity& entity);
+
+  [[nodiscard]] Snapshot snapshot() const;
+  void restore(Snapshot snapshot);
 
   /// Forgets what was computed from an entity whose data has changed.
   void data_changed(Entity& entity);
@@ -72,7 +89,7 @@ class Model {
  private:
   void invalidate(std::vector<Entity*> pending);
 
-  std::vector<std::unique_ptr<Entity>> entities_;
+  std::vector<std::shared_ptr<Entity>> entities_;
   std::map<std::string, Entity*, std::less<>> names_;
   std::uint64_t changes_ = 0;
 };

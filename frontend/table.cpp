@@ -34,6 +34,9 @@ class TableResolver {
     if (table_.reads) resolve_inputs();
     if (table_.writes) resolve_outputs();
     table_.frame_size = resolver_.frame_size;
+    for (Entity* used : resolver_.uses) used->in_command = true;
+    for (const Table::Input& input : table_.inputs) input.entity->in_command = true;
+    if (table_.key_set != nullptr) table_.key_set->in_command = true;
     return std::move(table_);
   }
 

@@ -88,7 +88,10 @@ const auto directive = x3::rule<struct DirectiveTag, Directive>{"a command"} =
       (("model"_t[does<Do::model>] | "data"_t[does<Do::data>]) >> -file) |
       (("reset"_t >> "data"_t)[does<Do::reset_data>] >> names) | ("reset"_t >> "options"_t)[does<Do::reset_options>] |
       "reset"_t[does<Do::reset>] | (("update"_t >> "data"_t)[does<Do::update_data>] >> names) |
-      (("read"_t[does<Do::read_table>] | "write"_t[does<Do::write_table>]) > "table"_t > named) |
+      (("read"_t[does<Do::read_table>] | (&("write"_t >> "table"_t) >> "write"_t[does<Do::write_table>])) > "table"_t >
+       named) |
+      ("write"_t[does<Do::write_problem>] > file) | "why"_t[does<Do::why>] |
+      ("delete"_t[does<Do::remove>] > named > *(-","_t >> named)) |
       ("close"_t[does<Do::close>] >> -(operand[into<&Directive::argument>] | file)) |
       (("break"_t[does<Do::break_loop>] | "continue"_t[does<Do::continue_loop>]) >> -named)) > ";"_t);
 
@@ -129,8 +132,8 @@ const auto declaration_keyword = "set"_t | "param"_t | "var"_t | "minimize"_t | 
 
 constexpr auto form = into<&Statement::form>;
 const auto any_statement = x3::rule<struct StatementTag, Statement>{"a statement"} = spanned(
-    bare_constraint[form] | (&declaration_keyword >> declaration[form]) | table[form] | output[form] | check[form] |
-    change[form] | option[form] | directive[form] | for_loop[form] | repeat_loop[form] | branch[form]);
+    bare_constraint[form] | (&(declaration_keyword | "redeclare"_t) >> declaration[form]) | table[form] | output[form] |
+    check[form] | change[form] | option[form] | directive[form] | for_loop[form] | repeat_loop[form] | branch[form]);
 
 }  // namespace
 

@@ -48,7 +48,8 @@ const auto constraint_keyword = "s.t."_t | (("subject"_t | "subj"_t) >> "to"_t);
 const auto constraint = ((constraint_keyword > head) | head) > ":"_t > body;
 
 const auto declaration = x3::rule<struct DeclarationTag, Declaration>{"a declaration"} =
-    (with_attributes | with_optional_body | constraint) > ";"_t;
+    (-(("redeclare"_t >> !(":"_t | "{"_t))[mark<&Declaration::replaces, true>]) >>
+     (with_attributes | with_optional_body | constraint)) > ";"_t;
 
 const auto field = name[into<&TableColumn::field>] | string[into<&TableColumn::field>];
 const auto column = x3::rule<struct ColumnTag, TableColumn>{"a column"} =

@@ -36,7 +36,7 @@ std::optional<std::string> lexical_fault(std::string_view text) {
 
 class Parser {
  public:
-  Parser(const SourceFile& file, Mode mode)
+  Parser(const SourceFile& file, Mode& mode)
       : state_{&file}, at_(file.text.data()), last_(at_ + file.text.size()), mode_(mode) {}
 
   syntax::Block parse_all() {
@@ -151,7 +151,7 @@ class Parser {
   Iterator at_;
   Iterator last_;
   Iterator fault_ = nullptr;  ///< How far the current statement is known to be sound.
-  Mode mode_;
+  Mode& mode_;
   ErrorList errors_;
 };
 
@@ -159,12 +159,15 @@ class Parser {
 
 syntax::Block parse(const SourceFile& file, Mode mode) { return Parser(file, mode).parse_all(); }
 
+syntax::Block parse_part(const SourceFile& file, Mode& mode) { return Parser(file, mode).parse_all(); }
+
 std::span<const std::string> statement_keywords() {
   static const std::vector<std::string> keywords{
-      "set",   "param",   "var",       "minimize", "maximize", "subject", "subj",     "s.t.",    "node",  "arc",
-      "table", "check",   "display",   "printf",   "print",    "expand",  "show",     "let",     "fix",   "unfix",
-      "drop",  "restore", "objective", "option",   "solve",    "model",   "data",     "include", "reset", "update",
-      "read",  "write",   "close",     "for",      "repeat",   "break",   "continue", "quit",    "end"};
+      "set",      "param", "var",    "minimize", "maximize",  "subject", "subj",   "s.t.",   "node",
+      "arc",      "table", "check",  "display",  "printf",    "print",   "expand", "show",   "let",
+      "fix",      "unfix", "drop",   "restore",  "objective", "option",  "solve",  "model",  "data",
+      "include",  "reset", "update", "read",     "write",     "close",   "for",    "repeat", "break",
+      "continue", "quit",  "why",    "delete",   "redeclare", "end"};
   return keywords;
 }
 

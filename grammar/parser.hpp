@@ -15,6 +15,9 @@ enum class Mode { model, data };
 /// switches back. Throws an `InputError` with all the syntax errors that it can tell apart.
 syntax::Block parse(const SourceFile& file, Mode mode);
 
+/// The same for input that comes in parts, which pass their mode on.
+syntax::Block parse_part(const SourceFile& file, Mode& mode);
+
 /// The words that can begin a statement.
 std::span<const std::string> statement_keywords();
 

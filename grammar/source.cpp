@@ -12,7 +12,7 @@
 
 namespace conifer {
 
-const SourceFile& Sources::add(std::string name, std::string bytes) {
+const SourceFile& Sources::add(std::string name, std::string bytes, std::size_t first_line) {
   auto [text, is_guessed] = decode_text(std::move(bytes));
   // One spare address after each file lets a span point at its end.
   const std::size_t base = files_.empty() ? 1 : files_.back().base + files_.back().text.size() + 1;
@@ -20,7 +20,7 @@ const SourceFile& Sources::add(std::string name, std::string bytes) {
     fail({}, "{}: the inputs of one session may total 4 GB at most", name);
   }
   return files_.emplace_back(
-      SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base), is_guessed});
+      SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base), is_guessed, first_line});
 }
 
 const SourceFile& Sources::load(const std::filesystem::path& path, Span request) {
@@ -63,7 +63,7 @@ Location Sources::locate(Span span) const {
   const std::size_t start = before.rfind('\n') + 1;  // npos + 1 is 0
   const std::size_t stop = std::min(all.find('\n', at), all.size());
   return {.file = source.name,
-          .line = static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n')) + 1,
+          .line = static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n')) + source.first_line,
           .column = count_characters(before.substr(start)) + 1,
           .width = count_characters(all.substr(at, std::min<std::size_t>(span.end - span.begin, stop - at))),
           .text = std::string(all.substr(start, stop - start))};

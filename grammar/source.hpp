@@ -23,6 +23,7 @@ struct SourceFile {
   std::string text;
   std::uint32_t base = 0;  ///< The address of the first byte.
   bool encoding_is_guessed = false;
+  std::size_t first_line = 1;  ///< More than 1 for a later part of typed input.
 
   [[nodiscard]] Span span(std::size_t begin, std::size_t end) const {
     return {base + static_cast<std::uint32_t>(begin), base + static_cast<std::uint32_t>(end)};
@@ -42,7 +43,7 @@ struct Location {
 class Sources {
  public:
   /// Adds text in any encoding that `decode_text` knows.
-  const SourceFile& add(std::string name, std::string bytes);
+  const SourceFile& add(std::string name, std::string bytes, std::size_t first_line = 1);
 
   /// Reads a file. A failure is reported at `request`, the text that named the file.
   const SourceFile& load(const std::filesystem::path& path, Span request = {});

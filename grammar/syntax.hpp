@@ -97,6 +97,7 @@ struct Attribute {
 struct Declaration {
   enum class Kind { set, parameter, variable, arc, constraint, node, minimize, maximize };
   Kind kind = Kind::constraint;
+  bool replaces = false;  ///< `redeclare`.
   Name name;
   std::optional<Expr> domain;
   std::vector<Attribute> attributes;
@@ -194,6 +195,9 @@ struct Directive {
     update_data,
     read_table,
     write_table,
+    write_problem,
+    why,
+    remove,
     close,
     break_loop,
     continue_loop

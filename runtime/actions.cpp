@@ -7,6 +7,10 @@
 #include "runtime/answer_text.hpp"
 #include "runtime/output_file.hpp"
 #include "runtime/problem_files.hpp"
+#include "runtime/repl.hpp"
+#include "runtime/report.hpp"
+#include "runtime/solution_file.hpp"
+#include "runtime/why.hpp"
 
 namespace conifer {
 namespace {
@@ -18,20 +22,32 @@ std::string render(const FileMessage& message, std::string_view label, bool colo
 
 class Run {
  public:
-  Run(const Request& request, const Console& console, const std::atomic<bool>* interrupt, Sources& sources)
+  Run(const Request& request, const Console& console, std::atomic<bool>* interrupt, Sources& sources)
       : request_(request),
         console_(console),
         interrupt_(interrupt),
         sources_(sources),
         human_(for_people(request, console)),
-        session_(sources, {human_, request.flags, interrupt, request.action != Request::Action::solve}) {}
+        start_(request.start.empty() ? StartValues{} : read_start(sources, request.start)),
+        session_(sources,
+                 {human_, request.flags, interrupt,
+                  request.action == Request::Action::check || request.action == Request::Action::compile, start_}) {}
+
+  bool interact() {
+    std::atomic<bool> never{false};
+    return run_repl(sources_, session_, request_.files, console_, interrupt_ != nullptr ? *interrupt_ : never);
+  }
 
   void perform() {
     const auto compiled = std::find_if(request_.files.begin(), request_.files.end(), is_problem_file);
     if (compiled != request_.files.end() && request_.files.size() > 1)
       fail({}, "{} is a whole problem, so it cannot be combined with other files", *compiled);
     // An unwritable result is reported before the solve, not after it.
-    if (!request_.json.empty() && request_.json != "-") const OutputFile trial(request_.json);
+    for (const std::string& path : {request_.json, request_.solution, request_.report}) {
+      if (!path.empty() && path != "-") const OutputFile trial(path);
+    }
+    if (compiled != request_.files.end() && request_.why)
+      fail({}, "--why speaks in a model's names, so it needs a .mod file");
     if (compiled != request_.files.end()) {
       on_problem_file(*compiled);
     } else {
@@ -42,7 +58,8 @@ class Run {
  private:
   /// When standard output carries JSON or CBF, text for people goes to standard error.
   static Console for_people(const Request& request, Console console) {
-    if (request.json == "-" || request.output == "-") console.out = console.errors;
+    if (request.json == "-" || request.output == "-" || request.solution == "-" || request.report == "-")
+      console.out = console.errors;
     return console;
   }
 
@@ -56,7 +73,7 @@ class Run {
       if (!file.variable_names.empty()) labels.variable = [&](int j) { return file.variable_names[j]; };
       return translate(file.problem, labels);
     }
-    const Answer answer = solve_file(std::move(file), {session_.options(), human_, interrupt_});
+    const Answer answer = solve_file(std::move(file), {session_.options(), human_, interrupt_, start_});
     human_.out(status_line(answer, digits()));
     conclude(answer, false);
   }
@@ -80,28 +97,39 @@ class Run {
   }
 
   void conclude(const Answer& answer, bool reported) const {
-    if (request_.json == "-") return write_json(answer, console_.out);
-    if (!reported) human_.out(variable_listing(answer, digits()));
-    if (request_.json.empty()) return;
-    OutputFile file(request_.json);
-    write_json(answer, [&](std::string_view text) { file.write(text); });
+    const SolveContext context{session_.options(), human_, interrupt_};
+    if (!reported && request_.json != "-") human_.out(variable_listing(answer, digits()));
+    save(request_.json, [&](const TextSink& sink) { write_json(answer, sink); });
+    save(request_.solution, [&](const TextSink& sink) { write_solution_csv(answer, sink); });
+    save(request_.report, [&](const TextSink& sink) { sink(report_page(answer, request_.files.front(), context)); });
+    if (request_.why) human_.out(why(answer, sources_, context));
+  }
+
+  void save(const std::string& path, const std::function<void(const TextSink&)>& write) const {
+    if (path.empty()) return;
+    if (path == "-") return write(console_.out);
+    OutputFile file(path);
+    write([&](std::string_view text) { file.write(text); });
     file.commit();
   }
 
   const Request& request_;
   const Console& console_;
-  const std::atomic<bool>* interrupt_;
+  std::atomic<bool>* interrupt_;
   Sources& sources_;
   Console human_;
+  StartValues start_;
   Session session_;
 };
 
 }  // namespace
 
-ExitCode perform(const Request& request, const Console& console, const std::atomic<bool>* interrupt) {
+ExitCode perform(const Request& request, const Console& console, std::atomic<bool>* interrupt) {
   Sources sources;
   try {
-    Run(request, console, interrupt, sources).perform();
+    Run run(request, console, interrupt, sources);
+    if (request.action == Request::Action::repl) return run.interact() ? exit_success : exit_bad_input;
+    run.perform();
     return exit_success;
   } catch (const InputError& error) {
     for (const Diagnostic& diagnostic : error.diagnostics())
@@ -109,7 +137,7 @@ ExitCode perform(const Request& request, const Console& console, const std::atom
   } catch (const FileError& error) {
     console.errors(render(error.detail, "error", console.colour));
   } catch (const std::bad_alloc&) {
-    console.errors(render(Location{.file = request.files.front(), .text = {}}, "error",
+    console.errors(render(Location{.file = request.files.empty() ? "" : request.files.front(), .text = {}}, "error",
                           "this problem needs more memory than there is", console.colour));
   }
   return exit_bad_input;

@@ -9,11 +9,15 @@ namespace conifer {
 
 /// A command line, parsed.
 struct Request {
-  enum class Action { solve, check, compile };
-  Action action = Action::solve;
+  enum class Action { solve, check, compile, repl };
+  Action action = Action::repl;
   std::vector<std::string> files;
   std::vector<std::pair<const OptionSpec*, std::string>> flags;
-  std::string json;      ///< Of `solve`.
+  std::string json;  ///< Of `solve`.
+  std::string solution;
+  std::string start;
+  std::string report;
+  bool why = false;
   std::string output;    ///< Of `compile`.
   bool explain = false;  ///< Of `check`.
 };
@@ -21,6 +25,6 @@ struct Request {
 enum ExitCode { exit_success = 0, exit_internal_fault = 1, exit_bad_input = 2 };
 
 /// Carries out a request, and reports bad input on the console.
-ExitCode perform(const Request& request, const Console& console, const std::atomic<bool>* interrupt);
+ExitCode perform(const Request& request, const Console& console, std::atomic<bool>* interrupt);
 
 }  // namespace conifer

@@ -1,15 +1,25 @@
 #pragma once
 
 #include <functional>
+#include <map>
+#include <memory>
 #include <string>
 
 #include "backend/hooks.hpp"
 #include "dcp/conic/problem_file.hpp"
-#include "frontend/instance.hpp"
+#include "dcp/formulation.hpp"
 #include "runtime/console.hpp"
 #include "runtime/options.hpp"
 
 namespace conifer {
+
+struct SolvedModel {
+  Instance instance;
+  Formulation formulation;
+};
+
+/// Values by the names of variables, with where they were read.
+using StartValues = std::map<std::string, std::pair<double, Span>>;
 
 /// A solve's result in the user's terms: only the user's own variables, and their names.
 struct Answer {
@@ -17,6 +27,12 @@ struct Answer {
   std::string objective_name = "objective";
   /// Absent for a file that does not name its variables.
   std::function<std::string(std::size_t)> variable_name;
+  std::shared_ptr<const SolvedModel> model;  ///< Null for a problem file.
+  std::vector<Progress> history;             ///< Thinned to a few hundred moments.
+
+  [[nodiscard]] std::string name_of(std::size_t j) const {
+    return variable_name ? variable_name(j) : "x[" + std::to_string(j) + "]";
+  }
 };
 
 /// What a solve needs besides the problem.
@@ -24,10 +40,12 @@ struct SolveContext {
   Options options;
   const Console& console;
   const std::atomic<bool>* interrupt = nullptr;
+  StartValues start = {};
 };
 
 /// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.
-Answer solve_instance(Instance instance, const SolveContext& context);
+/// `start` has values by column, as `Hooks::start`; those of the context replace them.
+Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context);
 Answer solve_file(ProblemFile file, const SolveContext& context);
 
 }  // namespace conifer

@@ -39,7 +39,7 @@ std::string variable_listing(const Answer& answer, int digits) {
   std::size_t width = 0;
   for (std::size_t j = 0; j < x.size(); ++j) {
     if (std::abs(x[j]) <= noise || ++nonzeros > most_lines) continue;
-    lines.emplace_back(answer.variable_name ? answer.variable_name(j) : fmt::format("x[{}]", j), x[j]);
+    lines.emplace_back(answer.name_of(j), x[j]);
     width = std::max(width, count_characters(lines.back().first));
   }
   std::string text;
@@ -61,6 +61,7 @@ void write_json(const Answer& answer, const TextSink& sink) {
     sink(fmt::format("  \"{}\": {},\n", key, dump(value)));
   };
   sink("{\n");
+  field("format_version", json_format_version);
   field("status", name_of(solution.status));
   field("objective", number(solution.objective));
   field("bound", number(solution.bound));
@@ -70,12 +71,22 @@ void write_json(const Answer& answer, const TextSink& sink) {
   field("max_violation", solution.objective ? Json(solution.max_violation) : Json());
   // The variables are streamed, which keeps their order and takes no memory.
   const bool named = static_cast<bool>(answer.variable_name);
-  sink(fmt::format("  \"{}\": {}", named ? "variables" : "x", !solution.objective ? "null" : named ? "{" : "["));
-  for (std::size_t j = 0; j < solution.x.size(); ++j) {
-    sink(fmt::format("{}\n    {}{}", j > 0 ? "," : "", named ? dump(answer.variable_name(j)) + ": " : "",
-                     dump(solution.x[j])));
+  const auto point = [&](const std::vector<double>& x, std::string_view indent) {
+    sink(fmt::format("\"{}\": {}", named ? "variables" : "x", !solution.objective ? "null" : named ? "{" : "["));
+    for (std::size_t j = 0; j < x.size(); ++j)
+      sink(fmt::format("{}\n{}  {}{}", j > 0 ? "," : "", indent, named ? dump(answer.variable_name(j)) + ": " : "",
+                       dump(x[j])));
+    if (solution.objective) sink(fmt::format("\n{}{}", indent, named ? '}' : ']'));
+  };
+  sink("  ");
+  point(solution.x, "  ");
+  for (const PooledPoint& pooled : solution.pool) {
+    sink(fmt::format("{}\n    {{\"objective\": {}, ", &pooled == solution.pool.data() ? ",\n  \"pool\": [" : ",",
+                     dump(pooled.objective)));
+    point(pooled.x, "    ");
+    sink(&pooled == &solution.pool.back() ? "}\n  ]" : "}");
   }
-  sink(!solution.objective ? "\n}\n" : named ? "\n  }\n}\n" : "\n  ]\n}\n");
+  sink("\n}\n");
 }
 
 }  // namespace conifer

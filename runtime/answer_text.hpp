@@ -13,6 +13,7 @@ std::string status_line(const Answer& answer, int digits);
 /// The variables that are not zero, by name.
 std::string variable_listing(const Answer& answer, int digits);
 
+inline constexpr int json_format_version = 1;
 void write_json(const Answer& answer, const TextSink& sink);
 
 }  // namespace conifer

@@ -23,6 +23,7 @@ class CommandResolver {
         },
         statement.form);
     command.frame_size = resolver_.frame_size;
+    command.uses = resolver_.uses;
     return command;
   }
 

@@ -55,6 +55,7 @@ struct Command {
   std::variant<Directive, Output, Check, Assignment, Option, For, Repeat, If> form;
   Span span;
   std::size_t frame_size = 0;  ///< Of an outermost command.
+  std::vector<Entity*> uses = {};
 };
 
 Command resolve_command(Model& model, const syntax::Statement& statement);

@@ -31,7 +31,7 @@ CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& 
   CLI::App& command = *app.add_subcommand(name, help);
   command
       .add_option("files", request.files, "A .mod file with any .dat files, or one .cbf, .mps or .lp file, also as .gz")
-      ->required()
+      ->required(action != Request::Action::repl)
       ->option_text("FILE...");
   command.callback([&request, action] { request.action = action; });
   return command;
@@ -39,16 +39,25 @@ CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& 
 
 }  // namespace
 
-int run_command_line(std::vector<std::string> arguments, const Console& console, const std::atomic<bool>* interrupt) {
+int run_command_line(std::vector<std::string> arguments, const Console& console, std::atomic<bool>* interrupt) {
   Request request;
   CLI::App app("Conifer: an algebraic modeling language with a mixed-integer conic solver.", "conifer");
   app.set_version_flag("--version", "conifer " CONIFER_VERSION);
-  app.require_subcommand(1);
+  app.require_subcommand(0, 1);
+  app.footer("Without a command, `conifer [FILE...]` starts the REPL.");
 
   CLI::App& solve = add_action(app, "solve", "Solve a model, and run its commands", Request::Action::solve, request);
   for (const OptionSpec& spec : option_table()) add_option(solve, spec, request);
   solve.add_option("--json", request.json, "Write the last solve's result as JSON; - is standard output")
       ->option_text("FILE");
+  solve.add_option("--solution", request.solution, "Write the variables as CSV")->option_text("FILE");
+  solve.add_option("--start", request.start, "Start from a --solution or --json file, which may be partial")
+      ->option_text("FILE");
+  solve.add_option("--report", request.report, "Write a report as one HTML page")->option_text("FILE");
+  solve.add_flag("--why", request.why, "Explain the result: a conflict, a ray, or the binding constraints");
+  CLI::App& repl =
+      add_action(app, "repl", "Run files, then statements from the keyboard or a pipe", Request::Action::repl, request);
+  for (const OptionSpec& spec : option_table()) add_option(repl, spec, request);
   CLI::App& check =
       add_action(app, "check", "Prove a model convex, without solving it", Request::Action::check, request);
   check.add_flag("--explain", request.explain, "Print each expression's tree, with ranges and curvatures");
@@ -61,6 +70,9 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
   for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option("seed"), request);
 
   try {
+    const auto is_command = [&](const CLI::App* command) { return command->get_name() == arguments[0]; };
+    if (arguments.empty() || (!arguments[0].starts_with('-') && app.get_subcommands(is_command).empty()))
+      arguments.insert(arguments.begin(), "repl");
     std::reverse(arguments.begin(), arguments.end());
     app.parse(arguments);
   } catch (const CLI::ParseError& error) {

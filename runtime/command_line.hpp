@@ -10,6 +10,6 @@ namespace conifer {
 
 /// The `conifer` program: takes its arguments without its own name, and returns its exit code.
 int run_command_line(std::vector<std::string> arguments, const Console& console,
-                     const std::atomic<bool>* interrupt = nullptr);
+                     std::atomic<bool>* interrupt = nullptr);
 
 }  // namespace conifer

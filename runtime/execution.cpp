@@ -3,10 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include "frontend/declare.hpp"
 #include "frontend/printf.hpp"
 #include "frontend/rollback.hpp"
 #include "runtime/listing.hpp"
+#include "runtime/problem_files.hpp"
 #include "runtime/session.hpp"
+#include "runtime/why.hpp"
 
 namespace conifer {
 
@@ -121,6 +124,12 @@ Session::Flow Session::execute(const Command::Output& output, Span /*span*/) {
   return {};
 }
 
+void Session::write_problem(const Formula& name) {
+  if (setup_.translate_only) return;
+  const Instance expanded = instance();
+  write_problem_file(formulate(expanded).problem, labels_of(expanded), text_of(name), setup_.console.out, name.span);
+}
+
 void Session::set_option(const Command::Option::Setting& setting) {
   const syntax::Name& name = setting.name;
   const OptionSpec* spec = find_option(name.text);
@@ -159,6 +168,16 @@ Session::Flow Session::execute(const Command::Directive& directive, Span span) {
     case Do::break_loop: return {Flow::Kind::break_loop, label};
     case Do::continue_loop: return {Flow::Kind::continue_loop, label};
     case Do::reset: fail(span, "`reset` cannot stand inside a loop or a branch; `reset data` can");
+    case Do::remove:
+      if (open_commands_ > 0) fail(span, "`delete` cannot stand inside a loop or a branch; `drop` can");
+      undeclare(state_->model, directive.names);
+      break;
+    case Do::write_problem: write_problem(directive.argument.value()); break;
+    case Do::why:
+      if (!answer_) fail(span, "`why` explains the last solve, and there has been none");
+      setup_.console.out(why(*answer_, sources_, {options(), setup_.console, setup_.interrupt}));
+      reported_ = true;
+      break;
     case Do::reset_options: options_ = {}; break;
     case Do::close: files_.flush(); break;
     case Do::reset_data:

@@ -78,6 +78,8 @@ std::span<const OptionSpec> option_table() {
              "The algorithm"),
       choice("lift", &Options::lift, {"separable", "tower", "tower-separable", "none"},
              "How the LP holds a second-order cone"),
+      number("pool", "N", &Options::pool, 0, 1e6,
+             "Keep this many of the best distinct integer solutions found, for the JSON"),
       toggle("relax", &Options::relax, "Drop integrality"),
       toggle("quiet", &Options::quiet, "Print no progress log"),
       number("display_precision", "DIGITS", &Options::display_precision, 0, 17,

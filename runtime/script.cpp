@@ -64,6 +64,8 @@ class NameChecker {
   void check(const Statement& statement) {
     if (const auto* declaration = std::get_if<syntax::Declaration>(&statement.form)) {
       declare(*model_, *declaration, statement.span);
+    } else if (const auto* removal = statement.directive(Do::remove)) {
+      undeclare(*model_, removal->names);
     } else if (statement.directive(Do::reset) != nullptr) {
       model_.emplace(sources_, functions_);
     } else if (const auto* table = std::get_if<syntax::Table>(&statement.form)) {

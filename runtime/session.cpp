@@ -36,7 +36,7 @@ Session::State::State(const Sources& sources, std::int64_t seed) : model(sources
 }
 
 Session::Session(Sources& sources, SessionSetup setup)
-    : sources_(sources), setup_(std::move(setup)), state_(std::make_unique<State>(sources, options().seed)) {}
+    : sources_(sources), setup_(std::move(setup)), state_(std::make_shared<State>(sources, options().seed)) {}
 
 Options Session::options() const {
   Options merged = options_;
@@ -93,6 +93,8 @@ Session::Flow Session::run_statements(const syntax::Block& statements) {
 
 Session::Flow Session::run_statement(const Statement& statement) {
   if (const auto* declaration = std::get_if<syntax::Declaration>(&statement.form)) {
+    if (declaration->replaces && open_commands_ > 0)
+      fail(statement.span, "`redeclare` cannot stand inside a loop or a branch");
     declare(state_->model, *declaration, statement.span);
     return {};
   }
@@ -103,11 +105,12 @@ Session::Flow Session::run_statement(const Statement& statement) {
     return {};
   }
   if (statement.directive(Do::reset) != nullptr && open_commands_ == 0) {
-    state_ = std::make_unique<State>(sources_, options().seed);
+    state_ = std::make_shared<State>(sources_, options().seed);
     return {};
   }
   Command command = resolve_command(state_->model, statement);
   if (std::holds_alternative<Command::Check>(command.form) && !state_->solved && open_commands_ == 0) {
+    for (Entity* used : command.uses) used->in_command = true;
     state_->checks.push_back(std::move(command));
     return {};
   }
@@ -202,9 +205,10 @@ Session::Flow Session::solve() {
   if (setup_.translate_only) return {Flow::Kind::stop};
   Instance expanded = instance();
   const bool has_problem = expanded.variable_count() > 0 || !expanded.rows.empty() || !expanded.objective_name.empty();
-  SolveContext context{options(), setup_.console, setup_.interrupt};
+  SolveContext context{options(), setup_.console, setup_.interrupt, std::exchange(setup_.start, {})};
   context.options.quiet = context.options.quiet || !has_problem;
-  const Answer& answer = answer_.emplace(solve_instance(std::move(expanded), context));
+  const Answer& answer =
+      answer_.emplace(solve_instance(std::move(expanded), starting_point(state_->evaluator), context));
   const Solution& solution = answer.solution;
   const std::string line = status_line(answer, static_cast<int>(context.options.display_precision));
   auto [result, number] = ampl_result(solution.status);

@@ -25,6 +25,7 @@ struct SessionSetup {
   const std::atomic<bool>* interrupt = nullptr;
   /// Run only up to the first `solve`, print nothing and write no files.
   bool translate_only = false;
+  StartValues start = {};  ///< For the first solve.
 };
 
 /// Runs statements against one model.
@@ -34,6 +35,13 @@ class Session {
 
   /// Runs a script. One that has no `solve` is solved at its end.
   void run(Script script);
+
+  /// For a session that goes on: runs a script without that last solve, or one statement, which changes nothing if it
+  /// fails. These return false after `quit`.
+  bool load(Script script);
+  bool enter(syntax::Statement statement);
+
+  [[nodiscard]] const Model& model() const { return state_->model; }
 
   /// The model as it stands, expanded, once its checks have passed.
   Instance instance();
@@ -72,6 +80,9 @@ class Session {
   void warn(Span span, std::string message) const;
   [[nodiscard]] bool interrupted() const { return setup_.interrupt != nullptr && *setup_.interrupt; }
 
+  // interaction.cpp
+  void require_convex_if_complete(const std::string& name);
+
   // execution.cpp
   Flow run_command(const Command& command);
   Flow execute(const Command::Block& block);
@@ -85,6 +96,7 @@ class Session {
   Flow execute(const Command::If& branch, Span span);
   bool iterate(const Command::Block& body, const std::string& label, Flow& flow);
   std::string output_text(const Command::Output& output);
+  void write_problem(const Formula& name);
   void set_option(const Command::Option::Setting& setting);
   std::string text_of(const Formula& formula);
 
@@ -92,7 +104,7 @@ class Session {
   SessionSetup setup_;
   Budget clock_{infinity};
   Options options_;
-  std::unique_ptr<State> state_;
+  std::shared_ptr<State> state_;
   std::deque<syntax::Statement> waiting_data_;
   std::vector<std::filesystem::path> includes_;
   std::set<std::string> ignored_options_;

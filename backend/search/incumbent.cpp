@@ -44,6 +44,7 @@ bool Incumbent::offer(Point point, double tolerance) {
   if (violation > tolerance) return false;
   const std::optional<double> objective = hooks_.appraise ? hooks_.appraise(x) : original_.objective(x);
   if (!objective || !std::isfinite(*objective)) return false;
+  if (settings_.pool > 0) add_to_pool(*objective, x);
   if (const double value = original_.maximize ? -*objective : *objective; value < value_) {
     value_ = value;
     violation_ = violation;
@@ -51,6 +52,22 @@ bool Incumbent::offer(Point point, double tolerance) {
     update_cutoff();
   }
   return true;
+}
+
+void Incumbent::add_to_pool(double objective, const std::vector<double>& x) {
+  const auto is_worse = [&](const PooledPoint& other) {
+    return original_.maximize ? other.objective < objective : other.objective > objective;
+  };
+  const auto twin = std::find_if(pool_.begin(), pool_.end(), [&](const PooledPoint& other) {
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      if (original_.integer[j] && other.x[j] != x[j]) return false;
+    }
+    return true;
+  });
+  if (twin != pool_.end() && !is_worse(*twin)) return;
+  if (twin != pool_.end()) pool_.erase(twin);
+  pool_.insert(std::find_if(pool_.begin(), pool_.end(), is_worse), {objective, x});
+  if (std::ssize(pool_) > settings_.pool) pool_.pop_back();
 }
 
 bool Incumbent::offer_interior(Point point) {
@@ -98,6 +115,7 @@ Solution Incumbent::solution(Status status, double bound) const {
   static_cast<Progress&>(result) = progress(bound);
   result.status = status;
   result.x = x_;
+  result.pool = pool_;
   result.max_violation = violation_;
   return result;
 }

@@ -45,6 +45,7 @@ class Incumbent {
 
  private:
   void update_cutoff();
+  void add_to_pool(double objective, const std::vector<double>& x);
 
   const ConicProblem& original_;
   const Settings& settings_;
@@ -58,6 +59,7 @@ class Incumbent {
   double demanded_ = infinity;
   double violation_ = 0;
   std::vector<double> x_;
+  std::vector<PooledPoint> pool_;
 };
 
 }  // namespace conifer

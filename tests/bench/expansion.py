@@ -46,9 +46,8 @@ def main() -> None:
                 usages.append(min((measure([CONIFER, "check", path]) for _ in range(3)), key=lambda u: u.seconds))
                 show(f"{model.__name__}, {size:,} variables", usages[-1])
             small, large = usages
-            print(
-                f"  {large.seconds / small.seconds:.1f} times the time, {large.megabytes / small.megabytes:.1f} the memory"
-            )
+            time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
+            print(f"  {time:.1f} times the time, {memory:.1f} times the memory")
         if shutil.which("glpsol"):
             show("glpsol --check on the last", measure(["glpsol", "--check", "--math", path]))
         else:

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "runtime/answer.hpp"
+
+namespace conifer {
+
+/// One self-contained HTML page on a solve.
+std::string report_page(const Answer& answer, const std::string& title, const SolveContext& context);
+
+}  // namespace conifer
