@@ -91,7 +91,7 @@ class TableReader {
 std::string table_file(Evaluator& evaluator, const Table& table) {
   const Evaluator::Frame frame(evaluator, table.frame_size);
   const auto text = [&](const Formula& argument) { return evaluator.model().symbols->text(evaluator.value(argument)); };
-  const std::string driver = text(table.arguments[0]);
+  std::string driver = text(table.arguments[0]);
   require_csv_driver(driver, table.arguments[0].span);
   if (lower_case(driver).ends_with(".csv")) return driver;
   return table.arguments.size() > 1 ? text(table.arguments[1]) : table.name.text + ".csv";

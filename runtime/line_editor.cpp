@@ -30,8 +30,8 @@ LineEditor::LineEditor(Words words, const std::atomic<bool>& interrupt)
   rl_catch_signals = 0;
   rl_completer_word_break_characters = " \t\n\"'<>=;,:&{}()[]+*^";
   rl_attempted_completion_function = complete;
-  if (const char* home = std::getenv("HOME"))
-    history_path_ = std::string(home) + "/.conifer_history";  // NOLINT(concurrency-mt-unsafe)
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets the environment.
+  if (const char* home = std::getenv("HOME")) history_path_ = std::string(home) + "/.conifer_history";
   if (!history_path_.empty()) read_history(history_path_.c_str());
 }
 

@@ -84,7 +84,9 @@ void certify(const ConicProblem& problem, ConicResult& result) {
   const bool holds = result.kind == Claim::infeasible  ? proves_infeasibility(problem, result)
                      : result.kind == Claim::unbounded ? proves_ray(problem, result)
                                                        : proves_optimum(problem, result);
-  if (!holds) result.kind = Claim::unknown;
+  if (holds) return;
+  result.kind = Claim::unknown;
+  result.bound = -infinity;
 }
 
 }  // namespace conifer

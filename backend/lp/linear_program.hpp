@@ -91,6 +91,7 @@ class LinearProgram {
   bool read_infeasibility_proof();
   bool read_ray();
   double lagrangian_bound(bool with_costs);
+  [[nodiscard]] std::vector<double> negligible_terms() const;
 
   const Budget& budget_;
   std::unique_ptr<GlpkProblem> glpk_;

@@ -129,12 +129,30 @@ void LinearProgram::read_duals() {
   bound_ = lagrangian_bound(true);
 }
 
+/// For each column, the terms of its reduced cost that come from multipliers at the level of rounding error. A tiny
+/// coefficient under a sound multiplier is not among them: far enough out, it counts.
+std::vector<double> LinearProgram::negligible_terms() const {
+  std::vector<double> weights(row_count());
+  for (int i = 0; i < row_count(); ++i) {
+    for (const Entry& entry : duals_[i] != 0 ? Entries(rows_[i]->entries) : Entries()) {
+      weights[i] = std::max(weights[i], std::abs(duals_[i] * entry.value) * column_scales_[entry.index]);
+    }
+  }
+  const double noise = 1e-11 * largest_magnitude(weights);
+  std::vector<double> terms(column_count());
+  for (int i = 0; i < row_count(); ++i) {
+    if (weights[i] == 0 || weights[i] > noise) continue;
+    for (const Entry& entry : rows_[i]->entries) terms[entry.index] += duals_[i] * entry.value;
+  }
+  return terms;
+}
+
 /// For any multipliers y, c·x = y·Ax + (c - A'y)·x, and each term is bounded by the side that its sign selects. With
 /// no costs, a positive bound proves infeasibility; its rounding error is subtracted.
 double LinearProgram::lagrangian_bound(bool with_costs) {
   double bound = with_costs ? offset_ : 0;
   double size = 0;
-  double largest_scaled = 0;
+  const std::vector<double> negligible = negligible_terms();
   magnitudes_.resize(column_count());
   for (int j = 0; j < column_count(); ++j) {
     reduced_costs_[j] = with_costs ? cost_[j] : 0;
@@ -156,16 +174,12 @@ double LinearProgram::lagrangian_bound(bool with_costs) {
       magnitudes_[entry.index] += std::abs(dual * entry.value);
     }
   }
-  for (int j = 0; j < column_count(); ++j)
-    largest_scaled = std::max(largest_scaled, magnitudes_[j] * column_scales_[j]);
   for (int j = 0; j < column_count(); ++j) {
     double& cost = reduced_costs_[j];
     if (cost == 0) continue;
     double side = cost > 0 ? lower_[j] : upper_[j];
     const double noise = std::isinf(side) ? dual_noise : 1e-12;
-    const bool from_noisy_duals =
-        (!with_costs || cost_[j] == 0) && std::abs(cost) * column_scales_[j] <= 1e-3 * noise * largest_scaled;
-    if (std::abs(cost) <= noise * magnitudes_[j] || from_noisy_duals) {
+    if (std::min(std::abs(cost), std::abs(cost + negligible[j])) <= noise * magnitudes_[j]) {
       // The column counts at its own value, not at a far bound that would magnify the noise.
       side = std::isinf(side) || std::abs(side) > 1e3 ? glp_get_col_prim(glpk_->get(), j + 1) : side;
       bound += std::exchange(cost, 0) * side;

@@ -45,6 +45,14 @@ TEST(Status, ASmallRadiusIsMeasuredOnTheNorm) {
       1e3 * optimum("var x{1..4}; maximize o: sum{i in 1..4} x[i]; s.t. c: norm2{i in 1..4} x[i] <= 1e-3;"), 2, 1e-4));
 }
 
+TEST(Status, ATinySlopeStillCounts) {
+  // The logarithm is unbounded without a ray, so no bound may be claimed.
+  const Result endless = solve("var x >= 1; maximize o: log(x);");
+  EXPECT_TRUE(endless.status != "optimal" && std::isnan(endless.bound)) << endless.status << " " << endless.bound;
+  const Result far = solve("var x >= 1 <= 1e25; maximize o: log(x);");
+  EXPECT_FALSE(far.bound < std::log(1e25) - 1e-3) << far.bound;
+}
+
 TEST(Status, DegenerateModels) {
   EXPECT_EQ(solve("").objective, 0);
   EXPECT_EQ(solve("minimize o: 4;").objective, 4);

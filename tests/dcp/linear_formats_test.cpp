@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {
@@ -24,11 +26,14 @@ TEST(LinearFormats, AgreeWithGlpsolBothWays) {
   if (shell("command -v glpsol").code != 0) GTEST_SKIP() << "glpsol is not installed";
   const Folder folder;
   write("m.mod", mixed);
-  for (const auto& [file, flag] : std::vector<std::pair<std::string, std::string>>{{"p.mps", "--freemps"}, {"p.lp", "--lp"}}) {
+  for (const auto& [file, flag] :
+       std::vector<std::pair<std::string, std::string>>{{"p.mps", "--freemps"}, {"p.lp", "--lp"}}) {
     ASSERT_EQ(conifer({"compile", "m.mod", "-o", file}).code, 0);
-    const Exit run = shell("glpsol " + flag + " " + file + " -o report --wmps fixed.mps --wlp theirs.lp && cat report");
+    const Exit run =
+        shell(fmt::format("glpsol {} {} -o report --wmps fixed.mps --wlp theirs.lp && cat report", flag, file));
     EXPECT_TRUE(contains(run.out, "= -10.8333333"));
-    for (const char* theirs : {"fixed.mps", "theirs.lp"}) EXPECT_TRUE(close(solve_files({theirs}).objective, mixed_optimum)) << theirs;
+    for (const char* theirs : {"fixed.mps", "theirs.lp"})
+      EXPECT_TRUE(close(solve_files({theirs}).objective, mixed_optimum)) << theirs;
   }
 }
 
@@ -39,7 +44,9 @@ TEST(LinearFormats, ReadOtherSolversHabits) {
         "    X 1       GAIN      2              ROW 1     1\nRHS\n              GAIN      -5             ROW 1     3\n"
         "RANGES\n              ROW 1     4\nENDATA\n");
   EXPECT_EQ(solve_files({"a.mps"}).objective, 19);
-  write("b.lp", "\\ note\nMAXIMIZE 2x + 3 y\n + 1\nST\n c: -1 <= x - y <= 1\n x+y=<5.5\nBOUNDS x free\n y <= +inf\nGENERAL y\nEND");
+  write("b.lp",
+        "\\ note\nMAXIMIZE 2x + 3 y\n + 1\nST\n c: -1 <= x - y <= 1\n x+y=<5.5\nBOUNDS x free\n y <= +inf\nGENERAL "
+        "y\nEND");
   EXPECT_EQ(solve_files({"b.lp"}).objective, 15);
 }
 
@@ -51,8 +58,11 @@ TEST(LinearFormats, SayWhatIsNotSupported) {
   write("s.lp", "min\n x\nst\n x >= 1\nSOS\n s: S1:: x:1\nend\n");
   write("t.lp", "min\n x\nst\n x >= 1\n");
   for (const auto& [file, message] : std::vector<std::pair<std::string, std::string>>{
-           {"q.mps", "q.mps:6:1: error: the section QUADOBJ is not supported"}, {"r.mps", "r.mps:5:4: error: this row is not declared"},
-           {"q.lp", "q.lp:2:6: error: quadratic terms"}, {"s.lp", "s.lp:5:1: error: the section `SOS`"}, {"t.lp", "ends without End"}}) {
+           {"q.mps", "q.mps:6:1: error: the section QUADOBJ is not supported"},
+           {"r.mps", "r.mps:5:4: error: this row is not declared"},
+           {"q.lp", "q.lp:2:6: error: quadratic terms"},
+           {"s.lp", "s.lp:5:1: error: the section `SOS`"},
+           {"t.lp", "ends without End"}}) {
     EXPECT_TRUE(contains(conifer({"solve", file}).errors, message));
   }
   write("m.mod", "var x; minimize o: x^2;");

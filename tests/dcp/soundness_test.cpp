@@ -19,10 +19,46 @@ const std::array<Interval, 4> box{{{-2, 3}, {0, 4}, {0.5, 2}, {-3, -0.25}}};
 
 std::string random_expression(Random& random, int depth) {
   static const std::vector<std::string> forms{
-      "({0} + {1})", "({0} - {1})", "(-2*{0})", "({0} + 1.5)", "({0}*{1})", "({0}*{1})", "({0}/{1})", "(3/{0})", "({0}^2)", "({0}^2 + {1}^2)", "({0}^3)", "({0}^-2)", "({0}^1.5)", "({0}^0.25)", "({0}^-0.5)",
-      "({0}^2 + {0}*{1} + {1}*{1})", "sqrt({0})", "abs({0})", "exp({0})", "(0.5^{0})", "log({0})", "entropy({0})", "logistic({0})", "huber({0}, 1)", "rel_entropy({0}, {1})", "quad_over_lin({0}, {1})",
-      "max({0}, {1})", "min({0}, {1})", "norm1({0}, {1})", "norm2({0}, {1})", "pnorm({0}, {1}, 3)", "pnorm({0}, {1}, 0.5)", "geomean({0}, {1})", "harmonic_mean({0}, {1})", "logsumexp({0}, {1})",
-      "sum_largest({0}, {1}, 1, 2)", "({0}*log({0}/{1}))", "({0}*exp({1}/{0}))", "perspective({0}^2 - log(b), c)", "(lambda_max{{i{2} in 1..2, j{2} in 1..2}} (if i{2} = j{2} then i{2}*{0} else {1}))"};
+      "({0} + {1})",
+      "({0} - {1})",
+      "(-2*{0})",
+      "({0} + 1.5)",
+      "({0}*{1})",
+      "({0}*{1})",
+      "({0}/{1})",
+      "(3/{0})",
+      "({0}^2)",
+      "({0}^2 + {1}^2)",
+      "({0}^3)",
+      "({0}^-2)",
+      "({0}^1.5)",
+      "({0}^0.25)",
+      "({0}^-0.5)",
+      "({0}^2 + {0}*{1} + {1}*{1})",
+      "sqrt({0})",
+      "abs({0})",
+      "exp({0})",
+      "(0.5^{0})",
+      "log({0})",
+      "entropy({0})",
+      "logistic({0})",
+      "huber({0}, 1)",
+      "rel_entropy({0}, {1})",
+      "quad_over_lin({0}, {1})",
+      "max({0}, {1})",
+      "min({0}, {1})",
+      "norm1({0}, {1})",
+      "norm2({0}, {1})",
+      "pnorm({0}, {1}, 3)",
+      "pnorm({0}, {1}, 0.5)",
+      "geomean({0}, {1})",
+      "harmonic_mean({0}, {1})",
+      "logsumexp({0}, {1})",
+      "sum_largest({0}, {1}, 1, 2)",
+      "({0}*log({0}/{1}))",
+      "({0}*exp({1}/{0}))",
+      "perspective({0}^2 - log(b), c)",
+      "(lambda_max{{i{2} in 1..2, j{2} in 1..2}} (if i{2} = j{2} then i{2}*{0} else {1}))"};
   if (depth == 0 || random.chance(0.15)) return std::string(1, static_cast<char>('a' + random.integer(0, 3)));
   const std::string first = random_expression(random, depth - 1);
   const std::string second = random_expression(random, depth - 1);
@@ -46,11 +82,14 @@ bool check_claims(const std::string& expression, Random& random) {
   Sources sources;
   Model model(sources, atom_functions());
   std::string text;
-  for (std::size_t j = 0; j < box.size(); ++j) text += fmt::format("var {} >= {} <= {};", static_cast<char>('a' + j), box[j].lower, box[j].upper);
+  for (std::size_t j = 0; j < box.size(); ++j)
+    text += fmt::format("var {} >= {} <= {};", static_cast<char>('a' + j), box[j].lower, box[j].upper);
   Evaluator evaluator(model);
   Instance instance;
   try {
-    for (const auto& statement : parse(sources.add("t", text + "minimize o: " + expression + ";"), Mode::model)) declare(model, std::get<syntax::Declaration>(statement.form), statement.span);
+    for (const auto& statement :
+         parse(sources.add("t", fmt::format("{}minimize o: {};", text, expression)), Mode::model))
+      declare(model, std::get<syntax::Declaration>(statement.form), statement.span);
     instance = instantiate(evaluator);
     const ConvexModel trial(instance);
   } catch (const InputError&) {
@@ -73,7 +112,8 @@ bool check_claims(const std::string& expression, Random& random) {
     const double noise = 1e-7 * (1 + std::abs(f[0]) + std::abs(f[1]));
     if (!std::isfinite(noise)) continue;
     EXPECT_TRUE(f[0] >= range.lower - noise && f[0] <= range.upper + noise) << expression << " = " << f[0];
-    EXPECT_FALSE(std::abs(evaluate(convex.graph(), body, points[0]) - f[0]) > noise) << expression << " was rewritten wrongly";
+    EXPECT_FALSE(std::abs(evaluate(convex.graph(), body, points[0]) - f[0]) > noise)
+        << expression << " was rewritten wrongly";
     const double bulge = f[2] - (f[0] + f[1]) / 2;
     EXPECT_FALSE(fits(curvature, Curvature::convex) && bulge > noise) << expression << " is not convex";
     EXPECT_FALSE(fits(curvature, Curvature::concave) && bulge < -noise) << expression << " is not concave";

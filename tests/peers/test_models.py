@@ -23,8 +23,10 @@ def enumerate_below(program, fixed, ceiling):
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda path: path.stem)
 def test_optimum(model, tmp_path):
+    # The problem as it stands at the end of the model's script.
     path = tmp_path / "model.cbf"
-    subprocess.run([CONIFER, "compile", model, "-o", path], check=True)
+    (tmp_path / "write.run").write_text("write 'model.cbf';")
+    subprocess.run([CONIFER, "solve", model, "write.run"], cwd=tmp_path, check=True, capture_output=True)
     program = conic_file.read(path)
     ours = program.sign * solve(path).objective
     assert enumerate_below(program, {}, ours + 1e-4 * abs(ours)) == pytest.approx(ours, rel=2e-5)
