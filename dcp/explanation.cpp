@@ -62,15 +62,15 @@ class Explainer {
     std::vector<std::string> roles(graph_.operands(ref).size());
     if (graph_.is(ref, Graph::Op::call)) {
       const Analysis::Call call = analysis.call(ref);
-      for (std::size_t k = 0; k < std::min(roles.size(), most_children); ++k) roles[k] = fmt::format("; {} is {} in it", call.atom.function.name, name_of(call.monotonicity(k)));
+      for (std::size_t k = 0; k < std::min(roles.size(), most_children); ++k)
+        roles[k] = fmt::format("; {} is {} in it", call.atom.function.name, name_of(call.monotonicity(k)));
     }
     const auto children = graph_.operands(ref);
     std::size_t count = 0;
     for (std::size_t k = 0; k < children.size(); ++k) {
       if (graph_.is(ref, Graph::Op::sum) && children[k].ref.is_variable()) continue;
       if (++count > most_children) continue;
-      add_node(children[k].ref, indent + "  ",
-               roles[k]);
+      add_node(children[k].ref, indent + "  ", roles[k]);
     }
     if (count > most_children) out_ += fmt::format("{}  ... and {} more\n", indent, count - most_children);
   }

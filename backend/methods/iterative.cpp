@@ -28,7 +28,8 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   };
   // Over unbounded integers, a master's own search need not end.
   bool is_bounded = true;
-  for (int j = 0; j < problem.variable_count(); ++j) is_bounded = is_bounded && (!problem.integer[j] || problem.upper[j] - problem.lower[j] < infinity);
+  for (int j = 0; j < problem.variable_count(); ++j)
+    is_bounded = is_bounded && (!problem.integer[j] || problem.upper[j] - problem.lower[j] < infinity);
   while (is_bounded) {
     Incumbent master(linear, settings, silent);
     master.demand_below(incumbent.cutoff());

@@ -6,7 +6,8 @@
 namespace conifer {
 
 /// Outer approximation as Duran and Grossmann have it: solve the mixed-integer linear master, settle its assignment of
-/// the integers with cuts, and repeat. Where an integer or the master is unbounded, or the master repeats itself, one tree finishes the work.
+/// the integers with cuts, and repeat. Where an integer or the master is unbounded, or the master repeats itself, one
+/// tree finishes the work.
 Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxation, Incumbent& incumbent,
                            const Tree::Setup& setup);
 

@@ -94,7 +94,8 @@ double solve_text(const std::string& text) {
 
 /// Minimises x0 over one cone of three members, with x1 and x2 given.
 std::string one_cone(const std::string& tables, const std::string& cone, const std::string& x1, const std::string& x2) {
-  return "VER\n3\n" + tables + "OBJSENSE\nMIN\nVAR\n3 1\n" + cone + " 3\nCON\n2 1\nL= 2\nOBJACOORD\n1\n0 1\nACOORD\n2\n0 1 -1\n1 2 -1\nBCOORD\n2\n0 " + x1 + "\n1 " + x2 + "\n";
+  return "VER\n3\n" + tables + "OBJSENSE\nMIN\nVAR\n3 1\n" + cone +
+         " 3\nCON\n2 1\nL= 2\nOBJACOORD\n1\n0 1\nACOORD\n2\n0 1 -1\n1 2 -1\nBCOORD\n2\n0 " + x1 + "\n1 " + x2 + "\n";
 }
 
 TEST(Cbf, ReadsEveryCone) {
@@ -104,8 +105,11 @@ TEST(Cbf, ReadsEveryCone) {
   EXPECT_TRUE(close(solve_text(one_cone("POWCONES\n1 2\n2\n2\n4\n", "@0:POW", "8", "-8")), 8));
   EXPECT_TRUE(close(solve_text(one_cone("POW*CONES\n1 2\n2\n1\n2\n", "@0:POW*", "2", "3")), 1));
   // Minimise <[2 1; 1 2], X> + y + 5 with trace X = 1 and [y 3; 3 1] semidefinite.
-  EXPECT_TRUE(close(solve_text("VER\n1\nOBJSENSE\nMIN\nPSDVAR\n1\n2\nVAR\n1 1\nF 1\nPSDCON\n1\n2\nCON\n1 1\nL= 1\nOBJFCOORD\n3\n0 0 0 2\n0 0 1 1\n0 1 1 2\n"
-                               "OBJACOORD\n1\n0 1\nOBJBCOORD\n5\nFCOORD\n2\n0 0 0 0 1\n0 0 1 1 1\nBCOORD\n1\n0 -1\nHCOORD\n1\n0 0 0 0 1\nDCOORD\n2\n0 1 0 3\n0 1 1 1\n"), 15));
+  EXPECT_TRUE(close(solve_text("VER\n1\nOBJSENSE\nMIN\nPSDVAR\n1\n2\nVAR\n1 1\nF 1\nPSDCON\n1\n2\nCON\n1 1\nL= "
+                               "1\nOBJFCOORD\n3\n0 0 0 2\n0 0 1 1\n0 1 1 2\n"
+                               "OBJACOORD\n1\n0 1\nOBJBCOORD\n5\nFCOORD\n2\n0 0 0 0 1\n0 0 1 1 1\nBCOORD\n1\n0 "
+                               "-1\nHCOORD\n1\n0 0 0 0 1\nDCOORD\n2\n0 1 0 3\n0 1 1 1\n"),
+                    15));
 }
 
 TEST(Cbf, ReadsTheFirstInstanceOfAChange) {
@@ -123,7 +127,10 @@ void expect_round_trip(const std::string& path) {
 
 TEST(Cbf, WritesTheLowestVersionAndReadsItBack) {
   const Folder folder;
-  for (const auto& [objective, version] : std::vector<std::pair<std::string, std::string>>{{"lambda_max{i in 1..2, j in 1..2} (i*j*x) + x^2", "1"}, {"exp(x)", "2"}, {"x^1.7 - geomean(x, 2, 3 - x)", "3"}}) {
+  for (const auto& [objective, version] :
+       std::vector<std::pair<std::string, std::string>>{{"lambda_max{i in 1..2, j in 1..2} (i*j*x) + x^2", "1"},
+                                                        {"exp(x)", "2"},
+                                                        {"x^1.7 - geomean(x, 2, 3 - x)", "3"}}) {
     write("m.mod", "var x; minimize o: " + objective + ";");
     ASSERT_EQ(conifer({"compile", "m.mod", "-o", "p.cbf"}).code, 0);
     EXPECT_TRUE(read("p.cbf").starts_with("VER\n" + version + "\n"));
