@@ -134,8 +134,8 @@ TEST(Atoms, TheManualIsGeneratedFromTheTable) {
                                                                                      : "concave",
                         by_parameter ? "" : trend, atom->meaning);
   }
-  if (std::getenv("CONIFER_UPDATE_DOCS") != nullptr)
-    write(project_file("docs/atoms.md"), page);  // NOLINT(concurrency-mt-unsafe)
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets the environment.
+  if (std::getenv("CONIFER_UPDATE_DOCS") != nullptr) write(project_file("docs/atoms.md"), page);
   EXPECT_EQ(read(project_file("docs/atoms.md")), page);
 }
 

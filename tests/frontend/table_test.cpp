@@ -16,13 +16,13 @@ TEST(Tables, ReadWhatSpreadsheetsSave) {
   std::string utf16 = "\xFF\xFE";
   for (const char16_t c : std::u16string(u"city\tunit_cost\r\nKöln\t1234.5\r\nSt. Louis\t-2\r\n"))
     utf16 += {static_cast<char>(c), 0};
+  const std::string untidy =
+      "Costs by city, 2024\n,,\n Unit Cost , note, CITY \n\n 1234.5 ,\"a \"\"b\"\"\nc\", Köln\n,,\n-2,,St. "
+      "Louis\n\n";
   for (const std::string& csv : std::vector<std::string>{
            "city,unit_cost\nKöln,1234.5\nSt. Louis,-2\n", "\uFEFFcity,unit_cost\r\nKöln,1234.5\r\nSt. Louis,-2",
            "city;unit_cost\nK\xF6ln;1234,5\nSt. Louis;-2\n", "sep=;\ncity;unit_cost;\nKöln;1.234,50;\nSt. Louis;−2;\n",
-           "\"city\",\"unit_cost\"\n\"Köln\",\"1,234.5\"\n\"St. Louis\",\"-2\"\n",
-           "Costs by city, 2024\n,,\n Unit Cost , note, CITY \n\n 1234.5 ,\"a \"\"b\"\"\nc\", Köln\n,,\n-2,,St. "
-           "Louis\n\n",
-           utf16}) {
+           "\"city\",\"unit_cost\"\n\"Köln\",\"1,234.5\"\n\"St. Louis\",\"-2\"\n", untidy, utf16}) {
     const Exit run = read_cities(csv);
     EXPECT_EQ(run.out, "Köln=1234.5;St. Louis=-2;") << csv << run.errors;
   }
