@@ -2,12 +2,16 @@
 
 #include <cstdint>
 #include <limits>
+#include <optional>
 
 namespace conifer {
 
 enum class Method { automatic, branch_cut, separation, iterative, lifted_branch, lifted_cut, conic };
 /// How the LP holds a second-order cone.
 enum class Lift { separable, tower, tower_separable, none };
+
+/// What becomes of nonlinear terms over variables that binaries switch off.
+enum class Strengthen { automatic, none, perspective, blocks, hull };
 
 struct Settings {
   double time_limit = std::numeric_limits<double>::infinity();  ///< Seconds from the start of the solve.
@@ -18,6 +22,8 @@ struct Settings {
   bool relax = false;
   Method method = Method::automatic;
   Lift lift = Lift::separable;
+  /// If it is not given, that is `automatic`, or `none` with `relax`.
+  std::optional<Strengthen> strengthen = std::nullopt;
   /// Whether a continuous conic problem should get duals, which rules out presolve.
   bool duals = true;
   std::int64_t pool = 0;  ///< How many of the best distinct integer solutions to keep.

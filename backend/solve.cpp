@@ -7,7 +7,8 @@
 #include "backend/lp/linear_program.hpp"
 #include "backend/methods/iterative.hpp"
 #include "backend/presolve/power_cones.hpp"
-#include "backend/presolve/presolve.hpp"
+
+#include "backend/methods/preparation.hpp"
 #include "backend/search/tree.hpp"
 
 namespace conifer {
@@ -52,19 +53,6 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
   return with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
 }
 
-/// Presolve may move an optimum to another of the same value. Then there is nothing to follow.
-KnownSolution follow_known_solution(const Presolved& presolved, const ConicProblem& problem, Point known) {
-  std::vector<double> x;
-  for (const int j : presolved.undo.kept) {
-    if (j >= std::ssize(known)) return {};
-    x.push_back(known[j]);
-  }
-  return !known.empty() && max_violation(presolved.problem, x) <= feasibility_tolerance &&
-                 max_violation(problem, known) <= feasibility_tolerance
-             ? KnownSolution(presolved.problem, x)
-             : KnownSolution();
-}
-
 Solution search(const ConicProblem& problem, const Task& task);
 
 /// Fixes the integers that a start gives, and searches briefly for the rest.
@@ -89,20 +77,16 @@ Solution search(const ConicProblem& problem, const Task& task) {
       !start.empty() && incumbent.offer(start)) {
     task.hooks.say("The start was completed to an incumbent.");
   }
-  const std::optional<Presolved> presolved = presolve(problem, task.budget);
-  if (!presolved && !task.hooks.known_solution.empty())
-    throw LostSolution("presolve found a problem with a known solution infeasible");
-  if (!presolved)
+  Preparation prepared(problem, task.settings, incumbent, task.budget);
+  if (prepared.is_infeasible())
     return incumbent.solution(incumbent.exists() ? Status::numerical_trouble : Status::infeasible, infinity);
-  const ConicProblem& reduced = presolved->problem;
-  task.hooks.say("Presolved: " + summary(reduced));
-  incumbent.view_through(reduced, [&](Point x) { return presolved->undo.restore(x); });
-  const KnownSolution known = follow_known_solution(*presolved, problem, task.hooks.known_solution);
-  const Policy policy = policy_of(choose_method(reduced, task.settings.method), task.settings.lift);
-  NodeRelaxation relaxation(reduced, policy, incumbent, known, task.budget);
-  const Tree::Setup setup{task.settings, task.budget, known};
-  return policy.iterative ? solve_iteratively(reduced, relaxation, incumbent, setup)
-                          : Tree(reduced, relaxation, incumbent, setup).run();
+  if (const std::string account = task.hooks.message ? prepared.describe_strengthening() : ""; !account.empty())
+    task.hooks.say(account);
+  const Tree::Setup setup{task.settings, task.budget, prepared.known()};
+  return prepared.policy().iterative
+             ? solve_iteratively(prepared.problem(), dynamic_cast<NodeRelaxation&>(prepared.relaxation()), incumbent,
+                                 setup)
+             : Tree(prepared.problem(), prepared.relaxation(), incumbent, setup).run();
 }
 
 /// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.
@@ -127,13 +111,47 @@ Solution dispatch(const ConicProblem& problem, const Task& task) {
   return solution.status == Status::unbounded ? settle_unbounded(problem, task) : solution;
 }
 
+ConicProblem without_integrality(ConicProblem problem) {
+  problem.integer.assign(problem.integer.size(), false);
+  return problem;
+}
+
+/// The continuous relaxation of the problem that the search would get. Its point is one of the plain relaxation.
+Solution solve_strengthened_relaxation(const ConicProblem& problem, const Task& task) {
+  const ConicProblem relaxed = without_integrality(problem);
+  Incumbent incumbent(relaxed, task.settings, task.hooks);
+  Preparation prepared(problem, task.settings, incumbent, task.budget);
+  if (prepared.is_infeasible()) return incumbent.solution(Status::infeasible, infinity);
+  if (const std::string account = task.hooks.message ? prepared.describe_strengthening() : ""; !account.empty())
+    task.hooks.say(account);
+  const ConicProblem strong = without_integrality(prepared.problem());
+  Hooks silent;
+  silent.interrupt = task.hooks.interrupt;
+  const Solution solution = dispatch(strong, {task.settings, silent, task.budget});
+  incumbent.view_through(strong, [&](Point x) { return prepared.restore(x); });
+  if (solution.objective && !incumbent.offer(solution.x))
+    return incumbent.solution(Status::numerical_trouble, solution.bound.value_or(-infinity));
+  return incumbent.solution(solution.status, solution.bound.value_or(-infinity));
+}
+
 }  // namespace
+
+std::string describe_strengthening(const ConicProblem& problem, const Settings& settings) {
+  if (problem.cones.empty() || problem.integer_count() == 0) return "";
+  const Hooks silent;
+  const Budget budget(settings.time_limit);
+  Incumbent incumbent(problem, settings, silent);
+  return Preparation(problem, settings, incumbent, budget).describe_strengthening();
+}
 
 Solution solve(const ConicProblem& problem, const Settings& settings, const Hooks& hooks) {
   const Budget budget(settings.time_limit, hooks.interrupt);
-  std::optional<ConicProblem> relaxed;
-  if (settings.relax) relaxed.emplace(problem).integer.assign(problem.integer.size(), false);
-  Solution solution = dispatch(relaxed ? *relaxed : problem, {settings, hooks, budget});
+  const Task task{settings, hooks, budget};
+  const bool strengthens =
+      settings.strengthen.value_or(Strengthen::none) != Strengthen::none && problem.integer_count() > 0;
+  Solution solution = !settings.relax ? dispatch(problem, task)
+                      : strengthens   ? solve_strengthened_relaxation(problem, task)
+                                      : dispatch(without_integrality(problem), task);
   solution.seconds = budget.elapsed();
   return solution;
 }

@@ -11,4 +11,7 @@ namespace conifer {
 /// this problem, and `optimal`, `infeasible` and `unbounded` are proven.
 Solution solve(const ConicProblem& problem, const Settings& settings = {}, const Hooks& hooks = {});
 
+/// What a solve would strengthen, and what that does to the root bound. Empty if there is nothing.
+std::string describe_strengthening(const ConicProblem& problem, const Settings& settings);
+
 }  // namespace conifer

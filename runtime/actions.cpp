@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "backend/solve.hpp"
 #include "dcp/explanation.hpp"
 #include "dcp/formulation.hpp"
 #include "runtime/answer_text.hpp"
@@ -94,6 +95,10 @@ class Run {
     if (request_.action == Request::Action::compile)
       return write_problem_file(problem, labels, request_.output, console_.out);
     console_.out(fmt::format("The model is convex: {}.\n", summary(problem)));
+    Settings brief = session_.options();
+    brief.time_limit = std::min(brief.time_limit, 10.0);
+    if (const std::string account = describe_strengthening(problem, brief); !account.empty())
+      console_.out(account + ".\n");
   }
 
   void conclude(const Answer& answer, bool reported) const {

@@ -44,6 +44,16 @@ OptionSpec toggle(std::string_view name, bool Owner::*member, std::string_view h
   return {name, "", help, set, [=](const Options& options) { return options.*member ? "1" : "0"; }};
 }
 
+template <typename Choice>
+Choice chosen(Choice value) {
+  return value;
+}
+/// An option that was not given counts as its first name.
+template <typename Choice>
+Choice chosen(std::optional<Choice> value) {
+  return value.value_or(Choice{});
+}
+
 /// The names are in the order of the enumeration.
 template <typename Choice, typename Owner>
 OptionSpec choice(std::string_view name, Choice Owner::*member, const std::vector<std::string>& names,
@@ -51,11 +61,11 @@ OptionSpec choice(std::string_view name, Choice Owner::*member, const std::vecto
   const auto set = [=](Options& options, std::string_view text) -> Objection {
     const auto found = std::find(names.begin(), names.end(), text);
     if (found == names.end()) return fmt::format("takes one of {}, not `{}`", fmt::join(names, ", "), text);
-    options.*member = static_cast<Choice>(found - names.begin());
+    options.*member = static_cast<decltype(chosen(options.*member))>(found - names.begin());
     return std::nullopt;
   };
   return {name, fmt::format("{}", fmt::join(names, "|")), help, set,
-          [=](const Options& options) { return names[static_cast<std::size_t>(options.*member)]; }};
+          [=](const Options& options) { return names[static_cast<std::size_t>(chosen(options.*member))]; }};
 }
 
 }  // namespace
@@ -78,6 +88,8 @@ std::span<const OptionSpec> option_table() {
              "The algorithm"),
       choice("lift", &Options::lift, {"separable", "tower", "tower-separable", "none"},
              "How the LP holds a second-order cone"),
+      choice("strengthen", &Options::strengthen, {"auto", "none", "perspective", "blocks", "hull"},
+             "What becomes of terms that binaries switch off; with relax, nothing unless this is given"),
       number("pool", "N", &Options::pool, 0, 1e6,
              "Keep this many of the best distinct integer solutions found, for the JSON"),
       toggle("relax", &Options::relax, "Drop integrality"),

@@ -9,7 +9,7 @@ BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, co
   boxed.lower.assign(lower.begin(), lower.end());
   boxed.upper.assign(upper.begin(), upper.end());
   boxed.integer.assign(boxed.integer.size(), false);
-  const std::optional<Presolved> reduced = presolve(boxed, budget);
+  const std::optional<Presolved> reduced = presolve(boxed, budget, Depth::basic);
   if (!reduced) return {{}, true};
   ConicResult result = solve_conic(reduced->problem, budget, tolerance);
   result.x = reduced->undo.restore(result.x);

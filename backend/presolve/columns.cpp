@@ -41,7 +41,7 @@ void push(Workspace& work, int column, double direction) {
   const std::vector<int>& uses = work.rows_of(column);
   // Making the row an equation pays only if the column can then be eliminated, and a sum of epigraph variables is best
   // left as it is.
-  if (std::none_of(uses.begin(), uses.end(), in_cone) || (row.terms.size() > 2 && work.cost[column] == 0)) return;
+  if (work.cost[column] == 0 ? row.terms.size() > 2 : std::none_of(uses.begin(), uses.end(), in_cone)) return;
   row.lower = row.upper = direction * row.coefficient(column) > 0 ? row.upper : row.lower;
   work.note_change();
 }

@@ -182,4 +182,23 @@ void cones(Workspace& work) {
   }
 }
 
+void rotations(Workspace& work) {
+  const auto mirrors = [](const Entry& a, const Entry& b) {
+    return a.index == b.index && std::abs(a.value) == std::abs(b.value);
+  };
+  for (Workspace::WorkCone& cone : work.cones) {
+    if (!cone.alive || cone.shape.kind != ConeKind::second_order || cone.members.size() < 3) continue;
+    const Affine head = work.member(cone.members[0]);
+    const auto twin = std::find_if(cone.members.begin() + 1, cone.members.end(), [&](int member) {
+      return std::ranges::equal(head.terms, work.rows[member].terms, mirrors);
+    });
+    if (head.terms.empty() || twin == cone.members.end()) continue;
+    const Affine other = work.member(*twin);
+    work.replace_member(*twin, work.member(cone.members[1]));
+    work.replace_member(cone.members[0], 0.5 * (head + other));
+    work.replace_member(cone.members[1], head - other);
+    cone.shape.kind = ConeKind::rotated;
+  }
+}
+
 }  // namespace conifer::reduce

@@ -16,5 +16,7 @@ void columns(Workspace& work);
 void equations(Workspace& work);
 /// Cones that are linear or lie on a face, and the bounds that cones imply.
 void cones(Workspace& work);
+/// Writes |(u - v, y)| <= u + v as the rotated cone that it is.
+void rotations(Workspace& work);
 
 }  // namespace conifer::reduce

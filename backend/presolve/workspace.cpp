@@ -58,6 +58,43 @@ int Workspace::add_row(Affine body, double row_lower, double row_upper) {
   return append({std::move(body.terms), row_lower - body.constant, row_upper - body.constant});
 }
 
+int Workspace::add_column(Affine value) {
+  added_.push_back({column_count(), std::move(value)});
+  cost.push_back(0);
+  lower.push_back(-infinity);
+  upper.push_back(infinity);
+  integer.push_back(false);
+  column_rows_.emplace_back();
+  stale_.push_back(false);
+  removed_.push_back(false);
+  return added_.back().column;
+}
+
+void Workspace::add_cone(ConeKind kind, std::vector<Affine> members) {
+  WorkCone cone{{.kind = kind, .size = static_cast<int>(members.size())}, {}};
+  for (Affine& value : members) {
+    normalize(value.terms);
+    cone.members.push_back(
+        append({.terms = std::move(value.terms), .constant = value.constant, .cone = static_cast<int>(cones.size())}));
+  }
+  cones.push_back(std::move(cone));
+  note_change();
+}
+
+void Workspace::replace_member(int row, Affine value) {
+  normalize(value.terms);
+  for (const Entry& entry : rows[row].terms) std::erase(column_rows_[entry.index], row);
+  for (const Entry& entry : value.terms) column_rows_[entry.index].push_back(row);
+  rows[row].terms = std::move(value.terms);
+  rows[row].constant = value.constant;
+  note_change();
+}
+
+void Workspace::define(Undo::Step step) {
+  fix(step.column, 0);
+  steps_.back() = std::move(step);
+}
+
 void Workspace::remove_row(int row) {
   for (const Entry& entry : rows[row].terms) stale_[entry.index] = true;
   rows[row].terms = {};
@@ -167,6 +204,8 @@ Presolved Workspace::extract() {
   }
 
   result.undo.steps = std::move(steps_);
+  result.undo.original_size = column_count() - static_cast<int>(added_.size());
+  result.undo.added = std::move(added_);
   return result;
 }
 

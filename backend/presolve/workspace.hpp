@@ -45,6 +45,7 @@ class Workspace {
   }
   /// A row's position among the members of its cone.
   [[nodiscard]] int position_in_cone(int row) const;
+  [[nodiscard]] Affine member(int row) const { return {rows[row].terms, rows[row].constant}; }
 
   /// Intersects a column's bounds with a range.
   void tighten(int column, Interval range);
@@ -53,6 +54,12 @@ class Workspace {
   void substitute(int column, Affine value);
   void fix(int column, double value) { substitute(column, Affine::number(value)); }
   int add_row(Affine body, double row_lower, double row_upper);
+  /// A free continuous column, with the value that it has in a point of the original problem.
+  int add_column(Affine value);
+  void add_cone(ConeKind kind, std::vector<Affine> members);
+  void replace_member(int row, Affine value);
+  /// Takes a column out of all its rows, as if it were 0, and has the undo step give it a value.
+  void define(Undo::Step step);
   void remove_row(int row);
   void remove_cone(int cone);
   void note_change() { ++changes_; }
@@ -74,6 +81,7 @@ class Workspace {
   std::vector<bool> stale_;
   std::vector<bool> removed_;
   std::vector<Undo::Step> steps_;
+  std::vector<Undo::Step> added_;
   int first_member_ = 0;
   std::size_t changes_ = 0;
 };

@@ -1,5 +1,7 @@
 #include "backend/search/domain.hpp"
 
+#include <algorithm>
+
 #include "backend/presolve/activity.hpp"
 
 namespace conifer {
@@ -11,6 +13,15 @@ Domain::Domain(const ConicProblem& problem)
       upper_(problem.upper),
       queued_(problem.rows.size(), true) {
   for (int i = 0; i < problem.rows.size(); ++i) queue_.push_back(i);
+}
+
+std::vector<Entry> Domain::fractional(std::span<const int> integers, Point x, double tolerance) const {
+  std::vector<Entry> found;
+  for (const int j : integers) {
+    const double value = std::clamp(x[j], lower_[j], upper_[j]);
+    if (std::abs(value - std::round(value)) > tolerance) found.push_back({j, value});
+  }
+  return found;
 }
 
 void Domain::apply(const BoundChange& change) {
@@ -42,6 +53,7 @@ bool Domain::propagate() {
 
 void Domain::propagate_row(int row) {
   const Entries entries = problem_.rows[row];
+  work_ += static_cast<double>(entries.size());
   const double low = problem_.row_lower[row];
   const double high = problem_.row_upper[row];
   const Activity activity(entries, lower_, upper_);
@@ -73,6 +85,14 @@ void Domain::narrow(int column, Interval range) {
   }
   apply({column, false, range.lower});
   apply({column, true, range.upper});
+}
+
+std::vector<int> Domain::changed_since(std::size_t mark) const {
+  std::vector<int> columns;
+  for (std::size_t k = mark; k < trail_.size(); ++k) columns.push_back(trail_[k].column);
+  std::sort(columns.begin(), columns.end());
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  return columns;
 }
 
 void Domain::undo(std::size_t mark) {

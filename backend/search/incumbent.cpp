@@ -24,6 +24,7 @@ Incumbent::Incumbent(const ConicProblem& original, const Settings& settings, con
 void Incumbent::view_through(const ConicProblem& transformed, Restore restore) {
   transformed_ = &transformed;
   restore_ = std::move(restore);
+  viewed_.clear();
   std::vector<Entry> costs;
   for (int j = 0; j < transformed.variable_count(); ++j) {
     if (transformed.cost[j] != 0) costs.push_back({j, transformed.cost[j]});
@@ -49,6 +50,8 @@ bool Incumbent::offer(Point point, double tolerance) {
     value_ = value;
     violation_ = violation;
     x_ = std::move(x);
+    viewed_.assign(point.begin(), point.begin() + transformed_->variable_count());
+    snap(*transformed_, viewed_);
     update_cutoff();
   }
   return true;

@@ -33,6 +33,8 @@ class Incumbent {
   [[nodiscard]] double allowance(double value) const;
   [[nodiscard]] bool exists() const { return value_ < infinity; }
   [[nodiscard]] double value() const { return value_; }
+  /// In the variables of the current view. Empty if it was found under another.
+  [[nodiscard]] Point point() const { return viewed_; }
   /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
   [[nodiscard]] double cutoff() const { return cutoff_; }
   [[nodiscard]] bool prunes(double bound) const { return bound >= cutoff_; }
@@ -59,6 +61,7 @@ class Incumbent {
   double demanded_ = infinity;
   double violation_ = 0;
   std::vector<double> x_;
+  std::vector<double> viewed_;
   std::vector<PooledPoint> pool_;
 };
 

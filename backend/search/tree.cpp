@@ -29,12 +29,11 @@ Tree::Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incum
       budget_(setup.budget),
       known_(setup.known),
       reports_(setup.reports),
+      integers_(problem.integer_columns()),
       domain_(problem),
-      branching_(problem.variable_count(), setup.settings.seed) {
-  for (int j = 0; j < problem.variable_count(); ++j) {
-    if (problem.integer[j]) integers_.push_back(j);
-  }
-}
+      branching_(problem.variable_count(), setup.settings.seed),
+      random_(setup.settings.seed),
+      heuristics_({problem, integers_, relaxation, incumbent, setup.budget, random_}) {}
 
 Solution Tree::run() {
   std::optional<Status> stopped;
@@ -150,17 +149,13 @@ Tree::Verdict Tree::round(Node& node) {
 }
 
 std::vector<Entry> Tree::fractional_variables(double tolerance) const {
-  std::vector<Entry> fractional;
-  for (const int j : integers_) {
-    const double value = std::clamp(relaxation_.point()[j], domain_.lower()[j], domain_.upper()[j]);
-    if (std::abs(value - std::round(value)) > tolerance) fractional.push_back({j, value});
-  }
-  return fractional;
+  return domain_.fractional(integers_, relaxation_.point(), tolerance);
 }
 
 Tree::Verdict Tree::at_fractional_point(Node& node, const std::vector<Entry>& fractional) {
   const bool pays = node.depth == 0 ? visit_.rounds < root_rounds && visit_.stalls < 5 : visit_.rounds < node_rounds;
   if (pays && relaxation_.refine(Effort::cheap)) return Verdict::again;
+  if (!std::exchange(visit_.scouted, true) && heuristics_.run(domain_, node.depth == 0)) return Verdict::again;
   fix_by_reduced_costs();
   node.parent_bound = relaxation_.bound();
   visit_.split = branching_.choose(fractional, domain_, relaxation_, incumbent_.cutoff());

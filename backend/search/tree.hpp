@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "backend/budget.hpp"
+#include "backend/heuristics/schedule.hpp"
 #include "backend/search/branching.hpp"
 #include "backend/search/incumbent.hpp"
 #include "backend/search/known_solution.hpp"
@@ -57,10 +58,12 @@ class Tree {
   const Budget& budget_;
   const KnownSolution& known_;
   bool reports_;
-  std::vector<int> integers_;
+  const std::vector<int> integers_;
   Domain domain_;
   std::size_t root_mark_ = 0;
   Branching branching_;
+  std::mt19937_64 random_;
+  Schedule heuristics_;
   NodeQueue open_;
   double closed_bound_ = infinity;    ///< The least bound of all that was closed or given up.
   double current_bound_ = -infinity;  ///< Of the node in hand.
@@ -75,6 +78,7 @@ class Tree {
     int stalls = 0;  ///< Rounds in a row that hardly moved the bound.
     double last_bound = -infinity;
     bool precise = false;
+    bool scouted = false;
     bool learned = false;  ///< The pseudocosts have seen it.
     Split split;
   } visit_;

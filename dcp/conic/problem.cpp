@@ -39,6 +39,14 @@ int Cone::safe_direction(int member) const {
 
 int ConicProblem::integer_count() const { return static_cast<int>(std::count(integer.begin(), integer.end(), true)); }
 
+std::vector<int> ConicProblem::integer_columns() const {
+  std::vector<int> columns;
+  for (int j = 0; j < variable_count(); ++j) {
+    if (integer[j]) columns.push_back(j);
+  }
+  return columns;
+}
+
 double ConicProblem::objective(Point x) const {
   return std::inner_product(cost.begin(), cost.end(), x.begin(), offset);
 }

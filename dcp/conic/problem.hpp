@@ -60,6 +60,8 @@ struct ConicProblem {
 
   [[nodiscard]] int variable_count() const { return static_cast<int>(cost.size()); }
   [[nodiscard]] int integer_count() const;
+  [[nodiscard]] std::vector<int> integer_columns() const;
+  [[nodiscard]] bool is_binary(int column) const { return integer[column] && lower[column] == 0 && upper[column] == 1; }
   [[nodiscard]] double objective(Point x) const;
   [[nodiscard]] Affine member(int index) const {
     return {{members[index].begin(), members[index].end()}, member_constant[index]};

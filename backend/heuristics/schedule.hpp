@@ -1,0 +1,37 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "backend/heuristics/scout.hpp"
+
+namespace conifer {
+
+/// Decides which heuristics run. Each gets one try at the root, and then a share of the search's work, which grows with
+/// its successes and while there is no incumbent.
+class Schedule {
+ public:
+  explicit Schedule(const Scout::Means& means);
+
+  /// Runs those that are due at a node whose relaxation has just been solved. Returns whether any ran: then the
+  /// relaxation must be solved again.
+  bool run(Domain& domain, bool at_root);
+
+ private:
+  struct Slot {
+    std::unique_ptr<Heuristic> heuristic;
+    double share;
+    double spent = 0;
+    double last = 0;  ///< What its last run took.
+    int runs = 0;
+    int successes = 0;
+  };
+
+  [[nodiscard]] double credit(const Slot& slot) const;
+
+  Scout::Means means_;
+  Domain root_;
+  std::vector<Slot> slots_;
+};
+
+}  // namespace conifer

@@ -1,0 +1,67 @@
+#include "backend/heuristics/scout.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "backend/tolerances.hpp"
+
+namespace conifer {
+
+Scout::Scout(const Means& means, Domain& domain, Point guide, double allowed_work)
+    : means_(means), domain_(domain), guide_(guide), first_mark_(domain.mark()), allowed_work_(allowed_work) {
+  work_before_ = work();
+}
+
+double Scout::work() const {
+  constexpr double entries_per_pivot = 2000;
+  return means_.relaxation.work() + domain_.work() / entries_per_pivot - work_before_;
+}
+
+std::vector<Entry> Scout::fractional() const { return domain_.fractional(integers(), point(), tolerance::integrality); }
+
+bool Scout::narrow(const BoundChange& change) {
+  const std::size_t mark = domain_.mark();
+  domain_.apply(change);
+  if (domain_.propagate()) return true;
+  domain_.undo(mark);
+  return false;
+}
+
+bool Scout::fix(int column, double value) {
+  const std::size_t mark = domain_.mark();
+  domain_.apply({column, false, value});
+  if (narrow({column, true, value})) return true;
+  domain_.undo(mark);
+  return false;
+}
+
+bool Scout::fix_near(int column, double value) {
+  const double nearest = std::clamp(value, domain_.lower()[column], domain_.upper()[column]);
+  return fix(column, nearest) || fix(column, nearest - 1) || fix(column, nearest + 1);
+}
+
+bool Scout::solve() {
+  Relaxation& relaxation = means_.relaxation;
+  relaxation.begin_node();
+  for (const int j : integers()) relaxation.set_bounds(j, domain_.lower()[j], domain_.upper()[j]);
+  return relaxation.solve(incumbent().cutoff()) == Relaxation::Outcome::solved &&
+         !incumbent().prunes(incumbent().attainable(relaxation.bound()));
+}
+
+bool Scout::finish(Point x) {
+  for (const int j : integers()) {
+    if (!fix(j, std::round(x[j]))) return false;
+  }
+  const double before = incumbent().value();
+  constexpr int most_rounds = 20;
+  bool solved = solve();
+  for (int round = 0; solved && round < most_rounds; ++round) {
+    if (means_.incumbent.offer(point(), tolerance::accurate) ||
+        !means_.relaxation.refine(Relaxation::Effort::thorough) || incumbent().value() < before)
+      break;
+    solved = means_.relaxation.solve(incumbent().cutoff()) == Relaxation::Outcome::solved;
+  }
+  return incumbent().value() < before;
+}
+
+}  // namespace conifer

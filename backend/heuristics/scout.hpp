@@ -1,0 +1,84 @@
+#pragma once
+
+#include <functional>
+#include <random>
+#include <vector>
+
+#include "backend/budget.hpp"
+#include "backend/search/domain.hpp"
+#include "backend/search/incumbent.hpp"
+#include "backend/search/relaxation.hpp"
+
+namespace conifer {
+
+/// What a heuristic may do: narrow the domain, solve the relaxation there, and offer points. Whoever lends it the
+/// domain and the relaxation puts them back afterwards.
+class Scout {
+ public:
+  struct Means {
+    const ConicProblem& problem;
+    std::span<const int> integers;
+    Relaxation& relaxation;
+    Incumbent& incumbent;
+    const Budget& budget;
+    std::mt19937_64& random;
+  };
+
+  /// `guide` is the point of the relaxation at the node in hand.
+  Scout(const Means& means, Domain& domain, Point guide, double allowed_work);
+
+  [[nodiscard]] const ConicProblem& problem() const { return means_.problem; }
+  [[nodiscard]] std::span<const int> integers() const { return means_.integers; }
+  [[nodiscard]] const Domain& domain() const { return domain_; }
+  [[nodiscard]] const Incumbent& incumbent() const { return means_.incumbent; }
+  [[nodiscard]] std::mt19937_64& random() const { return means_.random; }
+  [[nodiscard]] Point guide() const { return guide_; }
+  /// Of the last solve.
+  [[nodiscard]] Point point() const { return means_.relaxation.point(); }
+  [[nodiscard]] std::vector<Entry> fractional() const;
+  [[nodiscard]] double work() const;
+  [[nodiscard]] bool may_go_on() const { return work() < allowed_work_ && !means_.budget.exhausted(); }
+
+  /// These propagate. If that empties the domain, they change nothing and return false.
+  bool narrow(const BoundChange& change);
+  bool fix(int column, double value);
+  /// Fixes an integer at a value within its bounds, or else at a neighbour of that.
+  bool fix_near(int column, double value);
+  void back_to(std::size_t mark) { domain_.undo(mark); }
+  void start_over() { domain_.undo(first_mark_); }
+
+  /// Returns whether the relaxation has a point that would improve on the incumbent.
+  bool solve();
+  /// Fixes the integers at a point, and finds the best values of the other variables, with the conic subproblem where
+  /// there are cones. Returns whether the incumbent improved.
+  bool finish(Point x);
+
+ private:
+  const Means& means_;
+  Domain& domain_;
+  Point guide_;
+  std::size_t first_mark_;
+  double allowed_work_;
+  double work_before_ = 0;
+};
+
+/// A way to look for good points. It proves nothing.
+class Heuristic {
+ public:
+  virtual ~Heuristic() = default;
+  /// Whether it has anything to try, given the best point so far.
+  [[nodiscard]] virtual bool applies(const Incumbent& /*incumbent*/) const { return true; }
+  /// Whether it looks beyond the node in hand, and so starts from the root's domain.
+  [[nodiscard]] virtual bool is_global() const { return false; }
+  virtual void run(Scout& scout) = 0;
+};
+
+std::unique_ptr<Heuristic> make_rounding();
+std::unique_ptr<Heuristic> make_diving(const ConicProblem& problem);
+std::unique_ptr<Heuristic> make_swapping();
+
+/// Fixes the integers in the order of their weight in a point: up where the fraction exceeds a threshold and the rows
+/// allow it, and otherwise down. Then finishes.
+bool round_by_weight(Scout& scout, Point x, double threshold);
+
+}  // namespace conifer

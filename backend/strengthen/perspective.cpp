@@ -1,0 +1,86 @@
+#include "backend/strengthen/perspective.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dcp/conic/violation.hpp"
+
+namespace conifer {
+namespace {
+
+/// The value of one member at which the others put the point on the cone's boundary, or something not finite.
+double boundary_value(const Cone& cone, Point values, int member) {
+  if (cone.kind == ConeKind::exponential) {
+    if (!(values[1] > 0)) return infinity;
+    return member == 0 ? values[1] * std::exp(values[2] / values[1]) : values[1] * std::log(values[0] / values[1]);
+  }
+  const double length = norm(values.subspan(cone.heads()));
+  if (cone.kind == ConeKind::second_order) return length;
+  const double other = values[1 - member];
+  if (length == 0 || other < 0) return other < 0 ? infinity : 0;
+  if (cone.kind == ConeKind::rotated) return length * length / (2 * other);
+  return std::pow(length / std::pow(other, cone.weights[1 - member]), 1 / cone.weights[member]);
+}
+
+/// What a switch leaves of a cone's members when it is off.
+struct Remains {
+  std::vector<double> values;
+  int epigraph = -1;  ///< The one member that is not constant then.
+};
+
+std::optional<Remains> switch_off(const std::vector<Affine>& members, const Switch& chosen, const Switches& switches) {
+  Remains remains;
+  for (int k = 0; k < std::ssize(members); ++k) {
+    double& value = remains.values.emplace_back(members[k].constant);
+    for (const Entry& term : members[k].terms) {
+      const std::optional<Switch>& own = switches[term.index];
+      if (term.index == chosen.binary) {
+        value += chosen.complemented ? term.value : 0;
+      } else if (own && own->has_literal_of(chosen)) {
+        value += term.value * own->rest;
+      } else if (remains.epigraph >= 0 && remains.epigraph != k) {
+        return std::nullopt;
+      } else {
+        remains.epigraph = k;
+      }
+    }
+  }
+  return remains;
+}
+
+bool take_perspective_by(const Switch& chosen, const Cone& cone, std::vector<Affine>& members,
+                         const Switches& switches) {
+  std::optional<Remains> off = switch_off(members, chosen, switches);
+  if (!off) return false;
+  std::vector<double>& values = off->values;
+  if (off->epigraph >= 0) {
+    if (cone.safe_direction(off->epigraph) == 0) return false;
+    values[off->epigraph] = boundary_value(cone, values, off->epigraph);
+  } else if (cone_violation(cone, values, std::vector<double>(values.size(), 1)) > 0) {
+    return false;
+  }
+  if (const double size = largest_magnitude(values); size == 0 || size > 1e9) return false;
+  const Affine is_off = Affine::number(1) - chosen.on();
+  for (std::size_t k = 0; k < members.size(); ++k) members[k].add(is_off, -values[k]);
+  return true;
+}
+
+}  // namespace
+
+bool take_perspective(const Cone& cone, std::vector<Affine>& members, const Switches& switches) {
+  if (cone.kind == ConeKind::semidefinite) return false;
+  // Any two members have one that is not the epigraph, so two candidates are enough.
+  int tried = 0;
+  for (auto member = members.rbegin(); member != members.rend() && tried < 2; ++member) {
+    if (member->terms.empty()) continue;
+    ++tried;
+    const auto continuous = std::find_if(member->terms.begin(), member->terms.end(), [&](const Entry& term) {
+      return switches[term.index] && switches[term.index]->binary != term.index;
+    });
+    if (continuous != member->terms.end() && take_perspective_by(*switches[continuous->index], cone, members, switches))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace conifer

@@ -1,0 +1,164 @@
+#include "backend/strengthen/strengthen.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "backend/interior/interior_point.hpp"
+#include "backend/strengthen/on_off_cones.hpp"
+#include "backend/strengthen/perspective.hpp"
+
+namespace conifer {
+namespace {
+
+/// The weights move this share of the way to each relaxation's gains. Longer steps make the relaxation flee to the
+/// variables whose diagonal was given up.
+constexpr double damping = 0.15;
+constexpr int most_rounds = 8;
+/// The operations that the rounds may take together.
+constexpr double reweighing_work = 3e9;
+
+class Strengthener {
+ public:
+  Strengthener(const ConicProblem& problem, const Switches& switches, Strengthen choice)
+      : switches_(switches), choice_(choice), separable_(problem) {
+    const bool in_pairs = choice == Strengthen::blocks || choice == Strengthen::hull;
+    for (auto& [cone, members] : separable_.take_cones()) {
+      std::optional<Quadratic> quadratic = as_quadratic(cone.kind, members);
+      if (take_perspective(cone, members, switches)) {
+        ++perspectives_;
+      } else if (quadratic && can_gain(*quadratic)) {
+        if (Extraction extraction(*quadratic, switches, in_pairs); extraction.size() > 0) {
+          quadratics_.emplace_back(std::move(*quadratic), std::move(extraction));
+          continue;
+        }
+      }
+      separable_.add_cone(cone.kind, std::move(members), cone.weights);
+    }
+  }
+
+  [[nodiscard]] bool has_quadratics() const { return !quadratics_.empty(); }
+  [[nodiscard]] bool is_dense() const {
+    return std::ranges::any_of(quadratics_, [](const auto& part) { return part.second.is_dense(); });
+  }
+  [[nodiscard]] int rounds() const {
+    double work = 1;
+    for (const auto& [quadratic, extraction] : quadratics_) work += 150 * std::pow(extraction.size(), 3);
+    work += 3e3 * static_cast<double>(separable_.rows.nonzeros() + separable_.members.nonzeros());
+    return static_cast<int>(std::min<double>(most_rounds, reweighing_work / work));
+  }
+
+  /// With only the cones over one switch strengthened.
+  [[nodiscard]] Strengthened without_extraction() const {
+    Strengthened result{{separable_, {}}, {.perspectives = perspectives_}};
+    for (const auto& [quadratic, extraction] : quadratics_)
+      result.extension.bound_squares(quadratic.bases, quadratic.head, quadratic.scale);
+    return result;
+  }
+
+  Strengthened build() {
+    Strengthened result{{separable_, {}}, {.perspectives = perspectives_, .hulls = choice_ == Strengthen::hull}};
+    OnOffCones cones(result.extension, switches_,
+                     result.account.hulls ? OnOffCones::Pairs::hull : OnOffCones::Pairs::surfaces);
+    shares_.clear();
+    for (const auto& [quadratic, extraction] : quadratics_) {
+      const Decomposition parts = extraction.decomposition();
+      shares_.push_back(cones.add(quadratic, parts));
+      ++result.account.quadratics;
+      result.account.variables += extraction.size();
+      result.account.pairs += static_cast<int>(std::ranges::count_if(parts.blocks, &Block::is_pair));
+    }
+    return result;
+  }
+
+  /// The best of some rounds, each with weights from the relaxation of the last.
+  Strengthened reweigh(int rounds, const Budget& budget) {
+    std::optional<Strengthened> best;
+    for (int round = 0;; ++round) {
+      Strengthened trial = build();
+      const ConicResult root = solve_conic(trial.extension.problem, budget, 1e-7);
+      trial.account.bound = root.kind == ConicResult::Kind::infeasible ? infinity : root.bound;
+      if (!best || trial.account.bound > best->account.bound) best = std::move(trial);
+      if (round >= rounds || root.kind != ConicResult::Kind::optimal) return std::move(*best);
+      for (std::size_t k = 0; k < quadratics_.size(); ++k) {
+        std::vector<double> gains(separable_.variable_count());
+        for (const auto [j, z] : shares_[k](root.x))
+          gains[j] = z > 1e-5 && z < 1 - 1e-5 ? root.x[j] * root.x[j] * (1 / z - 1) : 0;
+        quadratics_[k].second.learn(gains, damping, 6);
+      }
+    }
+  }
+
+ private:
+  /// Under a variable scale, squares of binaries gain too little from McCormick's rows to pay for them.
+  [[nodiscard]] bool can_gain(const Quadratic& quadratic) const {
+    const auto has_continuous = [&](const Affine& base) {
+      return std::ranges::any_of(
+          base.terms, [&](const Entry& e) { return switches_[e.index] && switches_[e.index]->binary != e.index; });
+    };
+    return quadratic.spans_switches(switches_) &&
+           (quadratic.has_constant_scale() || std::ranges::any_of(quadratic.bases, has_continuous));
+  }
+
+  const Switches& switches_;
+  Strengthen choice_;
+  ConicProblem separable_;  ///< The problem without the quadratics.
+  int perspectives_ = 0;
+  std::vector<std::pair<Quadratic, Extraction>> quadratics_;
+  std::vector<std::function<std::vector<Entry>(Point)>> shares_;  ///< Of the last problem that was built.
+};
+
+/// Extraction makes the LP larger, so it has to raise the bound. Hulls make it much larger, so they have to double the
+/// gain.
+Strengthened choose(const ConicProblem& problem, const Switches& switches, Strengthener& diagonal,
+                    const Budget& budget) {
+  Strengthened plain = diagonal.without_extraction();
+  if (!diagonal.has_quadratics()) return plain;
+  const double base = plain.account.bound = solve_conic(plain.extension.problem, budget, 1e-7).bound;
+  Strengthened best = diagonal.reweigh(0, budget);
+  const auto gain = [&](const Strengthened& trial) { return trial.account.bound - base; };
+  const double noise = 1e-5 * std::abs(base) + 1e-7;
+  if (diagonal.is_dense() && gain(best) > noise && diagonal.rounds() > 0)
+    best = diagonal.reweigh(diagonal.rounds(), budget);
+  if (diagonal.is_dense() && diagonal.rounds() == most_rounds) {
+    Strengthened hulls = Strengthener(problem, switches, Strengthen::hull).reweigh(0, budget);
+    if (gain(hulls) > 2 * gain(best) + 10 * noise) best = std::move(hulls);
+  }
+  return gain(best) > noise ? std::move(best) : std::move(plain);
+}
+
+std::string counted(int count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+}  // namespace
+
+std::string Strengthening::describe(bool maximize) const {
+  std::vector<std::string> parts;
+  if (perspectives > 0) parts.push_back(fmt::format("the perspective of {}", counted(perspectives, "cone")));
+  if (quadratics > 0) {
+    const std::string blocks =
+        fmt::format(", with {} on {}", hulls ? "hulls" : "cutting surfaces", counted(pairs, "block"));
+    parts.push_back(fmt::format("the diagonal of {} over {}{}", counted(quadratics, "quadratic"),
+                                counted(variables, "switched variable"), pairs > 0 ? blocks : ""));
+  }
+  std::string text = fmt::format("Strengthened: {}", fmt::join(parts, ", and "));
+  if (const double sense = maximize ? -1 : 1; std::isfinite(plain_bound) && std::isfinite(bound))
+    text += fmt::format("\nThat moves the root bound from {:.6g} to {:.6g}", sense * plain_bound + 0.0,
+                        sense * bound + 0.0);
+  return text;
+}
+
+std::optional<Strengthened> strengthen(const ConicProblem& problem, const Switches& switches, Strengthen choice,
+                                       const Budget& budget) {
+  Strengthener strengthener(problem, switches, choice);
+  Strengthened result = choice == Strengthen::automatic ? choose(problem, switches, strengthener, budget)
+                        : choice == Strengthen::perspective && strengthener.is_dense()
+                            ? strengthener.reweigh(strengthener.rounds(), budget)
+                            : strengthener.build();
+  if (result.account.perspectives + result.account.quadratics == 0) return std::nullopt;
+  return result;
+}
+
+}  // namespace conifer
