@@ -131,7 +131,12 @@ Solution solve_strengthened_relaxation(const ConicProblem& problem, const Task& 
   incumbent.view_through(strong, [&](Point x) { return prepared.restore(x); });
   if (solution.objective && !incumbent.offer(solution.x))
     return incumbent.solution(Status::numerical_trouble, solution.bound.value_or(-infinity));
-  return incumbent.solution(solution.status, solution.bound.value_or(-infinity));
+  // At that point the model's own objective knows nothing of the perspective, and is lower.
+  Solution result = incumbent.solution(solution.status, -infinity);
+  const double sense = problem.maximize ? -1 : 1;
+  if (solution.objective) result.objective = sense * *solution.objective + 0.0;
+  if (solution.bound) result.bound = sense * *solution.bound + 0.0;
+  return result;
 }
 
 }  // namespace

@@ -7,13 +7,12 @@ namespace conifer {
 namespace {
 
 using State = OnOffNode::State;
-#define TUNE(n, v) (getenv(n) ? atof(getenv(n)) : v)
 
 /// How much more a penalty curves than the objective does over the length of the point.
-const double first_stiffness = TUNE("STIFF", 300);
+constexpr double first_stiffness = 20;
 constexpr int most_updates = 30;
 constexpr int most_steps = 100;
-const std::size_t most_entering = TUNE("ENTER", 8);
+constexpr std::size_t most_entering = 8;
 
 /// The least of slope x + kink |x| + curvature x^2 over a range. A slope at the level of rounding error towards a
 /// missing bound counts at the current value.

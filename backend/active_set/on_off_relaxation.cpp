@@ -8,12 +8,19 @@
 
 namespace conifer {
 
+namespace {
+
 using State = OnOffNode::State;
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
+
+constexpr int root_rounds = 6;
+/// The weights of the diagonals move this share of the way to the gains seen since, with so many steps of the barrier.
+constexpr double root_damping = 0.15;
+constexpr double tree_damping = 0.08;
+constexpr int newton_steps = 2;
+/// A node's bound may fall short by this share of its distance to the cutoff.
+constexpr double coarseness = 0.02;
+
+}  // namespace
 
 struct OnOffRelaxation::Snapshot final : WarmStart {
   ActiveSet::Start start;
@@ -53,13 +60,13 @@ std::optional<OnOffRelaxation::RootBounds> OnOffRelaxation::prepare(const Budget
     if (extraction.is_dense()) reweighing_cost_ += 5 + std::pow(extraction.size(), 3) / 1e4;
   }
   use_diagonals();
-  const int rounds = TUNE("ROUNDS", 10);
+
   for (int round = 0;; ++round) {
     if (!solver_.solve(goal(infinity))) return std::nullopt;
     bounds.strengthened = solver_.bound();
-    if (round == rounds || std::isinf(solver_.bound()) || is_integral() || budget.exhausted()) break;
+    if (round == root_rounds || std::isinf(solver_.bound()) || is_integral() || budget.exhausted()) break;
     observe();
-    reweigh(TUNE("SHARE", 0.15), TUNE("NEWTON", 2));
+    reweigh(root_damping);
   }
   next_reweighing_ = work() + reweighing_cost_;
   return bounds;
@@ -75,7 +82,7 @@ void OnOffRelaxation::observe() {
   }
 }
 
-void OnOffRelaxation::reweigh(double share, int newton_steps) {
+void OnOffRelaxation::reweigh(double share) {
   for (std::size_t k = 0; k < extractions_.size(); ++k) {
     extractions_[k].learn(gains_[k], share, newton_steps);
     std::fill(gains_[k].begin(), gains_[k].end(), 0);
@@ -94,8 +101,8 @@ void OnOffRelaxation::begin_node() {
   uses_general_ = false;
   general_->begin_node();
   if (work() < next_reweighing_ || reweighing_cost_ == 0) return;
-  reweigh(TUNE("TSHARE", 0.15), TUNE("TNEWTON", 2));
-  next_reweighing_ = work() + std::max(TUNE("PERIOD", 5) * reweighing_cost_, work() * TUNE("GROW", 0.02));
+  reweigh(tree_damping);
+  next_reweighing_ = work() + std::max(2 * reweighing_cost_, work() * 0.02);
 }
 
 void OnOffRelaxation::set_bounds(int column, double lower, double upper) {
@@ -125,7 +132,7 @@ void OnOffRelaxation::describe_node() {
 
 ActiveSet::Goal OnOffRelaxation::goal(double cutoff) const {
   const double size = cutoff < infinity ? cutoff : std::isfinite(solver_.bound()) ? solver_.bound() : 0;
-  return {cutoff, std::min(incumbent_.allowance(size), 1e-5 * std::abs(size) + 1e-7) / 20, TUNE("COARSE", 0.02)};
+  return {cutoff, std::min(incumbent_.allowance(size), 1e-5 * std::abs(size) + 1e-7) / 20, coarseness};
 }
 
 double OnOffRelaxation::share(int j) {
@@ -200,7 +207,6 @@ Relaxation::Outcome OnOffRelaxation::solve(double cutoff) {
   if (bound_ >= cutoff || !solved) solver_.restore(start);
   if (bound_ >= cutoff) return Outcome::closed;
   if (!solved) {
-    if (getenv("DBG")) fprintf(stderr, "FAIL\n");
     uses_general_ = true;
     return general_->solve(cutoff);
   }
@@ -211,7 +217,6 @@ Relaxation::Outcome OnOffRelaxation::solve(double cutoff) {
 
 bool OnOffRelaxation::refine(Effort effort) {
   if (uses_general_) return general_->refine(effort);
-  if (effort == Effort::thorough && getenv("DBG")) fprintf(stderr, "THOROUGH\n");
   return uses_general_ = effort == Effort::thorough;
 }
 

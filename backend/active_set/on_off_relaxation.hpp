@@ -53,7 +53,7 @@ class OnOffRelaxation final : public Relaxation {
   [[nodiscard]] double share(int j);
   void write_point(bool integral);
   void observe();
-  void reweigh(double share, int newton_steps);
+  void reweigh(double share);
   void use_diagonals();
 
   const ConicProblem& conic_;

@@ -4,8 +4,12 @@
 #include <cmath>
 
 namespace conifer {
-#define TUNE(n, v) (getenv(n) ? atof(getenv(n)) : v)
-static const double soft = TUNE("SOFT", 1e-2);
+namespace {
+
+/// A relative change of the knapsack's multiplier lets its load exceed the capacity by this share of an item.
+constexpr double soft = 1e-2;
+
+}  // namespace
 
 PerspectiveTerm::PerspectiveTerm(const OnOffProblem& problem, const OnOffProblem::Term& term, const OnOffNode& node)
     : diagonal(problem.size()), problem_(problem), term_(term), node_(node), head_(problem.size()) {

@@ -36,10 +36,14 @@ LinearProgram::LinearProgram(const ConicProblem& problem, const Budget& budget)
         LpRow{{problem.rows[i].begin(), problem.rows[i].end()}, problem.row_lower[i], problem.row_upper[i]}));
     crossed_bounds_ += static_cast<int>(problem.row_lower[i] > problem.row_upper[i]);
   }
+  rescale();
+}
+
+void LinearProgram::rescale() {
   try {
     load(true);
   } catch (const GlpkFault&) {
-    glpk_.reset();  // `solve` loads it again without scaling.
+    glpk_.reset();  // `solve` loads it again.
   }
 }
 

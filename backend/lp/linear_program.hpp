@@ -58,6 +58,9 @@ class LinearProgram {
   /// Takes ascending indices. Unless all are basic, a new basis must be set.
   void remove_rows(std::span<const int> indices);
 
+  /// Chooses the scales again, with the rows that have come since. The basis is lost.
+  void rescale();
+
   [[nodiscard]] Basis basis() const;
   void set_basis(const Basis& basis);
   [[nodiscard]] static bool is_basic(std::uint8_t status);
@@ -103,6 +106,7 @@ class LinearProgram {
   std::vector<RowHandle> rows_;
   int crossed_bounds_ = 0;  ///< Columns and rows whose lower bound exceeds the upper.
   bool precise_ = false;
+  bool is_warm_ = false;  ///< Some solve has ended.
 
   double bound_ = -infinity;
   std::vector<double> point_;

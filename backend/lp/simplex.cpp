@@ -16,6 +16,8 @@ namespace {
 
 /// The simplex method runs in slices of this many pivots, between which an interrupt is noticed.
 constexpr int pivots_per_slice = 2000;
+/// After an earlier optimum, so many pivots without progress mean that the dual method has stalled.
+constexpr int pivots_per_warm_slice = 250;
 /// A reduced cost that points to a missing bound is taken for zero below this share of the terms that make it up.
 constexpr double dual_noise = 1e-7;
 
@@ -86,24 +88,40 @@ int LinearProgram::run_simplex(const Attempt& how, double cutoff, int iteration_
   glp_init_smcp(&parameters);
   parameters.msg_lev = GLP_MSG_OFF;
   parameters.meth = how.method;
+  static const bool flip_ = getenv("FLIP"), std_ = getenv("STD");
+  if (!flip_ && how.start == Attempt::Start::warm && how.method == GLP_DUAL) parameters.r_test = GLP_RT_FLIP;
+  if (std_) parameters.pricing = GLP_PT_STD;  // DEBUG
 
   parameters.tol_dj = how.tolerance;
   parameters.tol_bnd = precise_ && how.start == Attempt::Start::warm ? 1e-10 : how.tolerance;
   if (cutoff < infinity) parameters.obj_ul = cutoff - offset_;
   // Past this many pivots the method is taken to be cycling.
   const std::int64_t most = iteration_limit > 0 ? iteration_limit : 20LL * (row_count() + column_count()) + 2000;
+  double last_value = glp_get_obj_val(lp);
   for (std::int64_t done = 0;; done += parameters.it_lim) {
     if (budget_.exhausted()) return GLP_ETMLIM;
     if (done >= most) return iteration_limit > 0 ? GLP_EITLIM : GLP_EFAIL;
-    parameters.it_lim = static_cast<int>(std::min<std::int64_t>(pivots_per_slice, most - done));
+    parameters.it_lim = static_cast<int>(std::min<std::int64_t>(
+        is_warm_ && parameters.meth == GLP_DUAL ? pivots_per_warm_slice + done : pivots_per_slice, most - done));
     parameters.tm_lim = static_cast<int>(std::clamp(1000 * budget_.remaining() + 1, 1.0, double{INT_MAX}));
     int code = 0;
+    const double t0_ = budget_.elapsed();  // DEBUG
     GlpkProblem::guard([&] {
       glp_set_it_cnt(lp, 0);
       code = glp_simplex(lp, &parameters);
       iterations_ += glp_get_it_cnt(lp);
     });
+    static const bool trace = getenv("LPT");
+    if (trace)
+      fprintf(stderr, "LP t=%.3f %dx%d nz=%d meth=%d tol=%g lim=%d it=%d code=%d st=%d obj=%.9g ms=%.2f\n", t0_,
+              row_count(), column_count(), glp_get_num_nz(lp), how.method, how.tolerance, iteration_limit,
+              glp_get_it_cnt(lp), code, glp_get_status(lp), glp_get_obj_val(lp),
+              1e3 * (budget_.elapsed() - t0_));  // DEBUG
+    is_warm_ = is_warm_ || code == 0;
     if (code != GLP_EITLIM) return code;
+    const double value = glp_get_obj_val(lp);
+    if (is_warm_ && done > 0 && value - last_value <= 1e-8 * std::abs(value)) parameters.meth = GLP_PRIMAL;
+    last_value = value;
   }
 }
 
@@ -152,6 +170,9 @@ std::vector<double> LinearProgram::negligible_terms() const {
 double LinearProgram::lagrangian_bound(bool with_costs) {
   double bound = with_costs ? offset_ : 0;
   double size = 0;
+  for (int i = 0; i < row_count(); ++i) {
+    if (duals_[i] != 0 && std::isinf(duals_[i] > 0 ? rows_[i]->lower : rows_[i]->upper)) duals_[i] = 0;
+  }
   const std::vector<double> negligible = negligible_terms();
   magnitudes_.resize(column_count());
   for (int j = 0; j < column_count(); ++j) {
@@ -159,14 +180,11 @@ double LinearProgram::lagrangian_bound(bool with_costs) {
     magnitudes_[j] = std::abs(reduced_costs_[j]);
   }
   for (int i = 0; i < row_count(); ++i) {
-    double& dual = duals_[i];
+    const double dual = duals_[i];
     if (dual == 0) continue;
     const LpRow& row = *rows_[i];
     const double side = dual > 0 ? row.lower : row.upper;
-    if (std::isinf(side)) {
-      dual = 0;
-      continue;
-    }
+
     bound += dual * side;
     size += std::abs(dual * side);
     for (const Entry& entry : row.entries) {

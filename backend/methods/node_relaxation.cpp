@@ -28,6 +28,7 @@ OuterApproximation& NodeRelaxation::outer() {
                  OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point()},
                  budget_);
   for (int j = 0; j < problem_.variable_count(); ++j) outer_->set_bounds(j, lower_[j], upper_[j]);
+  if (!is_outlined_) outer_->add_initial_cuts();
   return *outer_;
 }
 
@@ -52,9 +53,15 @@ Relaxation::Outcome NodeRelaxation::solve(double cutoff) {
     // These cuts give the LP the bound of the conic relaxation.
     const ConicResult root = solve_in_box(problem_, lower_, upper_, budget_).conic;
     offer(root);
-    add_certificate(root);
     if (budget_.exhausted()) conic_ = root;
     if (conic_) return outcome_ = Outcome::unknown;
+    is_outlined_ = root.kind == ConicResult::Kind::optimal && !policy_.iterative;
+    if (is_outlined_) {
+      root_bound_ = root.bound;
+      outer().add_bracket(root.member_duals, incumbent_.allowance(root.bound));
+    } else {
+      add_certificate(root);
+    }
   }
   outcome_ = outer().solve(cutoff);
   const bool lp_failed = outcome_ == Outcome::unknown && !budget_.exhausted();
@@ -115,7 +122,11 @@ bool NodeRelaxation::switch_to_conic() {
 
 bool NodeRelaxation::refine(Effort effort) {
   if (master_) return false;
-  if (effort == Effort::cheap) return !conic_ && policy_.fractional_cuts && outer().refine(effort);
+  if (effort == Effort::cheap) {
+    // More cuts could not raise a bound that is the conic root's already.
+    const bool is_exact = std::abs(bound() - root_bound_) <= incumbent_.allowance(bound()) / 10;
+    return !conic_ && policy_.fractional_cuts && !is_exact && outer().refine(effort);
+  }
   if (outcome_ == Outcome::solved && policy_.subproblems && solve_subproblem()) return true;
   if (conic_) {
     // The conic point did not settle the node. If no integer is left to split, the LP gets its turn.

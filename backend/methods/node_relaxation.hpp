@@ -62,6 +62,8 @@ class NodeRelaxation final : public Relaxation {
   std::set<std::vector<double>> assignments_;  ///< Whose subproblems have been solved.
   bool master_ = false;
   bool root_is_cut_ = false;
+  double root_bound_ = -infinity;
+  bool is_outlined_ = false;  ///< By the root's duals, so the LP needs no initial cuts.
 
   // The node in hand.
   std::optional<ConicResult> conic_;  ///< The last solve, if the conic solver did it.

@@ -20,6 +20,8 @@ constexpr double most_emphasis = 1e5;
 /// A cheap round takes only cuts that are violated by this much.
 constexpr double clear_violation = 1e-6;
 constexpr int pivots_per_probe = 30;
+/// The slopes of a bracket differ from the optimal one by this share.
+constexpr double bracket_spread = 0.02;
 
 }  // namespace
 
@@ -41,7 +43,6 @@ OuterApproximation::OuterApproximation(const ConicProblem& problem, const Setup&
       lp_(lifting_.problem(), budget),
       fixed_rows_(lp_.row_count()) {
   if (!setup.known_solution.empty()) known_solution_ = lifting_.extend(setup.known_solution);
-  add_initial_cuts();
 }
 
 double OuterApproximation::size_of(Entries entries) const {
@@ -73,6 +74,14 @@ std::optional<LpRow> OuterApproximation::make_chord(const Cone& cone, double val
 }
 
 void OuterApproximation::add_certificate(Point member_duals, double allowance) {
+  add_dual_cuts(member_duals, allowance, 0);
+}
+
+void OuterApproximation::add_bracket(Point member_duals, double allowance) {
+  add_dual_cuts(member_duals, allowance, bracket_spread);
+}
+
+void OuterApproximation::add_dual_cuts(Point member_duals, double allowance, double spread) {
   const double share = allowance / static_cast<double>(lifting_.problem().cones.size() + 1);
   std::vector<RowHandle> cuts;
   const auto keep = [&](const Cone& piece, Point ray) {
@@ -85,7 +94,12 @@ void OuterApproximation::add_certificate(Point member_duals, double allowance) {
   for (int c = 0; c < std::ssize(problem_.cones); ++c) {
     lifting_.distribute(c, member_duals.subspan(problem_.cones[c].first, problem_.cones[c].size),
                         [&](const Cone& piece, Point dual) {
-                          cuts_for(piece.kind).decompose(piece, dual, [&](Point ray) { keep(piece, ray); });
+                          cuts_for(piece.kind).decompose(piece, dual, [&](Point ray) {
+                            if (spread == 0 || piece.kind != ConeKind::rotated || piece.size != 3)
+                              return keep(piece, ray);
+                            for (const double f : {1 - spread, 1 + spread})
+                              keep(piece, std::array{ray[0], f * f * ray[1], f * ray[2]});
+                          });
                         });
   }
   add_cuts(cuts);
@@ -156,7 +170,8 @@ void OuterApproximation::remove_cuts(std::span<const int> rows) {
 }
 
 Relaxation::Outcome OuterApproximation::solve(double cutoff) {
-  ++solves_;
+  // An epigraph is in no row until it is cut, so only the cuts tell its scale.
+  if (solves_++ == 0 && lp_.row_count() > fixed_rows_) lp_.rescale();
   status_ = lp_.solve(cutoff);
   switch (status_) {
     case LpStatus::optimal: age_cuts(); return Outcome::solved;

@@ -29,6 +29,12 @@ class OuterApproximation {
   /// Adds the cuts of a dual vector over the problem's cone members, as extreme rays of the lifted cones. They are
   /// scaled so that the LP's tolerance on all of them together is worth at most `allowance`.
   void add_certificate(Point member_duals, double allowance);
+  /// Outlines the cones around the optimum of the conic relaxation. Its own cuts would give the LP its bound, but on a
+  /// whole face of optima, far from it and slow to leave. So a small rotated cone gets a tangent on either side
+  /// instead.
+  void add_bracket(Point member_duals, double allowance);
+  /// Outlines the cones with no point to go by.
+  void add_initial_cuts();
 
   // These are as in `Relaxation`.
 
@@ -56,7 +62,7 @@ class OuterApproximation {
   /// For y^2 <= 2 u v with a constant v and y over one integer: the chord between the integers around `value`.
   [[nodiscard]] std::optional<LpRow> make_chord(const Cone& cone, double value) const;
   [[nodiscard]] int chord_variable(const Cone& cone) const;
-  void add_initial_cuts();
+  void add_dual_cuts(Point member_duals, double allowance, double spread);
   void add_cuts(std::span<const RowHandle> cuts);
   void remove_cuts(std::span<const int> rows);
   void age_cuts();

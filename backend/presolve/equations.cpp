@@ -31,6 +31,18 @@ bool is_implied_free(Workspace& work, const Workspace::Row& row, const Activity&
   return implied.lower >= work.lower[entry.index] - slack && implied.upper <= work.upper[entry.index] + slack;
 }
 
+/// Whether a column is in a cone and tied to an integer. If that integer switches it off, strengthening needs it whole.
+bool may_be_switched(Workspace& work, int column) {
+  const auto has_integer = [&](int index) {
+    const Workspace::Row& row = work.rows[index];
+    return row.is_linear() && !row.is_equation() &&
+           std::ranges::any_of(row.terms, [&](const Entry& e) { return work.integer[e.index]; });
+  };
+  const std::vector<int>& uses = work.rows_of(column);
+  return std::ranges::any_of(uses, [&](int index) { return work.rows[index].cone >= 0; }) &&
+         std::ranges::any_of(uses, has_integer);
+}
+
 /// The entry to eliminate, if there is a good one.
 std::optional<Entry> choose_pivot(Workspace& work, const Workspace::Row& row) {
   double largest = 0;
@@ -48,6 +60,7 @@ std::optional<Entry> choose_pivot(Workspace& work, const Workspace::Row& row) {
     if (fill > 0 || rank >= least_fill || std::abs(entry.value) < smallest_pivot * largest) continue;
     if (work.integer[entry.index] && (others > 1 || !stays_integer(work, row, entry.value))) continue;
     if (others > 1 && !is_implied_free(work, row, activity, entry)) continue;
+    if ((others > 1 || row.lower != 0) && !work.integer[entry.index] && may_be_switched(work, entry.index)) continue;
     best = entry;
     least_fill = rank;
   }

@@ -13,6 +13,9 @@ using Eigen::VectorXd;
 
 /// Kept free on the unit diagonal. The backward error of a Cholesky factor is about n^2 * 1e-16.
 constexpr double margin = 1e-9;
+/// The weight of a block's off-diagonal entry, relative to its diagonal's, as Jeon, Linderoth and Miller have it. Their
+/// cutting surfaces are strong only where that entry is positive.
+constexpr double coupling_weight = 0.4;
 
 /// One unknown: an entry of a block, with its mirror image.
 struct Position {
@@ -132,7 +135,7 @@ void BlockBarrier::improve(Point weights, double slack, int steps) {
     const MatrixXd own = inverse_of(blocks_, size_);
     for (int a = 0; a < count; ++a) {
       const auto [row, column] = positions[a];
-      gains[a] = row == column ? weight(row) / mu : 0;
+      gains[a] = (row == column ? 1 : coupling_weight) * std::sqrt(weight(row) * weight(column)) / mu;
       gradient[a] = gains[a] + (row == column ? 1 : 2) * (own(row, column) - rest(row, column));
       for (int b = a; b < count; ++b)
         hessian(b, a) =
@@ -161,7 +164,7 @@ std::vector<Block> pair_rows(Point matrix, const std::vector<bool>& eligible) {
   std::vector<std::tuple<double, int, int>> links;
   for (int i = 0; i < size; ++i) {
     for (int j = i + 1; j < size; ++j) {
-      const double correlation = std::abs(inverse(i, j)) / std::sqrt(inverse(i, i) * inverse(j, j));
+      const double correlation = -inverse(i, j) / std::sqrt(inverse(i, i) * inverse(j, j));
       if (eligible[i] && eligible[j] && correlation > 1e-6) links.emplace_back(-correlation, i, j);
     }
   }

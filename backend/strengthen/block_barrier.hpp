@@ -43,7 +43,8 @@ class BlockBarrier {
   bool usable_ = false;
 };
 
-/// Pairs the eligible rows of a positive definite matrix greedily by their partial correlation. The others stay alone.
+/// Pairs the eligible rows of a positive definite matrix greedily, by how positively they are coupled when all others
+/// are projected out. The rest stay alone.
 std::vector<Block> pair_rows(Point matrix, const std::vector<bool>& eligible);
 
 }  // namespace conifer

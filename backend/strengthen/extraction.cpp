@@ -16,9 +16,11 @@ using Eigen::VectorXd;
 /// A Newton step costs the cube of the number of variables, and the projection their square for each base.
 constexpr int most_dense_variables = 400;
 constexpr double most_projection_work = 2e9;
-/// How far below the largest weighted diagonal the barrier stays. This leaves every variable something.
-#define TUNE(n, v) (getenv(n) ? atof(getenv(n)) : v)
-const double barrier_slack = TUNE("SLACK", 0.1);
+/// How far below the largest weighted diagonal the barrier stays. So every variable keeps a share, which
+/// weakens the root a little and halves the tree.
+constexpr double barrier_slack = 0.45;
+/// Blocks are not reweighed, and go near to the largest weighted trace.
+constexpr double block_slack = 0.02;
 
 bool rests_at_zero(const Switches& switches, int column) { return switches[column] && switches[column]->rest == 0; }
 
@@ -64,7 +66,7 @@ Extraction::Extraction(const Quadratic& quadratic, const Switches& switches, boo
     }
     scale_to_sum_one(weights_);
     barrier_.emplace(matrix_, pair_rows(matrix_, pairable));
-    barrier_->improve(weights_, barrier_slack, in_pairs ? 60 : TUNE("INIT", 12));
+    barrier_->improve(weights_, in_pairs ? block_slack : barrier_slack, in_pairs ? 80 : 12);
     if (barrier_->is_usable()) return;
     barrier_.reset();
   }

@@ -24,9 +24,10 @@ class Strengthener {
   Strengthener(const ConicProblem& problem, const Switches& switches, Strengthen choice)
       : switches_(switches), choice_(choice), separable_(problem) {
     const bool in_pairs = choice == Strengthen::blocks || choice == Strengthen::hull;
+    const std::vector<int> pressures = find_pressures(problem);
     for (auto& [cone, members] : separable_.take_cones()) {
       std::optional<Quadratic> quadratic = as_quadratic(cone.kind, members);
-      if (take_perspective(cone, members, switches)) {
+      if (take_perspective(cone, members, switches, pressures)) {
         ++perspectives_;
       } else if (quadratic && can_gain(*quadratic)) {
         if (Extraction extraction(*quadratic, switches, in_pairs); extraction.size() > 0) {

@@ -11,6 +11,7 @@ import re
 import subprocess
 import sys
 from collections import defaultdict
+from dataclasses import astuple
 from pathlib import Path
 
 from conic_file import read_blocks
@@ -37,6 +38,17 @@ def best_of_scip(path: Path, limit: float) -> Result:
         if other.solved and (other.seconds < best.seconds or not best.solved):
             return other
     return best
+
+
+def remembered(path: Path, limit: float, store: Path | None) -> Result:
+    """SCIP's result, from an earlier run on this machine if the store has one."""
+    known = json.loads(store.read_text()) if store and store.exists() else {}
+    key = f"{path.name} {limit}"
+    if key not in known:
+        known[key] = astuple(best_of_scip(path, limit))
+        if store:
+            store.write_text(json.dumps(known))
+    return Result(*known[key])
 
 
 def family_of(name: str) -> str:
@@ -66,11 +78,13 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=30, help="seconds for each run")
     parser.add_argument("--only", default="", help="a regular expression over the names")
     parser.add_argument("--csv", type=Path, help="write each instance's times here")
+    parser.add_argument("--store", type=Path, help="keep SCIP's results here, and use those that it has")
     options, flags = parser.parse_known_args()
     results = {}
     for path in sorted(path for path in options.folder.glob("*.cbf*") if re.search(options.only, path.name)):
         name = path.name.partition(".cbf")[0]
-        ours, theirs = results[name] = solve(path, *flags, limit=options.limit), best_of_scip(path, options.limit)
+        ours, theirs = solve(path, *flags, limit=options.limit), remembered(path, options.limit, options.store)
+        results[name] = ours, theirs
         cells = [f"{r.status:11} {r.seconds:6.2f} s {r.nodes:7} nodes {r.objective or 0:14.8g}" for r in (ours, theirs)]
         print(f"{name:30} Conifer {cells[0]}   SCIP {cells[1]}", flush=True)
     print_families(results, options.limit)
