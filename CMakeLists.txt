@@ -25,6 +25,8 @@ find_package(ZLIB REQUIRED)
 find_path(GLPK_INCLUDE_DIR glpk.h REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_library(READLINE_LIBRARY readline REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(BLISS REQUIRED IMPORTED_TARGET libbliss-cxx gmp)
 
 add_library(conifer_flags INTERFACE)
 target_include_directories(conifer_flags INTERFACE ${PROJECT_SOURCE_DIR})
@@ -47,7 +49,7 @@ conifer_stage(grammar grammar PRIVATE Boost::headers)
 conifer_stage(frontend frontend PUBLIC conifer_grammar)
 conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB)
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
-conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen ${GLPK_LIBRARY})
+conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY})
 conifer_stage(runtime runtime EXCLUDE "/main.cpp$" PUBLIC conifer_dcp conifer_backend
               PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB ${READLINE_LIBRARY})
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp

@@ -4,6 +4,8 @@
 #include <limits>
 #include <optional>
 
+#include "backend/pieces.hpp"
+
 namespace conifer {
 
 enum class Method { automatic, branch_cut, separation, iterative, lifted_branch, lifted_cut, conic };
@@ -27,6 +29,8 @@ struct Settings {
   /// Whether a continuous conic problem should get duals, which rules out presolve.
   bool duals = true;
   std::int64_t pool = 0;  ///< How many of the best distinct integer solutions to keep.
+  double memory_limit = std::numeric_limits<double>::infinity();  ///< Megabytes of the whole process.
+  Pieces pieces = {};
 };
 
 }  // namespace conifer

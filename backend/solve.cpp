@@ -5,20 +5,13 @@
 #include <numeric>
 
 #include "backend/lp/linear_program.hpp"
-#include "backend/methods/iterative.hpp"
+#include "backend/methods/search.hpp"
 #include "backend/presolve/power_cones.hpp"
 
 #include "backend/methods/preparation.hpp"
-#include "backend/search/tree.hpp"
 
 namespace conifer {
 namespace {
-
-struct Task {
-  const Settings& settings;
-  const Hooks& hooks;
-  const Budget& budget;
-};
 
 /// A continuous problem's optimum with its duals, if the point passes the checks and the bound closes the gap.
 template <typename Offer>
@@ -53,42 +46,6 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
   return with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
 }
 
-Solution search(const ConicProblem& problem, const Task& task);
-
-/// Fixes the integers that a start gives, and searches briefly for the rest.
-std::vector<double> complete_start(const ConicProblem& problem, const Task& task) {
-  constexpr std::int64_t nodes = 100;
-  ConicProblem fixed = problem;
-  const std::vector<double>& start = task.hooks.start;
-  for (std::size_t j = 0; j < start.size(); ++j) {
-    const double value = std::round(start[j]);
-    if (problem.integer[j] && value >= problem.lower[j] && value <= problem.upper[j])
-      fixed.lower[j] = fixed.upper[j] = value;
-  }
-  if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
-  Hooks hooks;
-  hooks.appraise = task.hooks.appraise;
-  return search(fixed, {{.node_limit = nodes, .gap = task.settings.gap}, hooks, task.budget}).x;
-}
-
-Solution search(const ConicProblem& problem, const Task& task) {
-  Incumbent incumbent(problem, task.settings, task.hooks);
-  if (const auto start = task.hooks.start.empty() ? std::vector<double>() : complete_start(problem, task);
-      !start.empty() && incumbent.offer(start)) {
-    task.hooks.say("The start was completed to an incumbent.");
-  }
-  Preparation prepared(problem, task.settings, incumbent, task.budget);
-  if (prepared.is_infeasible())
-    return incumbent.solution(incumbent.exists() ? Status::numerical_trouble : Status::infeasible, infinity);
-  if (const std::string account = task.hooks.message ? prepared.describe_strengthening() : ""; !account.empty())
-    task.hooks.say(account);
-  const Tree::Setup setup{task.settings, task.budget, prepared.known()};
-  return prepared.policy().iterative
-             ? solve_iteratively(prepared.problem(), dynamic_cast<NodeRelaxation&>(prepared.relaxation()), incumbent,
-                                 setup)
-             : Tree(prepared.problem(), prepared.relaxation(), incumbent, setup).run();
-}
-
 /// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.
 Solution settle_unbounded(ConicProblem problem, const Task& task) {
   std::fill(problem.cost.begin(), problem.cost.end(), 0);
@@ -120,10 +77,12 @@ ConicProblem without_integrality(ConicProblem problem) {
 Solution solve_strengthened_relaxation(const ConicProblem& problem, const Task& task) {
   const ConicProblem relaxed = without_integrality(problem);
   Incumbent incumbent(relaxed, task.settings, task.hooks);
-  Preparation prepared(problem, task.settings, incumbent, task.budget);
+  // The optional pieces would leave a point that the plain relaxation need not have.
+  Settings settings = task.settings;
+  settings.pieces = Pieces::none();
+  Preparation prepared(problem, settings, incumbent, task.budget);
   if (prepared.is_infeasible()) return incumbent.solution(Status::infeasible, infinity);
-  if (const std::string account = task.hooks.message ? prepared.describe_strengthening() : ""; !account.empty())
-    task.hooks.say(account);
+  prepared.log_strengthening();
   const ConicProblem strong = without_integrality(prepared.problem());
   Hooks silent;
   silent.interrupt = task.hooks.interrupt;
@@ -157,6 +116,7 @@ Solution solve(const ConicProblem& problem, const Settings& settings, const Hook
   Solution solution = !settings.relax ? dispatch(problem, task)
                       : strengthens   ? solve_strengthened_relaxation(problem, task)
                                       : dispatch(without_integrality(problem), task);
+  if (solution.nodes > 0) solution.time_spent = budget.account();
   solution.seconds = budget.elapsed();
   return solution;
 }

@@ -40,6 +40,7 @@ void run_solver(Answer& answer, const ConicProblem& problem, std::size_t variabl
   hooks.say("Problem:   " + summary(problem));
   Solution& solution = answer.solution = solve(problem, context.options, hooks);
   log.finish(solution);
+  if (!solution.time_spent.empty()) hooks.say("Time:      " + solution.time_spent);
   answer.history.push_back(solution);
   for (PooledPoint& point : solution.pool) keep_first(point.x, variables);
   keep_first(solution.reduced_costs, variables);

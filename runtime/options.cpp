@@ -68,6 +68,32 @@ OptionSpec choice(std::string_view name, Choice Owner::*member, const std::vecto
           [=](const Options& options) { return names[static_cast<std::size_t>(chosen(options.*member))]; }};
 }
 
+OptionSpec pieces_left_out() {
+  const auto names = std::span(piece_names).subspan(static_cast<std::size_t>(first_optional_piece));
+  const auto piece = [](auto name) { return static_cast<Piece>(&*name - piece_names.data()); };
+  const auto set = [=](Options& options, std::string_view text) -> Objection {
+    Pieces pieces;
+    for (std::string_view rest = text == "none" ? "" : text; !rest.empty();) {
+      const std::string_view name = rest.substr(0, rest.find(','));
+      rest.remove_prefix(std::min(rest.size(), name.size() + 1));
+      const auto found = std::ranges::find(names, name);
+      if (found == names.end())
+        return fmt::format("takes none, or a list with commas of {}, not `{}`", fmt::join(names, ", "), name);
+      pieces.set(piece(found), false);
+    }
+    options.pieces = pieces;
+    return std::nullopt;
+  };
+  const auto get = [=](const Options& options) {
+    std::vector<std::string_view> off;
+    for (auto name = names.begin(); name != names.end(); ++name) {
+      if (!options.pieces.has(piece(name))) off.push_back(*name);
+    }
+    return off.empty() ? "none" : fmt::format("{}", fmt::join(off, ","));
+  };
+  return {"without", "PIECE,...", "Switch off pieces of the search, such as gomory or rins", set, get};
+}
+
 }  // namespace
 
 std::string OptionSpec::flag() const {
@@ -80,6 +106,8 @@ std::span<const OptionSpec> option_table() {
   static const std::vector<OptionSpec> table{
       number("time_limit", "SECONDS", &Options::time_limit, 0, HUGE_VAL, "Stop after this much wall time"),
       number("node_limit", "N", &Options::node_limit, 0, HUGE_VAL, "Stop after this many nodes"),
+      number("memory_limit", "MB", &Options::memory_limit, 0, HUGE_VAL,
+             "Search depth-first near this much memory, and stop at it"),
       number("gap", "G", &Options::gap, 0, 1e9, "Stop when |objective - bound| / (|objective| + 1e-5) is this small"),
       number("threads", "N", &Options::threads, 1, 4096, "The most threads to use; the search runs on one"),
       number("seed", "N", &Options::seed, 0, 4294967295, "Seed the random functions and the solver's tie-breaking"),
@@ -90,6 +118,7 @@ std::span<const OptionSpec> option_table() {
              "How the LP holds a second-order cone"),
       choice("strengthen", &Options::strengthen, {"auto", "none", "perspective", "blocks", "hull"},
              "What becomes of terms that binaries switch off; with relax, nothing unless this is given"),
+      pieces_left_out(),
       number("pool", "N", &Options::pool, 0, 1e6,
              "Keep this many of the best distinct integer solutions found, for the JSON"),
       toggle("relax", &Options::relax, "Drop integrality"),

@@ -25,8 +25,8 @@ double least_value(const SeparableMinorant::Part& part, Interval range, double c
 
 }  // namespace
 
-ActiveSet::ActiveSet(const OnOffProblem& problem)
-    : problem_(problem), x_(problem.size()), reduced_costs_(problem.size()) {
+ActiveSet::ActiveSet(const OnOffProblem& problem, const Budget& budget)
+    : problem_(problem), budget_(budget), x_(problem.size()), reduced_costs_(problem.size()) {
   node.states.assign(problem.size(), State::on);
   for (const OnOffProblem::Term& term : problem.terms) {
     terms_.emplace_back(problem, term, node);
@@ -278,7 +278,8 @@ bool ActiveSet::minimize(const Goal& goal) {
       }
       if (is_settled || bound_ >= goal.cutoff || lagrangian_ - bound <= enough) return true;
     }
-    ++steps_;
+    budget_.spend(2 + 0.1 * problem_.size() * term_count() + std::pow(free_.size(), 3) / 3000);
+    if (free_.size() > 100 && budget_.exhausted()) return false;
     if (!find_step()) return false;
     double descent = 0;
     for (std::size_t a = 0; a < free_.size(); ++a) descent += gradient_[a] * step_.step()[a];

@@ -26,7 +26,7 @@ class ActiveSet {
     double feasibility = infinity;
   };
 
-  explicit ActiveSet(const OnOffProblem& problem);
+  ActiveSet(const OnOffProblem& problem, const Budget& budget);
   ActiveSet(const ActiveSet&) = delete;
   ActiveSet& operator=(const ActiveSet&) = delete;
 
@@ -44,7 +44,6 @@ class ActiveSet {
   [[nodiscard]] PerspectiveTerm& term(int k) { return terms_[k]; }
   /// The factor of a term in the Lagrangian.
   [[nodiscard]] double factor(int k) const { return problem_.terms[k].cost + constraints_[k].estimate; }
-  [[nodiscard]] std::int64_t steps() const { return steps_; }
 
   [[nodiscard]] Start save() const;
   void restore(const Start& start);
@@ -78,6 +77,7 @@ class ActiveSet {
   double lagrangian_bound(bool with_costs);
 
   const OnOffProblem& problem_;
+  const Budget& budget_;
   std::vector<PerspectiveTerm> terms_;
   std::vector<Constraint> constraints_;
   std::vector<double> rows_;  ///< Dense, row by row.
@@ -100,7 +100,6 @@ class ActiveSet {
   std::vector<double> scratch_;
   std::vector<std::pair<double, Entry>> entering_;
   BoxStep step_;
-  std::int64_t steps_ = 0;
 
   SeparableMinorant minorant_;
   double bound_ = -infinity;

@@ -32,13 +32,14 @@ struct OnOffRelaxation::Snapshot final : WarmStart {
 };
 
 OnOffRelaxation::OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem, const Switches& switches,
-                                 const Incumbent& incumbent, std::unique_ptr<Relaxation> general)
+                                 const Incumbent& incumbent, const Budget& budget, std::unique_ptr<Relaxation> general)
     : conic_(conic),
       problem_(std::move(problem)),
       switches_(switches),
       incumbent_(incumbent),
+      budget_(budget),
       general_(std::move(general)),
-      solver_(problem_),
+      solver_(problem_, budget),
       variables_(conic.variable_count(), -1),
       lower_(conic.lower),
       upper_(conic.upper),
@@ -48,7 +49,7 @@ OnOffRelaxation::OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem
   for (int j = 0; j < problem_.size(); ++j) variables_[problem_.variables[j].column] = j;
 }
 
-std::optional<OnOffRelaxation::RootBounds> OnOffRelaxation::prepare(const Budget& budget) {
+std::optional<OnOffRelaxation::RootBounds> OnOffRelaxation::prepare() {
   describe_node();
   if (!solver_.solve(goal(infinity))) return std::nullopt;
   RootBounds bounds{solver_.bound(), solver_.bound(), 0};
@@ -56,19 +57,18 @@ std::optional<OnOffRelaxation::RootBounds> OnOffRelaxation::prepare(const Budget
   for (const OnOffProblem::Term& term : problem_.terms) {
     const Extraction& extraction = extractions_.emplace_back(term.source, switches_, false);
     bounds.variables = std::max(bounds.variables, extraction.size());
-    // A Newton step of the barrier has n^3 operations, and one of the solver some tens of thousands.
-    if (extraction.is_dense()) reweighing_cost_ += 5 + std::pow(extraction.size(), 3) / 1e4;
+    if (extraction.is_dense()) reweighing_cost_ += 50 + std::pow(extraction.size(), 3) / 700;
   }
   use_diagonals();
 
   for (int round = 0;; ++round) {
     if (!solver_.solve(goal(infinity))) return std::nullopt;
     bounds.strengthened = solver_.bound();
-    if (round == root_rounds || std::isinf(solver_.bound()) || is_integral() || budget.exhausted()) break;
+    if (round == root_rounds || std::isinf(solver_.bound()) || is_integral() || budget_.exhausted()) break;
     observe();
     reweigh(root_damping);
   }
-  next_reweighing_ = work() + reweighing_cost_;
+  next_reweighing_ = budget_.work() + reweighing_cost_;
   return bounds;
 }
 
@@ -83,6 +83,7 @@ void OnOffRelaxation::observe() {
 }
 
 void OnOffRelaxation::reweigh(double share) {
+  const Budget::Charge charge(budget_, Piece::strengthening);
   for (std::size_t k = 0; k < extractions_.size(); ++k) {
     extractions_[k].learn(gains_[k], share, newton_steps);
     std::fill(gains_[k].begin(), gains_[k].end(), 0);
@@ -100,9 +101,9 @@ void OnOffRelaxation::use_diagonals() {
 void OnOffRelaxation::begin_node() {
   uses_general_ = false;
   general_->begin_node();
-  if (work() < next_reweighing_ || reweighing_cost_ == 0) return;
+  if (budget_.work() < next_reweighing_ || reweighing_cost_ == 0) return;
   reweigh(tree_damping);
-  next_reweighing_ = work() + std::max(2 * reweighing_cost_, work() * 0.02);
+  next_reweighing_ = budget_.work() + std::max(2 * reweighing_cost_, budget_.work() * 0.02);
 }
 
 void OnOffRelaxation::set_bounds(int column, double lower, double upper) {

@@ -16,7 +16,7 @@ namespace conifer {
 class OnOffRelaxation final : public Relaxation {
  public:
   OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem, const Switches& switches, const Incumbent& incumbent,
-                  std::unique_ptr<Relaxation> general);
+                  const Budget& budget, std::unique_ptr<Relaxation> general);
 
   struct RootBounds {
     double plain;
@@ -24,7 +24,7 @@ class OnOffRelaxation final : public Relaxation {
     int variables;  ///< That gave part of their diagonal.
   };
   /// Solves the root and chooses the first diagonals. Returns nothing if the method does not cope with this problem.
-  std::optional<RootBounds> prepare(const Budget& budget);
+  std::optional<RootBounds> prepare();
 
   void begin_node() override;
   void set_bounds(int column, double lower, double upper) override;
@@ -41,7 +41,6 @@ class OnOffRelaxation final : public Relaxation {
 
   [[nodiscard]] std::shared_ptr<const WarmStart> save() override;
   void restore(const WarmStart& start) override;
-  [[nodiscard]] double work() const override { return static_cast<double>(solver_.steps()) + general_->work(); }
 
  private:
   struct Snapshot;
@@ -60,6 +59,7 @@ class OnOffRelaxation final : public Relaxation {
   OnOffProblem problem_;
   const Switches& switches_;
   const Incumbent& incumbent_;
+  const Budget& budget_;
   std::unique_ptr<Relaxation> general_;
   ActiveSet solver_;
   std::vector<int> variables_;  ///< Of each column.
@@ -68,7 +68,7 @@ class OnOffRelaxation final : public Relaxation {
 
   std::vector<Extraction> extractions_;
   std::vector<std::vector<double>> gains_;  ///< For each term and column, summed since the last reweighing.
-  double reweighing_cost_ = 0;              ///< In steps of the solver.
+  double reweighing_cost_ = 0;
   double next_reweighing_ = 0;
 
   bool uses_general_ = false;

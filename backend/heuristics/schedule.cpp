@@ -4,16 +4,25 @@
 
 namespace conifer {
 
-Schedule::Schedule(const Scout::Means& means) : means_(means), root_(means.problem) {
-  root_.propagate();
-  slots_.push_back({make_rounding(), 0.01});
-  slots_.push_back({make_diving(means.problem), 0.03});
-  slots_.push_back({make_swapping(), 0.02});
+#define TUNE(n, v)                                           \
+  ([] {                                                      \
+    static const double t = getenv(n) ? atof(getenv(n)) : v; \
+    return t;                                                \
+  }())
+Schedule::Schedule(const Scout::Means& means, Domain& global, const Settings& settings)
+    : means_(means), global_(global), random_(settings.seed) {
+  slots_.push_back({Piece::rounding, make_rounding(), 0.005});
+  slots_.push_back({Piece::diving, make_diving(means.problem), TUNE("DIVE", 0.02)});
+  slots_.push_back({Piece::pump, make_pump(), 0.005});
+  slots_.push_back({Piece::rens, make_rens(), 0.005});
+  slots_.push_back({Piece::rins, make_rins(), TUNE("RINS", 0.03)});
+  slots_.push_back({Piece::swapping, make_swapping(), 0.01});
+  std::erase_if(slots_, [&](const Slot& slot) { return !settings.pieces.has(slot.piece); });
 }
 
 double Schedule::credit(const Slot& slot) const {
   const double merit = (means_.incumbent.exists() ? 1 : 4) * (1 + 6.0 * slot.successes / (slot.runs + 1));
-  return slot.share * merit * means_.relaxation.work() - slot.spent;
+  return slot.share * merit * means_.budget.work() - slot.spent;
 }
 
 bool Schedule::run(Domain& domain, bool at_root) {
@@ -21,15 +30,16 @@ bool Schedule::run(Domain& domain, bool at_root) {
   std::vector<double> guide;
   std::shared_ptr<const Relaxation::WarmStart> start;
   for (Slot& slot : slots_) {
-    if ((at_root ? slot.runs > 0 : credit(slot) < slot.last + 10) || !slot.heuristic->applies(means_.incumbent))
+    if ((at_root ? slot.runs > 0 : credit(slot) < slot.last + 200) || !slot.heuristic->applies(means_.incumbent))
       continue;
     if (guide.empty()) {
       guide.assign(relaxation.point().begin(), relaxation.point().end());
       start = relaxation.save();
     }
     const double before = means_.incumbent.value();
-    Scout scout(means_, slot.heuristic->is_global() ? root_ : domain, guide,
-                300 + relaxation.work() * (at_root ? 0.5 : 0.1));
+    const Budget::Charge charge(means_.budget, slot.piece);
+    Scout scout(means_, slot.heuristic->is_global() ? global_ : domain, guide,
+                TUNE("HBASE", 5000) + means_.budget.work() * (at_root ? TUNE("HROOT", 0.3) : 0.1), random_);
     slot.heuristic->run(scout);
     scout.start_over();
     slot.spent += slot.last = scout.work();

@@ -11,7 +11,8 @@ namespace conifer {
 /// its successes and while there is no incumbent.
 class Schedule {
  public:
-  explicit Schedule(const Scout::Means& means);
+  /// `global` holds all points that are wanted.
+  Schedule(const Scout::Means& means, Domain& global, const Settings& settings);
 
   /// Runs those that are due at a node whose relaxation has just been solved. Returns whether any ran: then the
   /// relaxation must be solved again.
@@ -19,6 +20,7 @@ class Schedule {
 
  private:
   struct Slot {
+    Piece piece;
     std::unique_ptr<Heuristic> heuristic;
     double share;
     double spent = 0;
@@ -30,7 +32,8 @@ class Schedule {
   [[nodiscard]] double credit(const Slot& slot) const;
 
   Scout::Means means_;
-  Domain root_;
+  Domain& global_;
+  std::mt19937_64 random_;
   std::vector<Slot> slots_;
 };
 

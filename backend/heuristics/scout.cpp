@@ -7,15 +7,14 @@
 
 namespace conifer {
 
-Scout::Scout(const Means& means, Domain& domain, Point guide, double allowed_work)
-    : means_(means), domain_(domain), guide_(guide), first_mark_(domain.mark()), allowed_work_(allowed_work) {
-  work_before_ = work();
-}
-
-double Scout::work() const {
-  constexpr double entries_per_pivot = 2000;
-  return means_.relaxation.work() + domain_.work() / entries_per_pivot - work_before_;
-}
+Scout::Scout(const Means& means, Domain& domain, Point guide, double allowed_work, std::mt19937_64& random)
+    : means_(means),
+      domain_(domain),
+      guide_(guide),
+      first_mark_(domain.mark()),
+      allowed_work_(allowed_work),
+      work_before_(means.budget.work()),
+      random_(random) {}
 
 std::vector<Entry> Scout::fractional() const { return domain_.fractional(integers(), point(), tolerance::integrality); }
 
@@ -62,6 +61,18 @@ bool Scout::finish(Point x) {
     solved = means_.relaxation.solve(incumbent().cutoff()) == Relaxation::Outcome::solved;
   }
   return incumbent().value() < before;
+}
+
+void Scout::search() {
+  if (!means_.search) return;
+  ConicProblem part = problem();
+  for (const int j : integers()) {
+    part.lower[j] = domain_.lower()[j];
+    part.upper[j] = domain_.upper()[j];
+  }
+  if (const std::vector<double> x = means_.search(part, allowed_work_ - work());
+      !x.empty() && !means_.incumbent.offer(x))
+    finish(x);
 }
 
 }  // namespace conifer

@@ -11,6 +11,9 @@
 
 namespace conifer {
 
+/// Searches a problem for a point that beats the incumbent, within some work. Returns an empty one if it finds none.
+using SubSearch = std::function<std::vector<double>(const ConicProblem&, double work)>;
+
 /// What a heuristic may do: narrow the domain, solve the relaxation there, and offer points. Whoever lends it the
 /// domain and the relaxation puts them back afterwards.
 class Scout {
@@ -21,22 +24,23 @@ class Scout {
     Relaxation& relaxation;
     Incumbent& incumbent;
     const Budget& budget;
-    std::mt19937_64& random;
+    const SubSearch& search;
   };
 
   /// `guide` is the point of the relaxation at the node in hand.
-  Scout(const Means& means, Domain& domain, Point guide, double allowed_work);
+  Scout(const Means& means, Domain& domain, Point guide, double allowed_work, std::mt19937_64& random);
 
   [[nodiscard]] const ConicProblem& problem() const { return means_.problem; }
   [[nodiscard]] std::span<const int> integers() const { return means_.integers; }
   [[nodiscard]] const Domain& domain() const { return domain_; }
   [[nodiscard]] const Incumbent& incumbent() const { return means_.incumbent; }
-  [[nodiscard]] std::mt19937_64& random() const { return means_.random; }
+  [[nodiscard]] std::mt19937_64& random() const { return random_; }
   [[nodiscard]] Point guide() const { return guide_; }
   /// Of the last solve.
   [[nodiscard]] Point point() const { return means_.relaxation.point(); }
   [[nodiscard]] std::vector<Entry> fractional() const;
-  [[nodiscard]] double work() const;
+  [[nodiscard]] double work() const { return means_.budget.work() - work_before_; }
+  [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const { return means_.relaxation.copy_of_lp(); }
   [[nodiscard]] bool may_go_on() const { return work() < allowed_work_ && !means_.budget.exhausted(); }
 
   /// These propagate. If that empties the domain, they change nothing and return false.
@@ -52,6 +56,8 @@ class Scout {
   /// Fixes the integers at a point, and finds the best values of the other variables, with the conic subproblem where
   /// there are cones. Returns whether the incumbent improved.
   bool finish(Point x);
+  /// Searches the domain with a tree of its own.
+  void search();
 
  private:
   const Means& means_;
@@ -60,6 +66,7 @@ class Scout {
   std::size_t first_mark_;
   double allowed_work_;
   double work_before_ = 0;
+  std::mt19937_64& random_;
 };
 
 /// A way to look for good points. It proves nothing.
@@ -76,6 +83,9 @@ class Heuristic {
 std::unique_ptr<Heuristic> make_rounding();
 std::unique_ptr<Heuristic> make_diving(const ConicProblem& problem);
 std::unique_ptr<Heuristic> make_swapping();
+std::unique_ptr<Heuristic> make_pump();
+std::unique_ptr<Heuristic> make_rens();
+std::unique_ptr<Heuristic> make_rins();
 
 /// Fixes the integers in the order of their weight in a point: up where the fraction exceeds a threshold and the rows
 /// allow it, and otherwise down. Then finishes.

@@ -225,6 +225,7 @@ class InteriorPoint {
       if (!block.barrier->update(at_.in(block))) return false;
       block.barrier->block(entries_);
     }
+    budget_.spend(0.15 * static_cast<double>(entries_.size() + unknowns_));
     if (!solver_.factor(entries_, regularization, budget_)) return false;
     std::vector<double> minus_c(n_);
     add_multiple(minus_c, -1, form_.c);

@@ -73,6 +73,9 @@ void QuasiDefiniteSolver::analyse() {
   if (size_ - sparse_size_ < smallest_dense_block) sparse_size_ = size_;
   dense_.resize(static_cast<std::size_t>(size_ - sparse_size_) * (size_ - sparse_size_));
 
+  for (int k = 0; k < size_; ++k)
+    work_per_factor_ +=
+        static_cast<double>(counts[k]) * (0.02 + (k < sparse_size_ ? 6e-4 : 2e-4) * static_cast<double>(counts[k]));
   factor_starts_.assign(sparse_size_ + 1, 0);
   std::partial_sum(counts.begin(), counts.begin() + sparse_size_, factor_starts_.begin() + 1);
   factor_rows_.resize(factor_starts_.back());
@@ -141,6 +144,7 @@ bool QuasiDefiniteSolver::factor_dense_block(const Budget& budget) {
 
 bool QuasiDefiniteSolver::factor(Point values, double regularization, const Budget& budget) {
   regularization_ = regularization;
+  budget.spend(work_per_factor_);
   for (std::size_t k = 0; k < slots_.size(); ++k) values_[slots_[k]] = values[k];
   factor_ends_ = factor_starts_;
   std::fill(work_.begin(), work_.end(), 0);

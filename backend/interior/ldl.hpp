@@ -53,6 +53,7 @@ class QuasiDefiniteSolver {
   std::vector<double> dense_;
   std::vector<double> inverse_pivots_;
   double regularization_ = 0;
+  double work_per_factor_ = 0;
   std::vector<double> work_;
 };
 

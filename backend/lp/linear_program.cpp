@@ -28,7 +28,8 @@ LinearProgram::LinearProgram(const ConicProblem& problem, const Budget& budget)
       offset_(problem.maximize ? -problem.offset : problem.offset),
       lower_(problem.lower),
       upper_(problem.upper),
-      column_scales_(cost_.size(), 1) {
+      column_scales_(cost_.size(), 1),
+      nonzeros_(problem.rows.nonzeros()) {
   if (problem.maximize) std::transform(cost_.begin(), cost_.end(), cost_.begin(), std::negate());
   for (int j = 0; j < column_count(); ++j) crossed_bounds_ += static_cast<int>(lower_[j] > upper_[j]);
   for (int i = 0; i < problem.rows.size(); ++i) {
@@ -108,9 +109,30 @@ void LinearProgram::set_bounds(int column, double lower, double upper) {
   if (loaded()) push_bounds(column);
 }
 
+void LinearProgram::set_costs(Point costs) {
+  cost_.assign(costs.begin(), costs.end());
+  for (int j = 0; loaded() && j < column_count(); ++j) glp_set_obj_coef(glpk_->get(), j + 1, cost_[j]);
+}
+
+std::vector<Entry> LinearProgram::tableau_multipliers(int column) {
+  std::vector<Entry> multipliers;
+  if (!loaded() || glp_bf_exists(glpk_->get()) == 0 || glp_get_col_stat(glpk_->get(), column + 1) != GLP_BS)
+    return multipliers;
+  values_.assign(row_count() + 1, 0);
+  values_[glp_get_col_bind(glpk_->get(), column + 1)] = 1;
+  glp_btran(glpk_->get(), values_.data());
+  budget_.spend(0.03 * row_count());
+  for (int i = 0; i < row_count(); ++i) {
+    if (std::abs(values_[i + 1]) > 1e-11 * glp_get_rii(glpk_->get(), i + 1) * column_scales_[column])
+      multipliers.push_back({i, values_[i + 1]});
+  }
+  return multipliers;
+}
+
 void LinearProgram::add_rows(std::span<const RowHandle> rows) {
   const int first = row_count();
   rows_.insert(rows_.end(), rows.begin(), rows.end());
+  for (const RowHandle& row : rows) nonzeros_ += row->entries.size();
   try {
     if (loaded()) push_rows(first);
   } catch (const GlpkFault&) {
@@ -122,6 +144,7 @@ void LinearProgram::remove_rows(std::span<const int> indices) {
   if (indices.empty()) return;
   indices_.assign(1, 0);
   for (const int index : indices) {
+    nonzeros_ -= rows_[index]->entries.size();
     rows_[index] = nullptr;
     indices_.push_back(index + 1);
   }

@@ -49,10 +49,14 @@ class LinearProgram {
   [[nodiscard]] const RowHandle& row(int index) const { return rows_[index]; }
   [[nodiscard]] Point lower() const { return lower_; }
   [[nodiscard]] Point upper() const { return upper_; }
+  [[nodiscard]] Point costs() const { return cost_; }
+  [[nodiscard]] std::size_t nonzeros() const { return nonzeros_; }
+  [[nodiscard]] const Budget& budget() const { return budget_; }
   /// The size of a column's unit in the scaled problem.
   [[nodiscard]] double column_scale(int column) const { return column_scales_[column]; }
 
   void set_bounds(int column, double lower, double upper);
+  void set_costs(Point costs);
   /// New rows are basic, so the basis stays dual feasible.
   void add_rows(std::span<const RowHandle> rows);
   /// Takes ascending indices. Unless all are basic, a new basis must be set.
@@ -78,7 +82,10 @@ class LinearProgram {
   [[nodiscard]] Point reduced_costs() const { return reduced_costs_; }
   /// After `optimal` the point, and after `unbounded` the ray.
   [[nodiscard]] Point point() const { return point_; }
-  [[nodiscard]] std::int64_t iterations() const { return iterations_; }
+  /// After `infeasible`, by how much the proof's row is violated.
+  [[nodiscard]] double infeasibility() const { return infeasibility_; }
+  /// After `optimal`, the multipliers of the rows that make a column's row of the tableau. None if it is not basic.
+  [[nodiscard]] std::vector<Entry> tableau_multipliers(int column);
 
  private:
   struct Attempt;
@@ -104,6 +111,7 @@ class LinearProgram {
   std::vector<double> upper_;
   std::vector<double> column_scales_;
   std::vector<RowHandle> rows_;
+  std::size_t nonzeros_ = 0;
   int crossed_bounds_ = 0;  ///< Columns and rows whose lower bound exceeds the upper.
   bool precise_ = false;
   bool is_warm_ = false;  ///< Some solve has ended.
@@ -113,7 +121,7 @@ class LinearProgram {
   std::vector<double> duals_;
   std::vector<double> reduced_costs_;
   std::vector<double> magnitudes_;  ///< For each reduced cost, the sum of the magnitudes of its terms.
-  std::int64_t iterations_ = 0;
+  double infeasibility_ = 0;
   std::vector<int> indices_;  ///< Scratch space in GLPK's layout, which starts at 1.
   std::vector<double> values_;
 };

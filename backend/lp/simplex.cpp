@@ -41,6 +41,7 @@ LpStatus LinearProgram::solve(double cutoff, int iteration_limit) {
   duals_.assign(row_count(), 0);
   reduced_costs_.assign(column_count(), 0);
   bound_ = crossed_bounds_ > 0 ? infinity : -infinity;
+  infeasibility_ = 0;
   if (crossed_bounds_ > 0) return LpStatus::infeasible;
   for (const Attempt& how : ladder) {
     LpStatus status = LpStatus::failed;
@@ -109,8 +110,10 @@ int LinearProgram::run_simplex(const Attempt& how, double cutoff, int iteration_
     GlpkProblem::guard([&] {
       glp_set_it_cnt(lp, 0);
       code = glp_simplex(lp, &parameters);
-      iterations_ += glp_get_it_cnt(lp);
     });
+    // GLPK passes over all rows and columns at each pivot, and a call costs about eight pivots.
+    budget_.spend((8 + glp_get_it_cnt(lp)) *
+                  (1 + 0.025 * (row_count() + column_count()) + 0.005 * static_cast<double>(nonzeros_)));
     static const bool trace = getenv("LPT");
     if (trace)
       fprintf(stderr, "LP t=%.3f %dx%d nz=%d meth=%d tol=%g lim=%d it=%d code=%d st=%d obj=%.9g ms=%.2f\n", t0_,
@@ -228,9 +231,9 @@ bool LinearProgram::read_infeasibility_proof() {
   }
   // The tableau row proves it with one sign or the other.
   const std::vector<double> multipliers = duals_;
-  if (lagrangian_bound(false) <= 0) {
+  if ((infeasibility_ = lagrangian_bound(false)) <= 0) {
     std::transform(multipliers.begin(), multipliers.end(), duals_.begin(), std::negate());
-    if (lagrangian_bound(false) <= 0) return false;
+    if ((infeasibility_ = lagrangian_bound(false)) <= 0) return false;
   }
   bound_ = infinity;
   return true;

@@ -10,6 +10,7 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   linear.take_cones();
   Settings settings = setup.settings;
   settings.gap /= 10;
+  settings.pieces.set(Piece::restarts, false);
   const Hooks silent;
   const KnownSolution unchecked;
   std::set<std::vector<double>> seen;
@@ -17,7 +18,7 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   std::int64_t nodes = 0;
   const auto run = [&](const ConicProblem& which, Incumbent& best, const KnownSolution& known) {
     settings.node_limit = setup.settings.node_limit - nodes;
-    Solution result = Tree(which, relaxation, best, {settings, setup.budget, known, false}).run();
+    Solution result = Tree(which, relaxation, best, {settings, setup.budget, known, false, true}).run();
     nodes += result.nodes;
     return result;
   };

@@ -16,17 +16,17 @@ NodeRelaxation::NodeRelaxation(const ConicProblem& problem, const Policy& policy
       known_(known),
       budget_(budget),
       lower_(problem.lower),
-      upper_(problem.upper),
-      no_costs_(lower_.size()) {
+      upper_(problem.upper) {
   if (problem.cones.empty() && policy.conic_nodes != ConicNodes::always)
-    policy_ = {.subproblems = false, .certificates = false, .conic_nodes = ConicNodes::never};
+    policy_ = {.subproblems = false, .certificates = false, .conic_nodes = ConicNodes::never, .pieces = policy.pieces};
 }
 
 OuterApproximation& NodeRelaxation::outer() {
   if (outer_) return *outer_;
-  outer_.emplace(problem_,
-                 OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point()},
-                 budget_);
+  outer_.emplace(
+      problem_,
+      OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point(), policy_.pieces},
+      budget_);
   for (int j = 0; j < problem_.variable_count(); ++j) outer_->set_bounds(j, lower_[j], upper_[j]);
   if (!is_outlined_) outer_->add_initial_cuts();
   return *outer_;
@@ -120,13 +120,14 @@ bool NodeRelaxation::switch_to_conic() {
   return wants_conic_ = true;
 }
 
+/// No tangent can raise a bound that is the conic root's already.
+bool NodeRelaxation::wants_tangents() const {
+  return policy_.fractional_cuts && !(std::abs(bound() - root_bound_) <= incumbent_.allowance(bound()) / 10);
+}
+
 bool NodeRelaxation::refine(Effort effort) {
   if (master_) return false;
-  if (effort == Effort::cheap) {
-    // More cuts could not raise a bound that is the conic root's already.
-    const bool is_exact = std::abs(bound() - root_bound_) <= incumbent_.allowance(bound()) / 10;
-    return !conic_ && policy_.fractional_cuts && !is_exact && outer().refine(effort);
-  }
+  if (effort == Effort::cheap) return !conic_ && outer().separate(nullptr, wants_tangents());
   if (outcome_ == Outcome::solved && policy_.subproblems && solve_subproblem()) return true;
   if (conic_) {
     // The conic point did not settle the node. If no integer is left to split, the LP gets its turn.

@@ -30,7 +30,9 @@ class NodeRelaxation final : public Relaxation {
 
   [[nodiscard]] double bound() const override { return conic_ ? conic_->bound : outer_->bound(); }
   [[nodiscard]] Point point() const override { return conic_ ? Point(conic_->x) : outer_->point(); }
-  [[nodiscard]] Point reduced_costs() const override { return conic_ ? Point(no_costs_) : outer_->reduced_costs(); }
+  [[nodiscard]] Point reduced_costs() const override {
+    return conic_ ? Point(conic_->reduced_costs) : outer_->reduced_costs();
+  }
   double probe(int column, double lower, double upper, double cutoff) override {
     return conic_ ? -infinity : outer_->probe(column, lower, upper, cutoff);
   }
@@ -39,12 +41,22 @@ class NodeRelaxation final : public Relaxation {
     return policy_.conic_nodes == Policy::ConicNodes::always ? nullptr : outer().save();
   }
   void restore(const WarmStart& start) override { outer().restore(start); }
-  [[nodiscard]] double work() const override { return outer_ ? outer_->work() : 0; }
+
+  [[nodiscard]] bool has_lp() const override { return !conic_; }
+  bool separate(const CutRequest& request) override { return outer_->separate(&request, wants_tangents()); }
+  [[nodiscard]] double excess(double value) const override { return conic_ ? 0 : outer_->excess(value); }
+  [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const override {
+    return conic_ ? nullptr : outer_->copy_of_lp();
+  }
+  void hand_over_cuts(ConicProblem& problem) const override {
+    if (outer_) outer_->hand_over_cuts(problem);
+  }
 
  private:
   /// The LP is built when it is first needed.
   OuterApproximation& outer();
   std::optional<Outcome> solve_conic_node(double cutoff);
+  [[nodiscard]] bool wants_tangents() const;
   bool solve_subproblem();
   bool switch_to_conic();
   void offer(const ConicResult& result);
@@ -58,7 +70,7 @@ class NodeRelaxation final : public Relaxation {
   std::optional<OuterApproximation> outer_;
   std::vector<double> lower_;
   std::vector<double> upper_;
-  std::vector<double> no_costs_;
+
   std::set<std::vector<double>> assignments_;  ///< Whose subproblems have been solved.
   bool master_ = false;
   bool root_is_cut_ = false;

@@ -21,6 +21,7 @@ struct Policy {
   bool iterative = false;       ///< Solve a master to optimality between rounds of cuts, which then stay for good.
   ConicNodes conic_nodes = ConicNodes::last_resort;
   Lift lift = Lift::separable;
+  Pieces pieces = {};
 };
 
 /// Resolves `automatic` from the structure of a presolved problem.

@@ -6,39 +6,69 @@
 namespace conifer {
 
 Preparation::Preparation(const ConicProblem& original, const Settings& settings, Incumbent& incumbent,
-                         const Budget& budget)
-    : original_(original),
-      settings_(settings),
-      incumbent_(incumbent),
-      budget_(budget),
-      presolved_(presolve(original, budget, Depth::full)) {
-  if (!presolved_ && !incumbent.hooks().known_solution.empty())
+                         const Budget& budget, const ComponentSolver& solve_component)
+    : original_(original), settings_(settings), incumbent_(incumbent), budget_(budget) {
+  const Point known = incumbent.hooks().known_solution;
+  if (reduce(original) && solve_component && settings.pieces.has(Piece::components)) {
+    const Budget::Charge charge(budget, Piece::components);
+    if (const std::optional<ConicProblem> fixed = fix_components(*problem_, solve_component)) reduce(*fixed);
+  }
+  if (is_infeasible() && !known.empty())
     throw LostSolution("presolve found a problem with a known solution infeasible");
-  if (!presolved_) return;
-  problem_ = &presolved_->problem;
+  if (is_infeasible()) return;
   incumbent.hooks().say("Presolved: " + summary(*problem_));
+  policy_ = policy_of(choose_method(*problem_, settings.method), settings.lift);
+  policy_.pieces = settings.pieces;
   const Strengthen choice = settings.strengthen.value_or(Strengthen::automatic);
-  if (choice != Strengthen::none && !problem_->cones.empty() && problem_->integer_count() > 0)
-    strengthen_problem(choice);
-  incumbent.view_through(*problem_, [this](Point x) { return restore(x); });
-  follow_known_solution();
+  if (choice != Strengthen::none) strengthen_problem(choice);
+  finish(known);
+}
+
+Preparation::Preparation(const ConicProblem& remainder, const Preparation& earlier)
+    : original_(remainder),
+      settings_(earlier.settings_),
+      incumbent_(earlier.incumbent_),
+      budget_(earlier.budget_),
+      earlier_(&earlier),
+      policy_(earlier.policy_) {
+  if (!reduce(remainder)) return;
+  incumbent_.hooks().say("Presolved: " + summary(*problem_));
+  // Only the active-set method keeps its strengthening out of the problem.
+  if (earlier.uses_active_set_) strengthen_problem(Strengthen::automatic);
+  finish(earlier.known_.is_wanted_in(remainder.lower, remainder.upper, incumbent_.cutoff()) ? earlier.known_.point()
+                                                                                            : Point());
+}
+
+bool Preparation::reduce(const ConicProblem& problem) {
+  std::optional<Presolved> reduced = presolve(problem, budget_, settings_.pieces);
+  problem_ = reduced ? &stages_.emplace_back(std::move(*reduced)).problem : nullptr;
+  presolve_stages_ = stages_.size();
+  return problem_ != nullptr;
+}
+
+void Preparation::finish(Point known) {
+  incumbent_.view_through(
+      *problem_, [this](Point x) { return restore(x); }, project(incumbent_.point(), stages_.size()));
+  follow_known_solution(known);
   if (!relaxation_) relaxation_ = general_relaxation();
 }
 
 void Preparation::strengthen_problem(Strengthen choice) {
-  switches_ = find_switches(*problem_);
+  if (problem_->cones.empty() || problem_->integer_count() == 0) return;
+  const Budget::Charge charge(budget_, Piece::strengthening);
+  switches_ = find_switches(*problem_, budget_);
   if (std::ranges::none_of(switches_, [](const auto& own) { return own.has_value(); })) return;
-  gathered_ = gather_quadratics(*problem_, switches_);
-  problem_ = &gathered_->problem;
-  if (!gathered_->undo.steps.empty()) switches_ = find_switches(*problem_);
+  problem_ = &stages_.emplace_back(gather_quadratics(*problem_, switches_)).problem;
+  if (!stages_.back().undo.steps.empty()) switches_ = find_switches(*problem_, budget_);
   const bool takes_diagonals = choice == Strengthen::automatic || choice == Strengthen::perspective;
-  if (takes_diagonals && settings_.method == Method::automatic && !settings_.relax && try_active_set()) return;
+  uses_active_set_ = takes_diagonals && settings_.method == Method::automatic && !settings_.relax && try_active_set();
+  if (uses_active_set_) return;
   if (std::optional<Strengthened> result = strengthen(*problem_, switches_, choice, budget_)) {
     account_ = result->account;
     problem_ = &extension_.emplace(std::move(result->extension)).problem;
   } else {
-    gathered_.reset();
-    problem_ = &presolved_->problem;
+    stages_.pop_back();
+    problem_ = &stages_.back().problem;
   }
 }
 
@@ -46,9 +76,9 @@ bool Preparation::try_active_set() {
   std::optional<OnOffProblem> form = as_on_off_problem(*problem_, switches_);
   if (!form) return false;
   const int quadratics = static_cast<int>(form->terms.size());
-  auto relaxation =
-      std::make_unique<OnOffRelaxation>(*problem_, std::move(*form), switches_, incumbent_, general_relaxation());
-  const auto root = relaxation->prepare(budget_);
+  auto relaxation = std::make_unique<OnOffRelaxation>(*problem_, std::move(*form), switches_, incumbent_, budget_,
+                                                      general_relaxation());
+  const auto root = relaxation->prepare();
   if (!root) return false;
   if (root->variables > 0)
     account_ = Strengthening{.quadratics = quadratics,
@@ -60,22 +90,28 @@ bool Preparation::try_active_set() {
 }
 
 std::unique_ptr<Relaxation> Preparation::general_relaxation() {
-  policy_ = policy_of(choose_method(presolved_->problem, settings_.method), settings_.lift);
   return std::make_unique<NodeRelaxation>(*problem_, policy_, incumbent_, known_, budget_);
 }
 
 std::vector<double> Preparation::restore(Point x) const {
-  return gathered_ ? presolved_->undo.restore(gathered_->undo.restore(x)) : presolved_->undo.restore(x);
+  std::vector<double> point(x.begin(), x.end());
+  std::for_each(stages_.rbegin(), stages_.rend(), [&](const Presolved& stage) { point = stage.undo.restore(point); });
+  return earlier_ != nullptr ? earlier_->restore(point) : point;
+}
+
+/// A point of the original after some stages, and extended if that is all of them. Empty if it cannot be followed.
+std::vector<double> Preparation::project(Point x, std::size_t stages) const {
+  std::vector<double> point(x.begin(), x.end());
+  for (std::size_t k = 0; k < stages && !point.empty(); ++k) point = stages_[k].undo.project(point);
+  return extension_ && stages == stages_.size() && !point.empty() ? extension_->extend(point) : point;
 }
 
 /// Presolve may move an optimum to another of the same value. Then there is nothing to follow.
-void Preparation::follow_known_solution() {
-  const Point given = incumbent_.hooks().known_solution;
+void Preparation::follow_known_solution(Point given) {
   if (given.empty() || max_violation(original_, given) > feasibility_tolerance) return;
-  std::vector<double> x = presolved_->undo.project(given);
-  if (x.empty() || max_violation(presolved_->problem, x) > feasibility_tolerance) return;
-  if (gathered_) x = gathered_->undo.project(x);
-  if (extension_) x = extension_->extend(x);
+  std::vector<double> x = project(given, presolve_stages_);
+  if (x.empty() || max_violation(stages_[presolve_stages_ - 1].problem, x) > feasibility_tolerance) return;
+  x = project(given, stages_.size());
   if (max_violation(*problem_, x) > 100 * feasibility_tolerance)
     throw LostSolution("strengthening excludes the known solution");
   known_ = KnownSolution(*problem_, std::move(x));
@@ -83,12 +119,18 @@ void Preparation::follow_known_solution() {
 
 std::string Preparation::describe_strengthening() const {
   if (!account_) return "";
+  const Budget::Charge charge(budget_, Piece::strengthening);
   Strengthening account = *account_;
   // These solves serve the log alone, so they get little time.
   const Budget brief(std::min(1.0, budget_.remaining() / 20));
   if (account.bound == -infinity) account.bound = solve_conic(*problem_, brief, 1e-7).bound;
-  if (account.plain_bound == -infinity) account.plain_bound = solve_conic(presolved_->problem, brief, 1e-7).bound;
+  if (account.plain_bound == -infinity)
+    account.plain_bound = solve_conic(stages_[presolve_stages_ - 1].problem, brief, 1e-7).bound;
   return account.describe(original_.maximize);
+}
+
+void Preparation::log_strengthening() const {
+  if (account_ && incumbent_.hooks().message) incumbent_.hooks().say(describe_strengthening());
 }
 
 }  // namespace conifer

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "backend/active_set/on_off_relaxation.hpp"
 #include "backend/methods/node_relaxation.hpp"
+#include "backend/presolve/components.hpp"
 #include "backend/presolve/presolve.hpp"
 #include "backend/strengthen/strengthen.hpp"
 
@@ -14,7 +16,10 @@ namespace conifer {
 /// A problem on its way to the search: presolved, strengthened, and given the relaxation that suits it.
 class Preparation {
  public:
-  Preparation(const ConicProblem& original, const Settings& settings, Incumbent& incumbent, const Budget& budget);
+  Preparation(const ConicProblem& original, const Settings& settings, Incumbent& incumbent, const Budget& budget,
+              const ComponentSolver& solve_component = {});
+  /// For what is left of an earlier one's problem. That one must outlive this.
+  Preparation(const ConicProblem& remainder, const Preparation& earlier);
   Preparation(const Preparation&) = delete;
   Preparation& operator=(const Preparation&) = delete;
 
@@ -25,31 +30,38 @@ class Preparation {
   [[nodiscard]] const KnownSolution& known() const { return known_; }
   [[nodiscard]] const Policy& policy() const { return policy_; }
   [[nodiscard]] Relaxation& relaxation() { return *relaxation_; }
+  [[nodiscard]] bool uses_active_set() const { return uses_active_set_; }
   /// A point of `problem` in the original variables.
   [[nodiscard]] std::vector<double> restore(Point x) const;
   /// What was strengthened and what that did to the root bound, for which it may solve two relaxations. Empty if
   /// nothing was.
   [[nodiscard]] std::string describe_strengthening() const;
+  void log_strengthening() const;
 
  private:
+  bool reduce(const ConicProblem& problem);
+  void finish(Point known);
+  [[nodiscard]] std::vector<double> project(Point x, std::size_t stages) const;
   void strengthen_problem(Strengthen choice);
   bool try_active_set();
   [[nodiscard]] std::unique_ptr<Relaxation> general_relaxation();
 
-  void follow_known_solution();
+  void follow_known_solution(Point given);
 
   const ConicProblem& original_;
   const Settings& settings_;
   Incumbent& incumbent_;
   const Budget& budget_;
-  std::optional<Presolved> presolved_;
-  std::optional<Presolved> gathered_;
+  const Preparation* earlier_ = nullptr;
+  std::deque<Presolved> stages_;
+  std::size_t presolve_stages_ = 0;  ///< One more may gather the quadratics.
   Switches switches_;
   std::optional<Extension> extension_;
   std::optional<Strengthening> account_;
   const ConicProblem* problem_ = nullptr;
   KnownSolution known_;
   Policy policy_;
+  bool uses_active_set_ = false;
   std::unique_ptr<Relaxation> relaxation_;
 };
 

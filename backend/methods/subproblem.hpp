@@ -5,7 +5,7 @@
 namespace conifer {
 
 struct BoxResult {
-  ConicResult conic;      ///< Its point and its members' duals are in the whole problem's terms. It has no other duals.
+  ConicResult conic;      ///< In the whole problem's terms, and without the rows' duals.
   bool is_empty = false;  ///< Presolve alone proved the box infeasible.
 };
 

@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "backend/outer/integer_cones.hpp"
 #include "backend/outer/polyhedron.hpp"
 #include "dcp/conic/violation.hpp"
 
@@ -22,11 +23,11 @@ void reflect(ConeKind kind, std::vector<double>& x) {
 
 }  // namespace
 
-Lifting::Lifting(const ConicProblem& original, Lift lift, bool polyhedron)
+Lifting::Lifting(const ConicProblem& original, Lift lift, bool polyhedron, bool polymatroids)
     : original_(original), lifted_(original), first_pieces_{0} {
   for (auto& [cone, members] : lifted_.take_cones()) {
     slots_ = std::move(members);
-    add_cone(cone, lift, polyhedron);
+    add_cone(cone, polymatroids && is_binary_norm(original, cone) ? Lift::none : lift, polyhedron);
     first_pieces_.push_back(static_cast<int>(pieces_.size()));
   }
 }

@@ -18,7 +18,8 @@ namespace conifer {
 class Lifting {
  public:
   /// With `polyhedron`, each second-order cone also gets the fixed approximation of Ben-Tal and Nemirovski.
-  Lifting(const ConicProblem& original, Lift lift, bool polyhedron);
+  /// With `polymatroids`, a norm of binaries stays whole, for it has better cuts.
+  Lifting(const ConicProblem& original, Lift lift, bool polyhedron, bool polymatroids);
 
   [[nodiscard]] const ConicProblem& problem() const { return lifted_; }
   /// For a piece of the separable form, how many its cone has. 0 for a piece that others imply, and otherwise 1.

@@ -3,8 +3,9 @@
 #include <optional>
 #include <vector>
 
+#include "backend/cuts/pool.hpp"
 #include "backend/lp/linear_program.hpp"
-#include "backend/outer/lifting.hpp"
+#include "backend/outer/cone_separator.hpp"
 #include "backend/search/relaxation.hpp"
 
 namespace conifer {
@@ -22,6 +23,7 @@ class OuterApproximation {
     bool polyhedron;
     bool keeps_cuts;
     Point known_solution;
+    Pieces pieces;
   };
 
   OuterApproximation(const ConicProblem& problem, const Setup& setup, const Budget& budget);
@@ -41,6 +43,8 @@ class OuterApproximation {
   void set_bounds(int column, double lower, double upper) { lp_.set_bounds(column, lower, upper); }
   Outcome solve(double cutoff);
   bool refine(Effort effort);
+  /// Without `tangents`, cones get only the cuts that rest on integrality.
+  bool separate(const CutRequest* request, bool tangents);
   void set_precise(bool precise) { lp_.set_precise(precise); }
 
   [[nodiscard]] double bound() const { return lp_.bound(); }
@@ -50,35 +54,32 @@ class OuterApproximation {
 
   [[nodiscard]] std::shared_ptr<const WarmStart> save();
   void restore(const WarmStart& start);
-  [[nodiscard]] double work() const { return static_cast<double>(lp_.iterations() + solves_); }
+  [[nodiscard]] double excess(double value) const {
+    return status_ == LpStatus::infeasible ? lp_.infeasibility() : lp_.bound() - value;
+  }
+  [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const;
+  void hand_over_cuts(ConicProblem& problem) const;
 
  private:
   struct Snapshot;
 
-  /// The cut `dual · members >= 0`, unless it is empty or not finite.
-  [[nodiscard]] std::optional<LpRow> make_cut(const Cone& cone, Point dual) const;
-  /// The largest coefficient of a cut, in the units of the scaled LP.
-  [[nodiscard]] double size_of(Entries entries) const;
-  /// For y^2 <= 2 u v with a constant v and y over one integer: the chord between the integers around `value`.
-  [[nodiscard]] std::optional<LpRow> make_chord(const Cone& cone, double value) const;
-  [[nodiscard]] int chord_variable(const Cone& cone) const;
-  void add_dual_cuts(Point member_duals, double allowance, double spread);
+  /// Returns whether there are any.
+  bool add_new_cuts(std::span<const RowHandle> cuts);
   void add_cuts(std::span<const RowHandle> cuts);
   void remove_cuts(std::span<const int> rows);
   void age_cuts();
   void remove_old_cuts();
-  bool cut_off_ray();
-  bool cut_off_point(Effort effort);
 
-  const ConicProblem& problem_;
   Setup setup_;
   Lifting lifting_;
   std::vector<double> known_solution_;
   LinearProgram lp_;
+  ConeSeparator cones_;
+  CutPool pool_;
   int fixed_rows_ = 0;     ///< The cuts come after these.
   std::vector<int> ages_;  ///< For each cut, the solves since it last mattered.
   LpStatus status_ = LpStatus::failed;
-  std::int64_t solves_ = 0;
+  bool is_scaled_ = false;
 };
 
 }  // namespace conifer

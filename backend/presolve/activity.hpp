@@ -21,6 +21,11 @@ class Activity {
 
   [[nodiscard]] Interval range() const { return {least_.total(-infinity), most_.total(infinity)}; }
 
+  /// The range of the form plus a constant, widened by its rounding error.
+  [[nodiscard]] Interval safe_range(double constant) const {
+    return {range().lower - least_.error() + constant, range().upper + most_.error() + constant};
+  }
+
   /// Whether no point of the box comes within the feasibility tolerance of the sides.
   [[nodiscard]] bool contradicts(double lower, double upper) const {
     return range().lower > upper + feasibility_tolerance * std::max(1.0, least_.largest) / 2 ||

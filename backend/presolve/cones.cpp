@@ -174,6 +174,20 @@ class ConeReducer {
   int heads_;
 };
 
+void join_equal_heads(Workspace& work, Workspace::WorkCone& cone) {
+  const Affine u = work.member(cone.members[0]);
+  const Affine v = work.member(cone.members[1]);
+  if (u.terms.empty() || v.terms.empty()) return;
+  const double ratio = u.terms[0].value / v.terms[0].value;
+  Affine difference = u - ratio * v;
+  normalize(difference.terms);
+  if (ratio < 0 || !difference.terms.empty() || std::abs(difference.constant) > 1e-15 * std::abs(u.constant)) return;
+  work.replace_row(cone.members[0], std::sqrt(2 * ratio) * v);
+  work.remove_row(cone.members[1]);
+  cone.members.erase(cone.members.begin() + 1);
+  cone.shape.kind = ConeKind::second_order;
+}
+
 }  // namespace
 
 void cones(Workspace& work) {
@@ -187,6 +201,10 @@ void rotations(Workspace& work) {
     return a.index == b.index && std::abs(a.value) == std::abs(b.value);
   };
   for (Workspace::WorkCone& cone : work.cones) {
+    if (cone.alive && cone.shape.kind == ConeKind::rotated) {
+      join_equal_heads(work, cone);
+      continue;
+    }
     if (!cone.alive || cone.shape.kind != ConeKind::second_order || cone.members.size() < 3) continue;
     const Affine head = work.member(cone.members[0]);
     const auto twin = std::find_if(cone.members.begin() + 1, cone.members.end(), [&](int member) {
@@ -194,9 +212,9 @@ void rotations(Workspace& work) {
     });
     if (head.terms.empty() || twin == cone.members.end()) continue;
     const Affine other = work.member(*twin);
-    work.replace_member(*twin, work.member(cone.members[1]));
-    work.replace_member(cone.members[0], 0.5 * (head + other));
-    work.replace_member(cone.members[1], head - other);
+    work.replace_row(*twin, work.member(cone.members[1]));
+    work.replace_row(cone.members[0], 0.5 * (head + other));
+    work.replace_row(cone.members[1], head - other);
     cone.shape.kind = ConeKind::rotated;
   }
 }

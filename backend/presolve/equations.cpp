@@ -88,4 +88,45 @@ void equations(Workspace& work) {
   }
 }
 
+void slacks(Workspace& work) {
+  for (int j = 0; j < work.column_count(); ++j) {
+    if (work.integer[j] || work.cost[j] != 0 || work.rows_of(j).size() != 1) continue;
+    const int index = work.rows_of(j)[0];
+    const Workspace::Row& row = work.rows[index];
+    const double pivot = row.coefficient(j);
+    if (!row.is_equation() || std::ranges::any_of(row.terms, [&](const Entry& e) {
+          return std::abs(pivot) < smallest_pivot * std::abs(e.value);
+        }))
+      continue;
+    Affine rest{row.terms, -row.lower};
+    std::erase_if(rest.terms, [&](const Entry& e) { return e.index == j; });
+    const Interval sides = -pivot * Interval{work.lower[j], work.upper[j]};
+    work.remove_row(index);
+    work.add_row(rest, sides.lower, sides.upper);
+    work.substitute(j, (-1 / pivot) * rest);
+  }
+}
+
+void implied_integers(Workspace& work) {
+  for (int j = 0; j < work.column_count(); ++j) {
+    if (work.integer[j] || work.rows_of(j).empty()) continue;
+    // The column's value is whole where such a row is tight.
+    const auto is_whole_in = [&](int index) {
+      const Workspace::Row& row = work.rows[index];
+      const double pivot = row.coefficient(j);
+      return row.is_linear() && is_whole(row.lower / pivot) && is_whole(row.upper / pivot) &&
+             std::ranges::all_of(row.terms, [&](const Entry& e) {
+               return e.index == j || (work.integer[e.index] && is_whole(e.value / pivot));
+             });
+    };
+    const std::vector<int>& uses = work.rows_of(j);
+    if (std::ranges::none_of(uses, [&](int index) { return work.rows[index].is_equation() && is_whole_in(index); }) &&
+        !(is_whole(work.lower[j]) && is_whole(work.upper[j]) && std::ranges::all_of(uses, is_whole_in)))
+      continue;
+    work.integer[j] = true;
+    work.tighten(j, {work.lower[j], work.upper[j]});
+    work.note_change();
+  }
+}
+
 }  // namespace conifer::reduce

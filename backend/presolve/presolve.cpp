@@ -7,6 +7,30 @@
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer {
+namespace {
+
+/// Repeats the quick reductions until they find nothing more.
+void tidy(Workspace& work, const Budget& budget) {
+  constexpr int most_rounds = 50;
+  for (int round = 0; round < most_rounds && !budget.exhausted(); ++round) {
+    const std::size_t before = work.changes();
+    for (const auto reduction :
+         {reduce::rows, reduce::columns, reduce::cones, reduce::equations, reduce::integer_rows}) {
+      if (!work.infeasible) reduction(work);
+    }
+    budget.spend(0.3 * (work.row_count() + work.column_count()));
+    if (work.infeasible || work.changes() == before) break;
+  }
+}
+
+std::optional<Presolved> conclude(Workspace& work, const ConicProblem& original) {
+  if (work.infeasible) return std::nullopt;
+  Presolved result = work.extract();
+  result.undo.original_size = original.variable_count();
+  return result;
+}
+
+}  // namespace
 
 std::vector<double> Undo::restore(Point x) const {
   std::vector<double> original(kept.size() + steps.size());
@@ -14,6 +38,7 @@ std::vector<double> Undo::restore(Point x) const {
   std::for_each(steps.rbegin(), steps.rend(), [&](const Step& step) {
     original[step.column] = step.value.at(original);
     for (const Affine& base : step.squares) original[step.column] += std::pow(base.at(original), 2);
+    original[step.column] = std::clamp(original[step.column], step.range.lower, step.range.upper);
   });
   original.resize(original_size);
   return original;
@@ -28,22 +53,36 @@ std::vector<double> Undo::project(Point x) const {
   return projected;
 }
 
-std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& budget, Depth depth) {
-  constexpr int most_rounds = 50;
+std::optional<Presolved> presolve_quickly(const ConicProblem& problem, const Budget& budget) {
   Workspace work(split_power_cones(problem));
-  for (int round = 0; round < most_rounds && !budget.exhausted(); ++round) {
+  tidy(work, budget);
+  return conclude(work, problem);
+}
+
+std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& budget, const Pieces& pieces) {
+  constexpr int most_rounds = 6;
+  const Budget::Charge charge(budget, Piece::presolve);
+  Workspace work(split_power_cones(problem));
+  const auto run = [&](Piece piece, const auto& reduction) {
     const std::size_t before = work.changes();
-    for (const auto reduction :
-         {reduce::rows, reduce::columns, reduce::cones, reduce::equations, reduce::integer_rows}) {
-      if (!work.infeasible) reduction(work);
-    }
-    if (depth == Depth::full && !work.infeasible) reduce::rotations(work);
-    if (work.infeasible || work.changes() == before) break;
+    if (work.infeasible || !pieces.has(piece) || budget.exhausted()) return;
+    const Budget::Charge own(budget, piece);
+    reduction(work);
+    if (work.changes() > before) tidy(work, budget);
+  };
+  tidy(work, budget);
+  reduce::rotations(work);
+  reduce::slacks(work);
+  tidy(work, budget);
+  for (int round = 0; round < most_rounds && problem.integer_count() > 0; ++round) {
+    const std::size_t before = work.changes();
+    run(Piece::duplicates, reduce::duplicates);
+    run(Piece::implied_integers, reduce::implied_integers);
+    run(Piece::coefficients, [&](Workspace& own) { reduce::coefficients(own, budget); });
+    run(Piece::probing, [&](Workspace& own) { reduce::probing(own, budget); });
+    if (200 * (work.changes() - before) <= work.rows.size()) break;
   }
-  if (work.infeasible) return std::nullopt;
-  Presolved result = work.extract();
-  result.undo.original_size = problem.variable_count();
-  return result;
+  return conclude(work, problem);
 }
 
 }  // namespace conifer

@@ -4,17 +4,20 @@
 #include <vector>
 
 #include "backend/budget.hpp"
+#include "dcp/conic/interval.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {
 
 /// Maps points of a presolved problem back to the original.
 struct Undo {
-  /// A variable that was removed, as a function of those that remained at the time: `value` plus a sum of squares.
+  /// A variable that was removed, as a function of those that remained at the time: `value` plus a sum of squares,
+  /// moved into a range.
   struct Step {
     int column;
     Affine value;
     std::vector<Affine> squares = {};
+    Interval range = {};
   };
 
   int original_size = 0;
@@ -34,12 +37,10 @@ struct Presolved {
   Undo undo;
 };
 
-enum class Depth {
-  basic,  ///< Quick, and each member of a cone that stays keeps its meaning, so its dual does.
-  full,
-};
-
 /// Simplifies a problem, keeping at least one optimal point. Returns nothing if it proves the problem infeasible.
-std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& budget, Depth depth);
+std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& budget, const Pieces& pieces);
+
+/// The same with only the quick reductions. Each member of a cone that stays keeps its meaning, so its dual does.
+std::optional<Presolved> presolve_quickly(const ConicProblem& problem, const Budget& budget);
 
 }  // namespace conifer

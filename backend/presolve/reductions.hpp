@@ -16,7 +16,17 @@ void columns(Workspace& work);
 void equations(Workspace& work);
 /// Cones that are linear or lie on a face, and the bounds that cones imply.
 void cones(Workspace& work);
-/// Writes |(u - v, y)| <= u + v as the rotated cone that it is.
+/// Writes |(u - v, y)| <= u + v as the rotated cone that it is, and |y|^2 <= 2 u u as a second-order cone.
 void rotations(Workspace& work);
+/// Turns an equation with a column that is nowhere else into a row with that column's range.
+void slacks(Workspace& work);
+/// Merges rows, and columns, that are multiples of each other.
+void duplicates(Workspace& work);
+/// Marks the continuous columns that are whole in some optimum.
+void implied_integers(Workspace& work);
+/// Shrinks the coefficients of binaries in one-sided rows to what the bounds need.
+void coefficients(Workspace& work, const Budget& budget);
+/// Tries each binary both ways: that fixes and aggregates integers, and shrinks coefficients further.
+void probing(Workspace& work, const Budget& budget);
 
 }  // namespace conifer::reduce

@@ -81,7 +81,7 @@ void Workspace::add_cone(ConeKind kind, std::vector<Affine> members) {
   note_change();
 }
 
-void Workspace::replace_member(int row, Affine value) {
+void Workspace::replace_row(int row, Affine value) {
   normalize(value.terms);
   for (const Entry& entry : rows[row].terms) std::erase(column_rows_[entry.index], row);
   for (const Entry& entry : value.terms) column_rows_[entry.index].push_back(row);
@@ -176,6 +176,20 @@ void Workspace::substitute(int column, Affine value) {
   removed_[column] = true;
   steps_.push_back({column, std::move(value)});
   note_change();
+}
+
+ConicProblem Workspace::snapshot() const {
+  ConicProblem problem;
+  for (int j = 0; j < column_count(); ++j) problem.add_variable(lower[j], upper[j], integer[j] && !removed_[j]);
+  for (const Row& row : rows) {
+    if (row.is_linear()) problem.add_row(row.terms, row.lower, row.upper);
+  }
+  for (const WorkCone& cone : cones) {
+    std::vector<Affine> members;
+    for (const int row : cone.members) members.push_back(member(row));
+    if (cone.alive) problem.add_cone(cone.shape.kind, std::move(members), cone.shape.weights);
+  }
+  return problem;
 }
 
 Presolved Workspace::extract() {

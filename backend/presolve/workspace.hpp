@@ -31,6 +31,8 @@ class Workspace {
 
   explicit Workspace(const ConicProblem& problem);
   [[nodiscard]] Presolved extract();
+  /// The constraints as they stand, with all columns in their places.
+  [[nodiscard]] ConicProblem snapshot() const;
 
   [[nodiscard]] int column_count() const { return static_cast<int>(cost.size()); }
   [[nodiscard]] int row_count() const { return static_cast<int>(rows.size()); }
@@ -57,7 +59,8 @@ class Workspace {
   /// A free continuous column, with the value that it has in a point of the original problem.
   int add_column(Affine value);
   void add_cone(ConeKind kind, std::vector<Affine> members);
-  void replace_member(int row, Affine value);
+  /// Gives a row other terms, and a member another constant too.
+  void replace_row(int row, Affine value);
   /// Takes a column out of all its rows, as if it were 0, and has the undo step give it a value.
   void define(Undo::Step step);
   void remove_row(int row);

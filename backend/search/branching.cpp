@@ -8,14 +8,21 @@ namespace conifer {
 namespace {
 
 /// Observations in each direction that make a pseudocost reliable.
-constexpr int reliable = 2;
+
+#define TUNE(n, v)                                           \
+  ([] {                                                      \
+    static const double t = getenv(n) ? atof(getenv(n)) : v; \
+    return t;                                                \
+  }())
+const int reliable = TUNE("REL", 2);
 /// Probing stops after this many candidates without a better one.
 constexpr int lookahead = 6;
 
 }  // namespace
 
-Branching::Branching(int columns, std::int64_t seed) : histories_(columns), tie_breaks_(columns) {
-  std::mt19937_64 random(seed);
+Branching::Branching(int columns, const Settings& settings, const Budget& budget)
+    : pieces_(settings.pieces), budget_(budget), histories_(columns), tie_breaks_(columns) {
+  std::mt19937_64 random(settings.seed);
   for (double& factor : tie_breaks_) factor = 1 + 1e-4 * std::ldexp(static_cast<double>(random()), -64);
 }
 
@@ -33,12 +40,36 @@ void Branching::record(int column, bool is_up, double distance, double gain) {
   }
 }
 
+void Branching::record_inferences(int column, bool is_up, std::size_t changes, bool closed) {
+  for (History* history : {&histories_[column][is_up ? 1 : 0], &overall_[is_up ? 1 : 0]}) {
+    history->inferences += static_cast<double>(changes);
+    history->closings += closed ? 1 : 0;
+    ++history->branchings;
+  }
+}
+
+/// A factor near 1.
+double Branching::inference_score(int column) const {
+  double product = 1;
+  for (const int side : {0, 1}) {
+    const History& own = histories_[column][side];
+    const History& all = overall_[side];
+    // Each rate starts as the average one, and is measured against that.
+    const auto relative = [&](double History::*total) {
+      const double average = (all.*total + 0.5) / (all.branchings + 1);
+      return (own.*total + average) / (own.branchings + 1) / average;
+    };
+    product *= relative(&History::inferences) * relative(&History::closings);
+  }
+  return pieces_.has(Piece::inference) ? std::pow(product, TUNE("INFER", 0.15)) : 1;
+}
+
 Split Branching::choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation,
                         double cutoff) {
   const double bound = relaxation.bound();
   const double least_gain = 1e-7 * std::max(1e-3, std::abs(bound));
   const auto score = [&](int column, double down, double up) {
-    return std::max(down, least_gain) * std::max(up, least_gain) * tie_breaks_[column];
+    return std::max(down, least_gain) * std::max(up, least_gain) * inference_score(column) * tie_breaks_[column];
   };
   std::vector<std::pair<double, Entry>> ranked;
   for (const Entry& candidate : fractional) {
@@ -55,12 +86,14 @@ Split Branching::choose(const std::vector<Entry>& fractional, const Domain& doma
   for (auto [value, candidate] : ranked) {
     const int column = candidate.index;
     Split split{column, candidate.value, std::floor(candidate.value)};
-    const bool affordable = probing_work_ < 0.4 * relaxation.work() + 2000;
+    const bool affordable =
+        pieces_.has(Piece::strong_branching) && probing_work_ < TUNE("SB", 0.3) * budget_.work() + TUNE("SBBASE", 5e4);
     if (std::min(histories_[column][0].count, histories_[column][1].count) < reliable && affordable) {
-      const double before = relaxation.work();
+      const Budget::Charge charge(budget_, Piece::strong_branching);
+      const double before = budget_.work();
       split.bounds = {relaxation.probe(column, domain.lower()[column], split.down, cutoff),
                       relaxation.probe(column, split.down + 1, domain.upper()[column], cutoff)};
-      probing_work_ += relaxation.work() - before;
+      probing_work_ += budget_.work() - before;
       record(column, false, split.value - split.down, split.bounds[0] - bound);
       record(column, true, split.down + 1 - split.value, split.bounds[1] - bound);
       if (std::max(split.bounds[0], split.bounds[1]) >= cutoff) return split;

@@ -6,6 +6,7 @@
 
 #include "backend/search/domain.hpp"
 #include "backend/search/relaxation.hpp"
+#include "backend/settings.hpp"
 
 namespace conifer {
 
@@ -18,23 +19,32 @@ struct Split {
 };
 
 /// Chooses variables by pseudocosts: the gain in the bound per unit of change, as seen so far. Until a variable has a
-/// history, its children are probed (Achterberg, Koch and Martin, "Branching rules revisited").
+/// history, its children are probed (Achterberg, Koch and Martin, "Branching rules revisited"). Between equal gains, it
+/// prefers a variable whose branches have fixed much and closed many nodes.
 class Branching {
  public:
-  Branching(int columns, std::int64_t seed);
+  Branching(int columns, const Settings& settings, const Budget& budget);
 
   /// Takes the fractional variables of the relaxation's last point, which it may spoil.
   Split choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation, double cutoff);
   void record(int column, bool is_up, double distance, double gain);
+  /// How many bounds a branch changed, and whether that closed its node.
+  void record_inferences(int column, bool is_up, std::size_t changes, bool closed);
 
  private:
   struct History {
     double gains = 0;
     int count = 0;
+    double inferences = 0;
+    double closings = 0;
+    int branchings = 0;
   };
 
   [[nodiscard]] double pseudocost(int column, bool is_up) const;
+  [[nodiscard]] double inference_score(int column) const;
 
+  Pieces pieces_;
+  const Budget& budget_;
   std::vector<std::array<History, 2>> histories_;
   std::array<History, 2> overall_;
   std::vector<double> tie_breaks_;

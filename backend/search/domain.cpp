@@ -2,17 +2,94 @@
 
 #include <algorithm>
 
+#include "backend/cones/boundary.hpp"
 #include "backend/presolve/activity.hpp"
 
 namespace conifer {
+namespace {
 
-Domain::Domain(const ConicProblem& problem)
+constexpr double work_per_entry = 0.008;
+constexpr std::size_t most_learnt_rows = 300;
+
+std::size_t bound_index(int column, bool is_upper) { return 2 * static_cast<std::size_t>(column) + (is_upper ? 1 : 0); }
+
+std::vector<Entry> scaled(Entries entries, double factor) {
+  std::vector<Entry> result(entries.begin(), entries.end());
+  for (Entry& entry : result) entry.value *= factor;
+  return result;
+}
+
+}  // namespace
+
+Domain::Domain(const ConicProblem& problem, const Budget& budget, bool through_cones)
     : problem_(problem),
-      columns_(problem.rows.transposed(problem.variable_count())),
+      budget_(budget),
       lower_(problem.lower),
       upper_(problem.upper),
-      queued_(problem.rows.size(), true) {
-  for (int i = 0; i < problem.rows.size(); ++i) queue_.push_back(i);
+      rows_(1),
+      watchers_(2 * lower_.size()),
+      cones_(lower_.size()),
+      excluded_(2 * lower_.size()),
+      queued_(problem.cones.size() + 1) {
+  for (int i = 0; i < problem.rows.size(); ++i) {
+    if (problem.row_upper[i] < infinity)
+      set_row(static_cast<int>(rows_.size()), scaled(problem.rows[i], 1), problem.row_upper[i]);
+    if (problem.row_lower[i] > -infinity)
+      set_row(static_cast<int>(rows_.size()), scaled(problem.rows[i], -1), -problem.row_lower[i]);
+  }
+  first_learnt_ = rows_.size();
+  for (int c = 0; through_cones && c < std::ssize(problem.cones); ++c) {
+    const Cone& cone = problem.cones[c];
+    if (cone.kind == ConeKind::semidefinite || (cone.kind == ConeKind::power && cone.heads() != 2)) continue;
+    const Entries terms = problem.terms_of(cone);
+    // The ranges of long members are too wide to say anything.
+    if (std::ssize(terms) > 3 * cone.size) continue;
+    for (const Entry& term : terms) cones_[term.index].push_back(c);
+    enqueue(c);
+  }
+}
+
+void Domain::set_row(int index, std::vector<Entry> entries, double side) {
+  if (index == std::ssize(rows_)) {
+    rows_.emplace_back();
+    queued_.push_back(false);
+  }
+  Row& row = rows_[index];
+  for (const Entry& old : row.entries)
+    std::erase_if(watchers_[bound_index(old.index, old.value < 0)],
+                  [&](const Entry& watcher) { return watcher.index == index; });
+  row = {.entries = std::move(entries), .side = side, .last_use = clock_};
+  for (const auto [j, value] : row.entries) {
+    watchers_[bound_index(j, value < 0)].push_back({index, value});
+    const double bound = value < 0 ? upper_[j] : lower_[j];
+    row.least += std::isinf(bound) ? 0 : value * bound;
+    row.infinities += static_cast<int>(std::isinf(bound));
+    row.widest = std::max(row.widest, std::abs(value) * (problem_.upper[j] - problem_.lower[j]));
+  }
+  enqueue(static_cast<int>(problem_.cones.size()) + index);
+}
+
+void Domain::limit_objective(double most) {
+  if (!(most - problem_.offset < rows_[0].side)) return;
+  std::vector<Entry> costs;
+  for (int j = 0; j < problem_.variable_count(); ++j) {
+    if (problem_.cost[j] != 0) costs.push_back({j, problem_.cost[j]});
+  }
+  set_row(0, std::move(costs), most - problem_.offset);
+}
+
+void Domain::exclude(Literal first, Literal second) {
+  excluded_[first].push_back(second);
+  excluded_[second].push_back(first);
+}
+
+void Domain::learn(std::vector<Entry> entries, double side) {
+  const auto learnt = rows_.begin() + static_cast<std::ptrdiff_t>(first_learnt_);
+  const auto place = rows_.size() < first_learnt_ + most_learnt_rows
+                         ? rows_.end()
+                         : std::ranges::min_element(learnt, rows_.end(), {}, &Row::last_use);
+  ++clock_;
+  set_row(static_cast<int>(place - rows_.begin()), std::move(entries), side);
 }
 
 std::vector<Entry> Domain::fractional(std::span<const int> integers, Point x, double tolerance) const {
@@ -24,47 +101,97 @@ std::vector<Entry> Domain::fractional(std::span<const int> integers, Point x, do
   return found;
 }
 
-void Domain::apply(const BoundChange& change) {
-  double& bound = (change.is_upper ? upper_ : lower_)[change.column];
-  if (change.is_upper ? change.value >= bound : change.value <= bound) return;
-  trail_.push_back({change.column, change.is_upper, bound});
-  bound = change.value;
-  empty_ = empty_ || lower_[change.column] > upper_[change.column];
-  for (const Entry& entry : columns_[change.column]) {
-    // Only a rise of the least activity matters to an upper side, and the other way round.
-    const bool raises_least = (entry.value > 0) != change.is_upper;
-    if (queued_[entry.index] || std::isinf((raises_least ? problem_.row_upper : problem_.row_lower)[entry.index]))
-      continue;
-    queued_[entry.index] = true;
-    queue_.push_back(entry.index);
+void Domain::enqueue(int item) {
+  if (queued_[item]) return;
+  queued_[item] = true;
+  queue_.push_back(item);
+}
+
+void Domain::move_bound(int column, bool is_upper, double value, bool wakes) {
+  const double old = std::exchange((is_upper ? upper_ : lower_)[column], value);
+  const double step = (std::isinf(value) ? 0 : value) - (std::isinf(old) ? 0 : old);
+  const int infinities = static_cast<int>(std::isinf(value)) - static_cast<int>(std::isinf(old));
+  const std::vector<Entry>& watchers = watchers_[bound_index(column, is_upper)];
+  budget_.spend(work_per_entry * static_cast<double>(watchers.size() + 1));
+  for (const auto [index, coefficient] : watchers) {
+    Row& row = rows_[index];
+    row.least += coefficient * step;
+    row.infinities += infinities;
+    if (wakes && row.infinities <= 1 && (row.infinities == 1 || row.side - row.least < row.widest))
+      enqueue(static_cast<int>(problem_.cones.size()) + index);
   }
+}
+
+void Domain::apply(const BoundChange& change) {
+  const auto [column, is_upper, value] = change;
+  const double old = (is_upper ? upper_ : lower_)[column];
+  if (empty_ || (is_upper ? value >= old : value <= old)) return;
+  if (is_upper ? value < lower_[column] : value > upper_[column]) {
+    empty_ = true;
+    return;
+  }
+  trail_.push_back({column, is_upper, old});
+  move_bound(column, is_upper, value, true);
+  for (const int cone : cones_[column]) enqueue(cone);
+  for (const Literal other : excluded_[literal_of(column, !is_upper)]) apply(making_true(negation(other)));
 }
 
 bool Domain::propagate() {
   // Bounds can creep for ever, as in x < y < x over unbounded integers.
   const std::size_t most = 10 * queued_.size() + 100;
+  const int cones = static_cast<int>(problem_.cones.size());
   for (std::size_t next = 0; next < queue_.size(); ++next) {
-    queued_[queue_[next]] = false;
-    if (!empty_ && next < most) propagate_row(queue_[next]);
+    const int item = queue_[next];
+    queued_[item] = false;
+    if (empty_ || next >= most) continue;
+    if (item < cones) {
+      propagate_cone(problem_.cones[item]);
+    } else {
+      propagate_row(rows_[item - cones]);
+    }
   }
   queue_.clear();
   return !empty_;
 }
 
-void Domain::propagate_row(int row) {
-  const Entries entries = problem_.rows[row];
-  work_ += static_cast<double>(entries.size());
-  const double low = problem_.row_lower[row];
-  const double high = problem_.row_upper[row];
-  const Activity activity(entries, lower_, upper_);
-  if (activity.contradicts(low, high)) {
-    empty_ = true;
-    return;
-  }
-  const double slack = std::min(high - activity.range().lower, activity.range().upper - low);
-  for (const Entry& entry : entries) {
+void Domain::propagate_row(Row& row) {
+  budget_.spend(work_per_entry * static_cast<double>(2 * row.entries.size() + 4));
+  const Activity activity(row.entries, lower_, upper_);
+  if (row.infinities == 0) row.least = activity.range().lower;
+  const std::size_t before = mark();
+  empty_ = activity.contradicts(-infinity, row.side);
+  const double slack = row.side - activity.range().lower;
+  for (const Entry& entry : row.entries) {
     const double width = std::abs(entry.value) * (upper_[entry.index] - lower_[entry.index]);
-    if (width > 0 && !(width < slack)) narrow(entry.index, without_huge_ends(activity.implied(entry, low, high)));
+    if (!empty_ && width > 0 && !(width < slack))
+      narrow(entry.index, without_huge_ends(activity.implied(entry, -infinity, row.side)));
+  }
+  if (empty_ || mark() > before) row.last_use = clock_;
+}
+
+void Domain::propagate_cone(const Cone& cone) {
+  budget_.spend(work_per_entry * 10 * cone.size);
+  const auto shift = [&](int k) {
+    return Interval{problem_.member_constant[cone.first + k], problem_.member_constant[cone.first + k]};
+  };
+  ranges_.clear();
+  for (int k = 0; k < cone.size; ++k) {
+    const Activity activity(problem_.members[cone.first + k], lower_, upper_);
+    ranges_.push_back(activity.safe_range(shift(k).lower));
+  }
+  narrow_members(cone, ranges_);
+  for (int k = 0; k < cone.size && !empty_; ++k) {
+    const Entries terms = problem_.members[cone.first + k];
+    const Activity activity(terms, lower_, upper_);
+    // An end that the member had before says nothing.
+    const Interval before = activity.safe_range(shift(k).lower);
+    const Interval sides = Interval{ranges_[k].lower > before.lower ? ranges_[k].lower : -infinity,
+                                    ranges_[k].upper < before.upper ? ranges_[k].upper : infinity} +
+                           -1 * shift(k);
+    if (sides.lower == -infinity && sides.upper == infinity) continue;
+    empty_ = activity.contradicts(sides.lower, sides.upper);
+    for (const Entry& term : terms)
+      narrow(term.index, without_huge_ends(activity.implied(term, sides.lower, sides.upper)));
   }
 }
 
@@ -97,8 +224,8 @@ std::vector<int> Domain::changed_since(std::size_t mark) const {
 
 void Domain::undo(std::size_t mark) {
   for (; trail_.size() > mark; trail_.pop_back())
-    (trail_.back().is_upper ? upper_ : lower_)[trail_.back().column] = trail_.back().value;
-  for (const int row : queue_) queued_[row] = false;
+    move_bound(trail_.back().column, trail_.back().is_upper, trail_.back().value, false);
+  for (const int item : queue_) queued_[item] = false;
   queue_.clear();
   empty_ = false;
 }

@@ -21,10 +21,10 @@ void snap(const ConicProblem& problem, std::vector<double>& x) {
 Incumbent::Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks)
     : original_(original), settings_(settings), hooks_(hooks), transformed_(&original) {}
 
-void Incumbent::view_through(const ConicProblem& transformed, Restore restore) {
+void Incumbent::view_through(const ConicProblem& transformed, Restore restore, std::vector<double> point) {
   transformed_ = &transformed;
   restore_ = std::move(restore);
-  viewed_.clear();
+  viewed_ = std::move(point);
   std::vector<Entry> costs;
   for (int j = 0; j < transformed.variable_count(); ++j) {
     if (transformed.cost[j] != 0) costs.push_back({j, transformed.cost[j]});
@@ -104,12 +104,21 @@ void Incumbent::update_cutoff() {
   if (const double lower = value_ - margin * step_; lower < cutoff_ && attainable(lower) >= cutoff_) cutoff_ = lower;
 }
 
+void Incumbent::restart(double excluded, const Progress& progress) {
+  excluded_ = std::min(excluded_, attainable(excluded));
+  if (progress.bound) floor_ = original_.maximize ? -*progress.bound : *progress.bound;
+}
+
+std::optional<Status> Incumbent::status_at(double bound) const {
+  if (!prunes(proven(bound))) return std::nullopt;
+  return exists() ? Status::optimal : Status::infeasible;
+}
+
 Progress Incumbent::progress(double bound) const {
   const double sense = original_.maximize ? -1 : 1;
   Progress result;
   if (exists()) result.objective = sense * value_ + 0.0;
-  if (const double proven = std::min(attainable(bound), value_); std::isfinite(proven))
-    result.bound = sense * proven + 0.0;
+  if (const double least = std::min(proven(bound), value_); std::isfinite(least)) result.bound = sense * least + 0.0;
   return result;
 }
 

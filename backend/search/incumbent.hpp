@@ -18,8 +18,11 @@ class Incumbent {
 
   Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks);
 
-  /// From now on, points are those of a transformed problem with the same objective values.
-  void view_through(const ConicProblem& transformed, Restore restore);
+  /// From now on, points are those of a transformed problem with the same objective values. `point` is the best one
+  /// in its variables, if that is known.
+  void view_through(const ConicProblem& transformed, Restore restore, std::vector<double> point = {});
+  /// Before a search of what is left: the bound of what is not, and how far the search had come.
+  void restart(double excluded, const Progress& progress);
 
   /// Rounds the integers, and keeps the point if it is then feasible and better. Returns whether it is feasible.
   bool offer(Point point, double tolerance = feasibility_tolerance);
@@ -37,15 +40,20 @@ class Incumbent {
   [[nodiscard]] Point point() const { return viewed_; }
   /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
   [[nodiscard]] double cutoff() const { return cutoff_; }
+  /// A point above this is worse than the incumbent, so ruling it out costs the final bound nothing.
+  [[nodiscard]] double ceiling() const { return attainable(cutoff_) >= value_ ? cutoff_ : std::min(value_, demanded_); }
   [[nodiscard]] bool prunes(double bound) const { return bound >= cutoff_; }
   /// The least value that a point can have at or above a bound: more than the bound if the objective moves in steps.
   [[nodiscard]] double attainable(double bound) const;
 
+  /// What a bound proves, if anything.
+  [[nodiscard]] std::optional<Status> status_at(double bound) const;
   [[nodiscard]] Progress progress(double bound) const;
   [[nodiscard]] Solution solution(Status status, double bound) const;
   [[nodiscard]] const Hooks& hooks() const { return hooks_; }
 
  private:
+  [[nodiscard]] double proven(double bound) const { return std::max(floor_, std::min(attainable(bound), excluded_)); }
   void update_cutoff();
   void add_to_pool(double objective, const std::vector<double>& x);
 
@@ -59,6 +67,8 @@ class Incumbent {
   double value_ = infinity;
   double cutoff_ = infinity;
   double demanded_ = infinity;
+  double excluded_ = infinity;
+  double floor_ = -infinity;
   double violation_ = 0;
   std::vector<double> x_;
   std::vector<double> viewed_;

@@ -5,14 +5,25 @@
 namespace conifer {
 namespace {
 
-constexpr std::size_t warm_start_budget = std::size_t{200} << 20U;
+constexpr std::size_t warm_start_budget = std::size_t{150} << 20U;
 
 /// Among equal bounds the deeper node goes first, since it is nearer to a solution.
 bool is_worse(const Node& a, const Node& b) { return a.bound != b.bound ? a.bound > b.bound : a.depth < b.depth; }
 
 }  // namespace
 
+void NodeQueue::turn_depth_first() {
+  is_depth_first_ = true;
+  for (Node& node : heap_) node.start = nullptr;
+  start_bytes_ = 0;
+}
+
 void NodeQueue::push(Node node) {
+  if (is_depth_first_) {
+    const double least = std::min(node.bound, stack_.empty() ? infinity : stack_.back().second);
+    stack_.emplace_back(std::move(node), least);
+    return;
+  }
   if (start_bytes_ > warm_start_budget) node.start = nullptr;
   if (node.start) start_bytes_ += node.start->bytes();
   heap_.push_back(std::move(node));
@@ -20,6 +31,11 @@ void NodeQueue::push(Node node) {
 }
 
 Node NodeQueue::pop() {
+  if (!stack_.empty()) {
+    Node node = std::move(stack_.back().first);
+    stack_.pop_back();
+    return node;
+  }
   std::pop_heap(heap_.begin(), heap_.end(), is_worse);
   Node node = std::move(heap_.back());
   heap_.pop_back();

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -34,19 +36,28 @@ struct Node {
   std::shared_ptr<const Relaxation::WarmStart> start;
 };
 
-/// The open nodes, best bound first.
+/// The open nodes, best bound first, or last in first out once memory is short.
 class NodeQueue {
  public:
-  [[nodiscard]] bool empty() const { return heap_.empty(); }
-  [[nodiscard]] std::size_t size() const { return heap_.size(); }
-  [[nodiscard]] double bound() const { return empty() ? infinity : heap_.front().bound; }
+  [[nodiscard]] bool empty() const { return size() == 0; }
+  [[nodiscard]] std::size_t size() const { return heap_.size() + stack_.size(); }
+  [[nodiscard]] double bound() const {
+    return std::min(heap_.empty() ? infinity : heap_.front().bound, stack_.empty() ? infinity : stack_.back().second);
+  }
+  [[nodiscard]] bool is_depth_first() const { return is_depth_first_; }
+
+  /// From now on each subtree is finished before the next begins, so that no more nodes pile up. Those that wait lose
+  /// their warm starts, which makes room for that.
+  void turn_depth_first();
 
   /// The node loses its warm start if those that wait already take too much memory.
   void push(Node node);
   Node pop();
 
  private:
-  std::vector<Node> heap_;
+  std::deque<Node> heap_;
+  std::vector<std::pair<Node, double>> stack_;  ///< Each with the least bound up to it.
+  bool is_depth_first_ = false;
   std::size_t start_bytes_ = 0;
 };
 

@@ -2,9 +2,21 @@
 
 #include <memory>
 
-#include "dcp/conic/sparse.hpp"
+#include "backend/lp/linear_program.hpp"
 
 namespace conifer {
+
+class Implications;
+
+/// What holds at every node, for cuts that rest on integrality.
+struct CutRequest {
+  Point lower;
+  Point upper;
+  const Implications& implications;
+  bool at_root;
+  bool generates;  ///< Or takes only what the pool has.
+  bool checks;     ///< That the known solution is kept.
+};
 
 /// What the tree asks of the continuous relaxation of its nodes. It minimises.
 class Relaxation {
@@ -53,8 +65,18 @@ class Relaxation {
   [[nodiscard]] virtual std::shared_ptr<const WarmStart> save() = 0;
   virtual void restore(const WarmStart& start) = 0;
 
-  /// The work so far, in pivots or the like.
-  [[nodiscard]] virtual double work() const = 0;
+  // The rest is for relaxations that are linear programs.
+
+  /// Whether the last solve was an LP's.
+  [[nodiscard]] virtual bool has_lp() const { return false; }
+  /// A cheap `refine`, with cuts that rest on integrality too.
+  virtual bool separate(const CutRequest& /*request*/) { return false; }
+  /// After `closed`: by how much the proof that `reduced_costs` belong to rules out a point with at most this value.
+  [[nodiscard]] virtual double excess(double /*value*/) const { return 0; }
+  /// The LP as it stands.
+  [[nodiscard]] virtual std::unique_ptr<LinearProgram> copy_of_lp() const { return nullptr; }
+  /// Adds to the problem those cuts that rest on integrality and are in the LP now.
+  virtual void hand_over_cuts(ConicProblem& /*problem*/) const {}
 };
 
 }  // namespace conifer

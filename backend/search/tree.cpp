@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "backend/search/conflicts.hpp"
 #include "backend/tolerances.hpp"
 
 namespace conifer {
@@ -12,9 +13,15 @@ namespace {
 using Outcome = Relaxation::Outcome;
 using Effort = Relaxation::Effort;
 
-/// Rounds of cuts at a fractional point: at the root, and elsewhere.
-constexpr int root_rounds = 60;
-constexpr int node_rounds = 2;
+#define TUNE(n, v)                                           \
+  ([] {                                                      \
+    static const double t = getenv(n) ? atof(getenv(n)) : v; \
+    return t;                                                \
+  }())
+/// A tree this small is not worth a search for symmetry.
+constexpr std::int64_t nodes_before_symmetry = 8;
+/// The search turns depth-first at this share of the memory limit.
+constexpr double crowded = 0.8;
 /// A node that is not settled after this many rounds is split or given up.
 constexpr int most_rounds = 2000;
 constexpr int most_stalls = 200;
@@ -27,47 +34,92 @@ Tree::Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incum
       incumbent_(incumbent),
       settings_(setup.settings),
       budget_(setup.budget),
-      known_(setup.known),
-      reports_(setup.reports),
+      setup_(setup),
       integers_(problem.integer_columns()),
-      domain_(problem),
-      branching_(problem.variable_count(), setup.settings.seed),
-      random_(setup.settings.seed),
-      heuristics_({problem, integers_, relaxation, incumbent, setup.budget, random_}) {}
+      global_(problem, budget_, has(Piece::cone_propagation)),
+      domain_(global_),
+      branching_(problem.variable_count(), settings_, budget_),
+      cuts_(problem, global_, settings_.pieces, budget_, !setup.shares_relaxation),
+      heuristics_({problem, integers_, relaxation, incumbent, budget_, setup_.search}, global_, settings_),
+      reported_value_(incumbent.value()),
+      nodes_(setup.earlier_nodes) {}
 
 Solution Tree::run() {
   std::optional<Status> stopped;
   std::optional<Node> next = Node{};
-  while (next || !open_.empty()) {
-    if (!next) {
-      next = open_.pop();
-      if (!incumbent_.prunes(next->bound)) enter(*next);
-    }
+  while ((next || !open_.empty()) && !restarts_) {
+    const bool dives = next.has_value();
+    if (!dives) next = open_.pop();
     current_bound_ = next->bound;
-    if (incumbent_.prunes(next->bound)) {
-      close(next->bound);
+    if (incumbent_.prunes(next->bound) || nothing_is_wanted_) {
+      if (!nothing_is_wanted_) close(next->bound);
       next.reset();
     } else {
-      stopped = nodes_ >= settings_.node_limit ? Status::node_limit : budget_.exhausted();
-      if (stopped) break;
+      if ((stopped = reason_to_stop())) break;
+      if (!dives) enter(*next);
       next = process(std::move(*next));
       if (unbounded_) return incumbent_.solution(Status::unbounded, -infinity);
+      follow_cutoff();
+      restarts_ = restarts_ || should_restart();
     }
     current_bound_ = next ? next->bound : infinity;
     report();
   }
-  const bool proven = incumbent_.prunes(incumbent_.attainable(bound()));
-  const Status status = !proven               ? stopped.value_or(Status::numerical_trouble)
-                        : incumbent_.exists() ? Status::optimal
-                                              : Status::infeasible;
-  Solution solution = incumbent_.solution(status, bound());
+  const std::optional<Status> proven = incumbent_.status_at(bound());
+  restarts_ = restarts_ && !proven;
+  Solution solution = incumbent_.solution(proven.value_or(stopped.value_or(Status::numerical_trouble)), bound());
   solution.nodes = nodes_;
   solution.open_nodes = static_cast<std::int64_t>(open_.size());
   return solution;
 }
 
+std::optional<Status> Tree::reason_to_stop() {
+  if (nodes_ >= settings_.node_limit) return Status::node_limit;
+  if (settings_.memory_limit < infinity && nodes_ % 16 == 1) {
+    const double used = resident_megabytes();
+    if (used >= settings_.memory_limit) return Status::memory_limit;
+    if (used >= crowded * settings_.memory_limit && !open_.is_depth_first()) {
+      incumbent_.hooks().say("Memory is short, so the search turns depth-first.");
+      open_.turn_depth_first();
+    }
+  }
+  return budget_.exhausted();
+}
+
+bool Tree::should_restart() const {
+  const std::int64_t own_nodes = nodes_ - setup_.earlier_nodes;
+  if (!has(Piece::restarts) || own_nodes > 500 || integers_.size() < 10 || nothing_is_wanted_) return false;
+  const auto fixed = std::ranges::count_if(integers_, [&](int j) { return global_.is_fixed(j); });
+  return static_cast<double>(fixed) >=
+         (own_nodes == 1 ? TUNE("RESTART", 0.2) : 0.4) * static_cast<double>(integers_.size());
+}
+
+std::pair<ConicProblem, double> Tree::remainder() const {
+  ConicProblem rest = problem_;
+  for (const int j : integers_) {
+    rest.lower[j] = global_.lower()[j];
+    rest.upper[j] = global_.upper()[j];
+  }
+  relaxation_.hand_over_cuts(rest);
+  return {std::move(rest), closed_bound_};
+}
+
+/// Draws what a better incumbent implies for every node.
+void Tree::follow_cutoff() {
+  if (!(incumbent_.cutoff() < std::exchange(followed_cutoff_, incumbent_.cutoff()))) return;
+  if (has(Piece::objective_propagation)) {
+    global_.limit_objective(incumbent_.ceiling());
+    domain_.limit_objective(incumbent_.ceiling());
+  }
+  root_costs_.apply(incumbent_.cutoff(), global_, [&](const BoundChange& change, double excluded) {
+    close(excluded);
+    global_.apply(change);
+  });
+  nothing_is_wanted_ = nothing_is_wanted_ || !global_.propagate();
+}
+
 void Tree::report() {
-  if (!reports_ || !incumbent_.hooks().progress) return;
+  if (!setup_.reports || !incumbent_.hooks().progress) return;
   Progress progress = incumbent_.progress(bound());
   progress.nodes = nodes_;
   progress.open_nodes = static_cast<std::int64_t>(open_.size());
@@ -78,10 +130,29 @@ void Tree::report() {
 /// Moves to a node that is not a child of the last one.
 void Tree::enter(const Node& node) {
   domain_.undo(root_mark_);
+  for (const int j : global_.changed_since(std::exchange(global_mark_, global_.mark()))) {
+    domain_.apply({j, false, global_.lower()[j]});
+    domain_.apply({j, true, global_.upper()[j]});
+  }
+  root_mark_ = domain_.mark();
   for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get()) {
     for (const BoundChange& change : path->changes) domain_.apply(change);
   }
   if (node.start) relaxation_.restore(*node.start);
+}
+
+void Tree::fix_orbits(const Node& node) {
+  if (!has(Piece::symmetry) || !node.branch || nodes_ < nodes_before_symmetry ||
+      (symmetry_ && symmetry_->generators().empty()))
+    return;
+  const Budget::Charge charge(budget_, Piece::symmetry);
+  if (!symmetry_) symmetry_.emplace(problem_, budget_);
+  std::vector<BoundChange> branchings{*node.branch};
+  for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get())
+    branchings.push_back(path->changes[0]);
+  for (const int j : symmetry_->orbital_zeros(branchings)) {
+    if (domain_.upper()[j] > 0) restrict_node({j, true, 0});
+  }
 }
 
 /// The bounds that rows imply for continuous variables add nothing to a relaxation but accuracy.
@@ -99,14 +170,19 @@ void Tree::restrict_node(const BoundChange& change) {
 std::optional<Node> Tree::process(Node node) {
   ++nodes_;
   visit_ = {};
+  visit_.mark = domain_.mark();
   relaxation_.begin_node();
+  cuts_.begin_node();
   if (node.branch) restrict_node(*node.branch);
+  fix_orbits(node);
+  const KnownSolution& known = setup_.known;
   Verdict verdict = Verdict::again;
   while (verdict == Verdict::again && !budget_.exhausted()) {
-    const bool holds_known = known_.is_wanted_in(domain_.lower(), domain_.upper(), incumbent_.cutoff());
+    const bool holds_known =
+        !domain_.is_empty() && known.is_wanted_in(domain_.lower(), domain_.upper(), incumbent_.cutoff());
     verdict = round(node);
-    if (holds_known && known_.is_wanted_in(problem_.lower, problem_.upper, incumbent_.cutoff())) {
-      known_.check_box(domain_.lower(), domain_.upper(), node.bound, "a round at a node");
+    if (holds_known && known.is_wanted_in(problem_.lower, problem_.upper, incumbent_.cutoff())) {
+      known.check_box(domain_.lower(), domain_.upper(), node.bound, "a round at a node");
     }
     ++visit_.rounds;
     current_bound_ = node.bound;
@@ -119,24 +195,48 @@ std::optional<Node> Tree::process(Node node) {
   if (verdict == Verdict::split) return branch(node);
   unbounded_ = verdict == Verdict::unbounded;
   // A node that a limit cut short goes back, and `run` stops at it.
-  if (verdict != Verdict::closed && budget_.exhausted()) return node;
+  if (verdict != Verdict::closed && (restarts_ || budget_.exhausted())) return node;
   close(node.bound);
   return std::nullopt;
 }
 
+bool Tree::propagate(const Node& node) {
+  const Budget::Charge charge(budget_, Piece::propagation);
+  follow_cutoff();
+  if (nothing_is_wanted_ || !domain_.propagate()) return false;
+  if (node.depth > 0) return true;
+  for (const int j : domain_.changed_since(std::exchange(root_mark_, domain_.mark()))) {
+    global_.apply({j, false, domain_.lower()[j]});
+    global_.apply({j, true, domain_.upper()[j]});
+  }
+  nothing_is_wanted_ = !global_.propagate();
+  return !nothing_is_wanted_;
+}
+
+void Tree::learn_from_branch(const Node& node, double bound) {
+  if (!node.branch || visit_.rounds > 0) return;
+  const bool is_up = !node.branch->is_upper;
+  branching_.record(node.branch->column, is_up, node.distance,
+                    std::min(bound, incumbent_.cutoff()) - node.parent_bound);
+  branching_.record_inferences(node.branch->column, is_up, domain_.mark() - visit_.mark, incumbent_.prunes(bound));
+}
+
 Tree::Verdict Tree::round(Node& node) {
-  if (!domain_.propagate()) {
-    node.bound = infinity;
+  if (!propagate(node)) {
+    learn_from_branch(node, node.bound = infinity);
     return Verdict::closed;
   }
+  const Budget::Charge charge(budget_, Piece::relaxations);
   pass_bounds(visit_.precise);
   const Outcome outcome = relaxation_.solve(incumbent_.cutoff());
   const double gain = relaxation_.bound() - std::exchange(visit_.last_bound, relaxation_.bound());
   visit_.stalls = gain > 1e-6 * std::abs(relaxation_.bound()) + 1e-12 ? 0 : visit_.stalls + 1;
   node.bound = std::max(node.bound, relaxation_.bound());
-  if (node.branch && !std::exchange(visit_.learned, true)) {
-    branching_.record(node.branch->column, !node.branch->is_upper, node.distance,
-                      std::min(relaxation_.bound(), incumbent_.cutoff()) - node.parent_bound);
+  learn_from_branch(node, relaxation_.bound());
+  if (outcome == Outcome::closed && has(Piece::conflicts) && !visit_.precise && node.depth > 0) {
+    const Budget::Charge learning(budget_, Piece::conflicts);
+    if (const double excess = relaxation_.excess(incumbent_.ceiling()); excess > 0)
+      learn_conflict(relaxation_.reduced_costs(), excess, integers_, global_, domain_);
   }
   if (incumbent_.prunes(incumbent_.attainable(node.bound))) return Verdict::closed;
   if (outcome == Outcome::unbounded) {
@@ -144,19 +244,34 @@ Tree::Verdict Tree::round(Node& node) {
     return relaxation_.refine(Effort::thorough) ? Verdict::again : Verdict::unbounded;
   }
   if (outcome != Outcome::solved) return budget_.exhausted() ? Verdict::again : split_anywhere({});
-  const std::vector<Entry> fractional = fractional_variables(tolerance::integrality);
+  const std::vector<Entry> fractional = domain_.fractional(integers_, relaxation_.point(), tolerance::integrality);
   return fractional.empty() ? at_integral_point(node) : at_fractional_point(node, fractional);
 }
 
-std::vector<Entry> Tree::fractional_variables(double tolerance) const {
-  return domain_.fractional(integers_, relaxation_.point(), tolerance);
-}
-
 Tree::Verdict Tree::at_fractional_point(Node& node, const std::vector<Entry>& fractional) {
-  const bool pays = node.depth == 0 ? visit_.rounds < root_rounds && visit_.stalls < 5 : visit_.rounds < node_rounds;
-  if (pays && relaxation_.refine(Effort::cheap)) return Verdict::again;
-  if (!std::exchange(visit_.scouted, true) && heuristics_.run(domain_, node.depth == 0)) return Verdict::again;
-  fix_by_reduced_costs();
+  const bool at_root = node.depth == 0;
+  if (!visit_.cut) {
+    const bool was_probed = cuts_.implications().has_value();
+    const bool added = cuts_.cut(relaxation_, at_root, incumbent_.cutoff(),
+                                 setup_.known.is_wanted_in(global_.lower(), global_.upper(), incumbent_.cutoff()));
+    if (!was_probed && cuts_.implications()) cuts_.implications()->teach(domain_);
+    if (added) return Verdict::again;
+    visit_.cut = true;
+  }
+  if (!std::exchange(visit_.scouted, true) && heuristics_.run(domain_, at_root)) return Verdict::again;
+  CostFixing costs(relaxation_.bound(), relaxation_.reduced_costs(), integers_, domain_);
+  costs.apply(incumbent_.cutoff(), domain_, [&](const BoundChange& change, double excluded) {
+    close(excluded);
+    restrict_node(change);
+  });
+  if (at_root) {
+    root_costs_ = std::move(costs);
+    if (!propagate(node)) {
+      node.bound = infinity;
+      return Verdict::closed;
+    }
+    if ((restarts_ = should_restart())) return Verdict::stuck;
+  }
   node.parent_bound = relaxation_.bound();
   visit_.split = branching_.choose(fractional, domain_, relaxation_, incumbent_.cutoff());
   return keep_one_side(visit_.split, node);
@@ -184,7 +299,7 @@ Tree::Verdict Tree::at_integral_point(Node& node) {
   if (settles(feasibility_tolerance)) return Verdict::closed;
   // Rounding broke a row, or the relaxation is not accurate enough.
   node.parent_bound = relaxation_.bound();
-  if (fractional_variables(0).empty() && !std::exchange(visit_.precise, true)) {
+  if (domain_.fractional(integers_, x, 0).empty() && !std::exchange(visit_.precise, true)) {
     relaxation_.set_precise(true);
     return Verdict::again;
   }
@@ -209,28 +324,11 @@ Tree::Verdict Tree::split_anywhere(Point x) {
   return furthest >= 0 ? Verdict::split : Verdict::stuck;
 }
 
-void Tree::fix_by_reduced_costs() {
-  if (!incumbent_.exists()) return;
-  const double room = incumbent_.cutoff() - relaxation_.bound();
-  for (const int j : integers_) {
-    const double cost = relaxation_.reduced_costs()[j];
-    if (cost == 0 || domain_.is_fixed(j)) continue;
-    const double steps = std::floor(room / std::abs(cost) + tolerance::integrality);
-    if (steps >= std::min(domain_.upper()[j] - domain_.lower()[j], tolerance::huge_bound)) continue;
-    close(relaxation_.bound() + (steps + 1) * std::abs(cost));
-    restrict_node({j, cost > 0, cost > 0 ? domain_.lower()[j] + steps : domain_.upper()[j] - steps});
-  }
-}
-
 std::optional<Node> Tree::branch(const Node& node) {
-  if (!domain_.propagate()) return std::nullopt;
+  if (!propagate(node)) return std::nullopt;
   const Split& split = visit_.split;
-  std::shared_ptr<Path> path;
-  if (node.depth == 0) {
-    root_mark_ = domain_.mark();
-  } else {
-    path = std::make_shared<Path>(node.path, std::move(visit_.changes));
-  }
+  visit_.changes.shrink_to_fit();
+  const auto path = node.depth == 0 ? nullptr : std::make_shared<Path>(node.path, std::move(visit_.changes));
   const auto child = [&](bool is_up) {
     const BoundChange change{split.column, !is_up, is_up ? split.down + 1 : split.down};
     return Node{path,
@@ -259,8 +357,8 @@ std::optional<Node> Tree::branch(const Node& node) {
 bool Tree::should_dive(const Node& child) const {
   // Over unbounded integers a dive can go on for ever.
   const bool runaway = child.depth > 2 * static_cast<int>(integers_.size()) + 50 && child.bound > open_.bound();
-  if (!incumbent_.exists() || open_.empty()) return !runaway;
-  return child.bound <= open_.bound() + 0.5 * (incumbent_.cutoff() - open_.bound());
+  if (!incumbent_.exists() || open_.empty() || open_.is_depth_first()) return !runaway;
+  return child.bound <= open_.bound() + TUNE("PLUNGE", 0.5) * (incumbent_.cutoff() - open_.bound());
 }
 
 }  // namespace conifer

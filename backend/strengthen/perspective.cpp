@@ -3,31 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/cones/boundary.hpp"
 #include "dcp/conic/violation.hpp"
 
 namespace conifer {
 namespace {
-
-/// The value of one member at which the others put the point on the cone's boundary, or something not finite.
-double boundary_value(const Cone& cone, Point values, int member) {
-  if (cone.kind == ConeKind::exponential) {
-    if (!(values[1] > 0)) return infinity;
-    return member == 0 ? values[1] * std::exp(values[2] / values[1]) : values[1] * std::log(values[0] / values[1]);
-  }
-  const double length = norm(values.subspan(cone.heads()));
-  if (cone.kind == ConeKind::second_order) return length;
-  const double other = values[1 - member];
-  if (length == 0 || other < 0) return other < 0 ? infinity : 0;
-  if (cone.kind == ConeKind::rotated) return length * length / (2 * other);
-  return std::pow(length / std::pow(other, cone.weights[1 - member]), 1 / cone.weights[member]);
-}
-
-/// The most that the norm under some heads can be.
-double radius(const Cone& cone, Point values) {
-  if (cone.kind == ConeKind::second_order) return values[0];
-  if (cone.kind == ConeKind::rotated) return std::sqrt(2 * values[0] * values[1]);
-  return std::pow(values[0], cone.weights[0]) * std::pow(values[1], cone.weights[1]);
-}
 
 /// What a switch leaves of a cone's members when it is off.
 struct Remains {
@@ -65,7 +45,7 @@ bool take_perspective_by(const Switch& chosen, const Cone& cone, std::vector<Aff
   } else if (off->epigraph >= 0) {
     const std::vector<Entry>& terms = members[off->epigraph].terms;
     if (!cone.bounds_a_norm() || cone.size != cone.heads() + 1 || terms.size() != 1) return false;
-    const double reach = radius(cone, values);
+    const double reach = radius_under(cone, values);
     if (reach != 0 && (!(reach > 0) || pressures[terms[0].index] == 0)) return false;
     values.back() = std::copysign(reach, pressures[terms[0].index] * terms[0].value);
   } else if (cone_violation(cone, values, std::vector<double>(values.size(), 1)) > 0) {

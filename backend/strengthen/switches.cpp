@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/search/domain.hpp"
+#include "backend/search/prober.hpp"
 
 namespace conifer {
 namespace {
@@ -16,34 +16,28 @@ std::optional<double> pinned_value(double lower, double upper) {
 
 }  // namespace
 
-Switches find_switches(const ConicProblem& problem) {
+Switches find_switches(const ConicProblem& problem, const Budget& budget) {
   Switches switches(problem.variable_count());
   std::vector<std::size_t> company(switches.size());
-  Domain domain(problem);
+  Domain domain(problem, budget, false);
   if (!domain.propagate()) return switches;
-  const std::size_t root = domain.mark();
-  const auto probe = [&](int binary, bool value) {
-    domain.undo(root);
-    domain.apply({binary, !value, value ? 1.0 : 0.0});
-    return domain.propagate();
-  };
-  const double most_work = 2e7 + 20.0 * static_cast<double>(problem.rows.nonzeros());
+  Prober prober(domain);
+  const double deadline = budget.work() + 2e5 + 0.2 * static_cast<double>(problem.rows.nonzeros());
   for (int z = 0; z < problem.variable_count(); ++z) {
     if (!problem.is_binary(z)) continue;
     switches[z] = Switch{z, false, 0, {1, 1}};
-    for (const bool off : {false, true}) {
-      if (domain.work() > most_work || !probe(z, off)) continue;
-      std::vector<Entry> pinned;
-      for (const int j : domain.changed_since(root)) {
-        const auto value = pinned_value(domain.lower()[j], domain.upper()[j]);
-        if (value && !problem.is_binary(j)) pinned.push_back({j, *value});
+    if (budget.work() > deadline || prober.probe(z) != std::array{true, true}) continue;
+    for (const int off : {0, 1}) {
+      std::vector<std::pair<int, Switch>> pinned;
+      for (const auto& [j, ranges] : prober.effects()) {
+        const std::optional<double> value = pinned_value(ranges[off].lower, ranges[off].upper);
+        if (value && !problem.is_binary(j)) pinned.emplace_back(j, Switch{z, off == 1, *value, ranges[1 - off]});
       }
-      if (pinned.empty() || !probe(z, !off)) continue;
-      for (const auto [j, value] : pinned) {
+      for (const auto& [j, found] : pinned) {
         // Where both ends of a variable's range are pinned by some binary, zero is the end that is meant.
-        const std::size_t rank = pinned.size() + (value == 0 ? 0 : switches.size());
+        const std::size_t rank = pinned.size() + (found.rest == 0 ? 0 : switches.size());
         if (switches[j] && company[j] <= rank) continue;
-        switches[j] = Switch{z, off, value, {domain.lower()[j], domain.upper()[j]}};
+        switches[j] = found;
         company[j] = rank;
       }
     }

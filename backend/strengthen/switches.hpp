@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "backend/budget.hpp"
 #include "dcp/conic/interval.hpp"
 #include "dcp/conic/problem.hpp"
 
@@ -27,6 +28,6 @@ using Switches = std::vector<std::optional<Switch>>;
 
 /// Fixes each binary both ways and propagates, which sees through bound rows, chains of them and sums. Of several
 /// switches a variable gets the one that pins the fewest others, since in a chain that one is off most often.
-Switches find_switches(const ConicProblem& problem);
+Switches find_switches(const ConicProblem& problem, const Budget& budget);
 
 }  // namespace conifer

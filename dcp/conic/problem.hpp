@@ -66,6 +66,10 @@ struct ConicProblem {
   [[nodiscard]] Affine member(int index) const {
     return {{members[index].begin(), members[index].end()}, member_constant[index]};
   }
+  /// The terms of all members of a cone.
+  [[nodiscard]] Entries terms_of(const Cone& cone) const {
+    return {members[cone.first].begin(), members[cone.first + cone.size - 1].end()};
+  }
   /// The values of a cone's members at a point.
   [[nodiscard]] std::vector<double> member_values(const Cone& cone, Point x) const;
 

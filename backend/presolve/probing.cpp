@@ -1,0 +1,100 @@
+#include <algorithm>
+
+#include "backend/presolve/reductions.hpp"
+#include "backend/search/prober.hpp"
+
+namespace conifer::reduce {
+namespace {
+
+/// A coefficient that changes by less than this share stays as it is.
+constexpr double least_change = 1e-3;
+
+/// 1 for a row with only an upper side, -1 for one with only a lower side, and otherwise 0.
+double open_sign(const Workspace::Row& row) {
+  return !row.is_linear() ? 0 : static_cast<int>(row.lower == -infinity) - static_cast<int>(row.upper == infinity);
+}
+
+/// How far a one-sided row stays from its side anywhere in a domain.
+double least_slack(const Workspace::Row& row, const Domain& domain) {
+  const Interval range = Activity(row.terms, domain.lower(), domain.upper()).safe_range(0);
+  return open_sign(row) > 0 ? row.upper - range.upper : range.lower - row.lower;
+}
+
+/// A row that has slack to spare wherever a binary has one value takes that slack out of the binary's coefficient. It
+/// is then still valid, and at least as strong. Returns whether it changed.
+bool use_up_slack(Workspace& work, int index, int binary, bool value, double slack) {
+  Workspace::Row& row = work.rows[index];
+  const double sign = open_sign(row);
+  const double size = std::abs(row.coefficient(binary));
+  if (!(slack > least_change * size) || std::isinf(slack) || (sign * row.coefficient(binary) > 0) == value)
+    return false;
+  // Where rounding error is all that keeps the slack from a whole number, or from the coefficient, it is that.
+  if (std::abs(slack - std::round(slack)) < 1e-12 * size) slack = std::round(slack);
+  if (slack > (1 - 1e-12) * size) slack = size;
+  Affine body{row.terms, 0};
+  body.terms.push_back({binary, value ? sign * slack : -sign * slack});
+  if (!value) (sign > 0 ? row.upper : row.lower) -= sign * slack;
+  work.replace_row(index, std::move(body));
+  return true;
+}
+
+void draw_conclusions(Workspace& work, int binary, std::span<const Prober::Effect> effects, Domain& domain) {
+  for (const auto& [j, ranges] : effects) {
+    if (!work.integer[j]) continue;
+    const Interval either = hull(ranges[0], ranges[1]);
+    domain.apply({j, false, either.lower});
+    domain.apply({j, true, either.upper});
+    if (ranges[0].is_point() && ranges[1].is_point() && !either.is_point())
+      work.add_row({{{j, 1}, {binary, ranges[0].lower - ranges[1].lower}}}, ranges[0].lower, ranges[0].lower);
+  }
+}
+
+}  // namespace
+
+void coefficients(Workspace& work, const Budget& budget) {
+  const ConicProblem problem = work.snapshot();
+  Domain domain(problem, budget);
+  if (!domain.propagate()) return;
+  for (int i = 0; i < work.row_count(); ++i) {
+    const double sign = open_sign(work.rows[i]);
+    if (sign == 0) continue;
+    // Each change lowers the side and the greatest activity alike, so this stays.
+    const double excess = -least_slack(work.rows[i], domain);
+    if (!(excess > 0)) continue;
+    for (const auto [j, value] : std::vector(work.rows[i].terms)) {
+      if (work.is_binary(j) && !domain.is_fixed(j))
+        use_up_slack(work, i, j, sign * value < 0, std::abs(value) - excess);
+    }
+  }
+}
+
+void probing(Workspace& work, const Budget& budget) {
+  const ConicProblem problem = work.snapshot();
+  Domain domain(problem, budget);
+  work.infeasible = !domain.propagate();
+  Prober prober(domain);
+  const double allowance = 2e4 + 0.3 * static_cast<double>(problem.rows.nonzeros());
+  double deadline = budget.work() + allowance;
+  for (int z = 0; z < work.column_count() && !work.infeasible && budget.work() < deadline && !budget.exhausted(); ++z) {
+    if (!problem.is_binary(z) || domain.is_fixed(z)) continue;
+    const std::array<bool, 2> possible = prober.probe(z, [&](bool value) {
+      for (const int index : std::vector(work.rows_of(z))) {
+        const Workspace::Row& row = work.rows[index];
+        if (open_sign(row) != 0 && row.terms.size() < 100)
+          use_up_slack(work, index, z, value, least_slack(row, domain));
+      }
+    });
+    if (possible[0] && possible[1]) {
+      draw_conclusions(work, z, prober.effects(), domain);
+    } else {
+      domain.apply(making_true(literal_of(z, possible[1])));
+      deadline += allowance / 100;
+    }
+    work.infeasible = !domain.propagate();
+  }
+  for (int j = 0; j < work.column_count() && !work.infeasible; ++j) {
+    if (work.integer[j] && !work.is_removed(j)) work.tighten(j, {domain.lower()[j], domain.upper()[j]});
+  }
+}
+
+}  // namespace conifer::reduce
