@@ -15,7 +15,7 @@ struct CutContext {
   Point lower;
   Point upper;
   const Implications& implications;
-  int model_rows;  ///< The LP's first rows, which are not cuts.
+  int model_rows;
   bool at_root;
 
   [[nodiscard]] Point x() const { return lp.point(); }

@@ -6,6 +6,7 @@
 #include "backend/cuts/pool.hpp"
 #include "backend/lp/linear_program.hpp"
 #include "backend/outer/cone_separator.hpp"
+#include "backend/outer/row_set.hpp"
 #include "backend/search/relaxation.hpp"
 
 namespace conifer {
@@ -52,8 +53,8 @@ class OuterApproximation {
   [[nodiscard]] Point reduced_costs() const { return lp_.reduced_costs(); }
   double probe(int column, double lower, double upper, double cutoff);
 
-  [[nodiscard]] std::shared_ptr<const WarmStart> save();
-  void restore(const WarmStart& start);
+  [[nodiscard]] std::shared_ptr<const WarmStart> save() const { return rows_.save(); }
+  void restore(const WarmStart& start) { rows_.restore(start); }
   [[nodiscard]] double excess(double value) const {
     return status_ == LpStatus::infeasible ? lp_.infeasibility() : lp_.bound() - value;
   }
@@ -61,14 +62,8 @@ class OuterApproximation {
   void hand_over_cuts(ConicProblem& problem) const;
 
  private:
-  struct Snapshot;
-
   /// Returns whether there are any.
   bool add_new_cuts(std::span<const RowHandle> cuts);
-  void add_cuts(std::span<const RowHandle> cuts);
-  void remove_cuts(std::span<const int> rows);
-  void age_cuts();
-  void remove_old_cuts();
 
   Setup setup_;
   Lifting lifting_;
@@ -76,8 +71,7 @@ class OuterApproximation {
   LinearProgram lp_;
   ConeSeparator cones_;
   CutPool pool_;
-  int fixed_rows_ = 0;     ///< The cuts come after these.
-  std::vector<int> ages_;  ///< For each cut, the solves since it last mattered.
+  RowSet rows_;
   LpStatus status_ = LpStatus::failed;
   bool is_scaled_ = false;
 };
