@@ -46,6 +46,7 @@ struct Solution : Progress {
   Status status = Status::numerical_trouble;
   std::vector<double> x;  ///< If there is an objective.
   double max_violation = 0;
+  double work = 0;                ///< A weighted count of operations, in units of very roughly a second.
   std::string time_spent;         ///< By each piece of the solver, in words.
   std::vector<PooledPoint> pool;  ///< The best points found that differ in their integers, best first.
   /// For a continuous problem that was solved: how the optimum changes with the active bound of each row and variable.

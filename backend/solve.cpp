@@ -117,6 +117,7 @@ Solution solve(const ConicProblem& problem, const Settings& settings, const Hook
                       : strengthens   ? solve_strengthened_relaxation(problem, task)
                                       : dispatch(without_integrality(problem), task);
   if (solution.nodes > 0) solution.time_spent = budget.account();
+  solution.work = budget.work() / 1e6;
   solution.seconds = budget.elapsed();
   return solution;
 }

@@ -72,6 +72,7 @@ void write_json(const Answer& answer, const TextSink& sink) {
   field("gap", number(solution.gap()));
   field("nodes", solution.nodes);
   field("seconds", solution.seconds);
+  field("work", solution.work);
   field("max_violation", solution.objective ? Json(solution.max_violation) : Json());
   // The variables are streamed, which keeps their order and takes no memory.
   const bool named = static_cast<bool>(answer.variable_name);

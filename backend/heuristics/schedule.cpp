@@ -11,18 +11,18 @@ namespace conifer {
   }())
 Schedule::Schedule(const Scout::Means& means, Domain& global, const Settings& settings)
     : means_(means), global_(global), random_(settings.seed) {
-  slots_.push_back({Piece::rounding, make_rounding(), 0.005});
-  slots_.push_back({Piece::diving, make_diving(means.problem), TUNE("DIVE", 0.02)});
-  slots_.push_back({Piece::pump, make_pump(), 0.005});
-  slots_.push_back({Piece::rens, make_rens(), 0.005});
-  slots_.push_back({Piece::rins, make_rins(), TUNE("RINS", 0.03)});
-  slots_.push_back({Piece::swapping, make_swapping(), 0.01});
+  slots_.push_back({Piece::rounding, make_rounding(), 0.005, 0.3});
+  slots_.push_back({Piece::diving, make_diving(means.problem), TUNE("DIVE", 0.02), 0.5});
+  slots_.push_back({Piece::pump, make_pump(), 0.005, 0.2});
+  slots_.push_back({Piece::rens, make_rens(), 0.005, 0.3});
+  slots_.push_back({Piece::rins, make_rins(), TUNE("RINS", 0.03), 0.2});
+  slots_.push_back({Piece::swapping, make_swapping(), 0.01, 0.05});
   std::erase_if(slots_, [&](const Slot& slot) { return !settings.pieces.has(slot.piece); });
 }
 
 double Schedule::credit(const Slot& slot) const {
   const double merit = (means_.incumbent.exists() ? 1 : 4) * (1 + 6.0 * slot.successes / (slot.runs + 1));
-  return slot.share * merit * means_.budget.work() - slot.spent;
+  return slot.share * merit * search_work() - slot.spent;
 }
 
 bool Schedule::run(Domain& domain, bool at_root) {
@@ -39,10 +39,12 @@ bool Schedule::run(Domain& domain, bool at_root) {
     const double before = means_.incumbent.value();
     const Budget::Charge charge(means_.budget, slot.piece);
     Scout scout(means_, slot.heuristic->is_global() ? global_ : domain, guide,
-                TUNE("HBASE", 5000) + means_.budget.work() * (at_root ? TUNE("HROOT", 0.3) : 0.1), random_);
+                TUNE("HBASE", 2000) + search_work() * (at_root ? slot.root_share : 0.1), random_);
     slot.heuristic->run(scout);
     scout.start_over();
-    slot.spent += slot.last = scout.work();
+    slot.last = scout.work();
+    slot.spent += slot.last;
+    spent_ += slot.last;
     ++slot.runs;
     slot.successes += static_cast<int>(means_.incumbent.value() < before);
     if (start) relaxation.restore(*start);

@@ -23,18 +23,22 @@ class Schedule {
     Piece piece;
     std::unique_ptr<Heuristic> heuristic;
     double share;
+    double root_share;  ///< Of the work so far, for its try at the root.
     double spent = 0;
     double last = 0;  ///< What its last run took.
     int runs = 0;
     int successes = 0;
   };
 
+  /// The work of all but the heuristics.
+  [[nodiscard]] double search_work() const { return means_.budget.work() - spent_; }
   [[nodiscard]] double credit(const Slot& slot) const;
 
   Scout::Means means_;
   Domain& global_;
   std::mt19937_64 random_;
   std::vector<Slot> slots_;
+  double spent_ = 0;
 };
 
 }  // namespace conifer

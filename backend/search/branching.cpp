@@ -87,13 +87,15 @@ Split Branching::choose(const std::vector<Entry>& fractional, const Domain& doma
     const int column = candidate.index;
     Split split{column, candidate.value, std::floor(candidate.value)};
     const bool affordable =
-        pieces_.has(Piece::strong_branching) && probing_work_ < TUNE("SB", 0.3) * budget_.work() + TUNE("SBBASE", 5e4);
+        pieces_.has(Piece::strong_branching) &&
+        probing_work_ < std::min(1.0, 0.05 + 2 * yield_) * (TUNE("SB", 0.3) * budget_.work() + TUNE("SBBASE", 5e4));
     if (std::min(histories_[column][0].count, histories_[column][1].count) < reliable && affordable) {
       const Budget::Charge charge(budget_, Piece::strong_branching);
       const double before = budget_.work();
       split.bounds = {relaxation.probe(column, domain.lower()[column], split.down, cutoff),
                       relaxation.probe(column, split.down + 1, domain.upper()[column], cutoff)};
       probing_work_ += budget_.work() - before;
+      yield_ += 0.15 * ((std::max(split.bounds[0], split.bounds[1]) > bound + least_gain ? 1 : 0) - yield_);
       record(column, false, split.value - split.down, split.bounds[0] - bound);
       record(column, true, split.down + 1 - split.value, split.bounds[1] - bound);
       if (std::max(split.bounds[0], split.bounds[1]) >= cutoff) return split;

@@ -49,6 +49,7 @@ class Branching {
   std::array<History, 2> overall_;
   std::vector<double> tie_breaks_;
   double probing_work_ = 0;
+  double yield_ = 1;  ///< The share of the recent probes that moved a bound.
 };
 
 }  // namespace conifer

@@ -27,7 +27,9 @@ bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool ch
   if (at_root && bounds_.empty()) root_start_ = budget_.work();
   bounds_.push_back(relaxation.bound());
   if (!pays(at_root, cutoff)) return false;
-  if (!integer_cuts_ || !relaxation.has_lp()) return relaxation.refine(Relaxation::Effort::cheap);
+  // Without an objective there is no bound to raise, and the cuts would only slow the dives.
+  if (!integer_cuts_ || !relaxation.has_lp() || largest_magnitude(problem_.cost) == 0)
+    return relaxation.refine(Relaxation::Effort::cheap);
   if (!implications_) {
     const Budget::Charge charge(budget_, Piece::probing);
     implications_.emplace(problem_, global_, pieces_.has(Piece::probing), budget_);

@@ -7,8 +7,8 @@ namespace {
 
 constexpr std::size_t warm_start_budget = std::size_t{150} << 20U;
 
-/// Among equal bounds the deeper node goes first, since it is nearer to a solution.
-bool is_worse(const Node& a, const Node& b) { return a.bound != b.bound ? a.bound > b.bound : a.depth < b.depth; }
+/// Among equal bounds the later node goes first, since it is nearer to a solution.
+bool is_worse(const Node& a, const Node& b) { return a.bound != b.bound ? a.bound > b.bound : a.serial < b.serial; }
 
 }  // namespace
 
@@ -26,8 +26,17 @@ void NodeQueue::push(Node node) {
   }
   if (start_bytes_ > warm_start_budget) node.start = nullptr;
   if (node.start) start_bytes_ += node.start->bytes();
+  node.serial = ++serial_;
   heap_.push_back(std::move(node));
   std::push_heap(heap_.begin(), heap_.end(), is_worse);
+}
+
+Node NodeQueue::pop_shallowest() {
+  if (is_depth_first_) return pop();
+  std::ranges::min_element(heap_, {}, [](const Node& node) { return std::pair(node.bound, node.depth); })->serial =
+      ++serial_;
+  std::make_heap(heap_.begin(), heap_.end(), is_worse);
+  return pop();
 }
 
 Node NodeQueue::pop() {

@@ -33,6 +33,7 @@ struct Node {
   double parent_bound = -infinity;    ///< Of the parent's relaxation, for the pseudocosts.
   double bound = -infinity;
   int depth = 0;
+  std::uint32_t serial = 0;  ///< The queue numbers its nodes as they come.
   std::shared_ptr<const Relaxation::WarmStart> start;
 };
 
@@ -53,12 +54,15 @@ class NodeQueue {
   /// The node loses its warm start if those that wait already take too much memory.
   void push(Node node);
   Node pop();
+  /// The highest node among those with the best bound, to get out of a subtree that may have no solution.
+  Node pop_shallowest();
 
  private:
   std::deque<Node> heap_;
   std::vector<std::pair<Node, double>> stack_;  ///< Each with the least bound up to it.
   bool is_depth_first_ = false;
   std::size_t start_bytes_ = 0;
+  std::uint32_t serial_ = 0;
 };
 
 }  // namespace conifer

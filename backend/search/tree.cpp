@@ -49,7 +49,7 @@ Solution Tree::run() {
   std::optional<Node> next = Node{};
   while ((next || !open_.empty()) && !restarts_) {
     const bool dives = next.has_value();
-    if (!dives) next = open_.pop();
+    if (!dives) next = take_open_node();
     current_bound_ = next->bound;
     if (incumbent_.prunes(next->bound) || nothing_is_wanted_) {
       if (!nothing_is_wanted_) close(next->bound);
@@ -71,6 +71,14 @@ Solution Tree::run() {
   solution.nodes = nodes_;
   solution.open_nodes = static_cast<std::int64_t>(open_.size());
   return solution;
+}
+
+/// While all bounds tie and nothing is found, the search is depth-first, and one bad early branch could hold it for
+/// ever.
+Node Tree::take_open_node() {
+  if (incumbent_.exists() || nodes_ < next_jump_) return open_.pop();
+  next_jump_ = nodes_ + TUNE("JUMP", 20) + nodes_ / 50;
+  return open_.pop_shallowest();
 }
 
 std::optional<Status> Tree::reason_to_stop() {
@@ -337,6 +345,7 @@ std::optional<Node> Tree::branch(const Node& node) {
                 node.parent_bound,
                 std::max(node.bound, split.bounds[is_up ? 1 : 0]),
                 node.depth + 1,
+                0,
                 nullptr};
   };
   // Going up fixes more in most models, so the dive leans that way.

@@ -42,6 +42,7 @@ class Tree {
   enum class Verdict { again, closed, split, stuck, unbounded };
 
   std::optional<Status> reason_to_stop();
+  Node take_open_node();
   /// Returns the child to dive into, if there is one.
   std::optional<Node> process(Node node);
   void enter(const Node& node);
@@ -90,6 +91,7 @@ class Tree {
   double current_bound_ = -infinity;  ///< Of the node in hand.
   double reported_value_ = infinity;
   std::int64_t nodes_;
+  std::int64_t next_jump_ = 0;
   bool unbounded_ = false;
   bool restarts_ = false;
 

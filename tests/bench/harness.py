@@ -26,6 +26,7 @@ class Result:
     seconds: float
     nodes: int
     solver_seconds: float
+    work: float = 0
 
     @property
     def solved(self) -> bool:
@@ -50,7 +51,7 @@ def solve(*arguments: str | Path, limit: float = 30) -> Result:
         flags = ["--quiet", "--threads", "1", "--time-limit", str(limit), "--json", str(path)]
         usage = measure([CONIFER, "solve", *arguments, *flags])
         answer = json.loads(path.read_text())
-    return Result(answer["status"], answer["objective"], usage.seconds, answer["nodes"], answer["seconds"])
+    return Result(answer["status"], answer["objective"], usage.seconds, answer["nodes"], answer["seconds"], answer["work"])
 
 
 def geometric_mean(values: Iterable[float]) -> float:
