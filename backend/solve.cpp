@@ -5,10 +5,9 @@
 #include <numeric>
 
 #include "backend/lp/linear_program.hpp"
+#include "backend/methods/preparation.hpp"
 #include "backend/methods/search.hpp"
 #include "backend/presolve/power_cones.hpp"
-
-#include "backend/methods/preparation.hpp"
 
 namespace conifer {
 namespace {

@@ -32,7 +32,4 @@ const ConeCuts& exponential_cuts();
 const ConeCuts& power_cuts();
 const ConeCuts& semidefinite_cuts();
 
-/// Cuts from a few rows and columns of a matrix alone, where those are nearly as violated as the whole.
-void sparse_eigenvector_cuts(const Cone& cone, Point values, const DualSink& emit);
-
 }  // namespace conifer

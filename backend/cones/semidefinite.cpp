@@ -1,8 +1,6 @@
 // The semidefinite cone. Its extreme cuts are v'Xv >= 0.
 
-#include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "backend/cones/cone_cuts.hpp"
 #include "dcp/conic/spectrum.hpp"
@@ -61,26 +59,6 @@ class SemidefiniteCuts final : public ConeCuts {
 };
 
 }  // namespace
-
-void sparse_eigenvector_cuts(const Cone& cone, Point values, const DualSink& emit) {
-  const int order = cone.order();
-  const std::vector<Eigenpair> pairs = symmetric_eigenpairs(values, order);
-  if (pairs.empty() || pairs[0].value >= 0) return;
-  std::vector<int> rows(order);
-  std::iota(rows.begin(), rows.end(), 0);
-  std::ranges::stable_sort(rows, std::greater(), [&](int i) { return std::abs(pairs[0].vector[i]); });
-  for (int size = 2; 2 * size <= order; size += size / 2) {
-    std::vector<double> minor;
-    for (int i = 0; i < size; ++i) {
-      for (int j = 0; j <= i; ++j) minor.push_back(values[triangle_index(rows[i], rows[j])]);
-    }
-    const Eigenpair least = symmetric_eigenpairs(minor, size)[0];
-    if (least.value > 0.3 * pairs[0].value) continue;
-    std::vector<double> v(order);
-    for (int i = 0; i < size; ++i) v[rows[i]] = least.vector[i];
-    return emit_quadratic_form(std::move(v), emit);
-  }
-}
 
 const ConeCuts& semidefinite_cuts() {
   static const SemidefiniteCuts cuts;

@@ -11,7 +11,7 @@ namespace {
 class Mir final : public Separator {
  public:
   void separate(const CutContext& context, const CutSink& emit) override {
-    const int longest_path = context.at_root ? 6 : 2;
+    const int longest_path = context.at_root ? 3 : 2;
     Rounder rounder(context);
     std::vector<std::vector<Entry>> tight_rows(context.lp.column_count());
     std::vector<int> starts;

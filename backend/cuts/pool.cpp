@@ -5,16 +5,16 @@
 
 namespace conifer {
 namespace {
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
 
+/// A cut goes when so many selections have passed it over. One that was never chosen gets only a few.
 constexpr int oldest = 300;
 constexpr std::size_t capacity = 3000;
 /// The coefficients of a cut, in the LP's scale, differ by at most this factor.
 constexpr double widest_range = 1e5;
+/// How far a cut must be from the point.
+constexpr double least_root_efficacy = 1e-4;
+constexpr double least_node_efficacy = 0.05;
+constexpr double most_parallelism = 0.7;
 
 double violation(const LpRow& row, Point x) { return row.lower - dot(row.entries, x); }
 
@@ -61,12 +61,12 @@ bool CutPool::add(const CutContext& context, Affine form) {
     squares += size(term) * size(term);
     reach += std::abs(term.value * context.x()[term.index]);
   }
-  const double longest = TUNE("LONG", 30) + TUNE("LONGS", 0.1) * context.lp.column_count();
+  const double longest = 15 + 0.1 * context.lp.column_count();
   if (!std::isfinite(form.constant + squares) || squares == 0 || static_cast<double>(row.entries.size()) > longest)
     return false;
   for (Entry& entry : row.entries) entry.value /= std::sqrt(squares);
   row.lower = (form.constant - 1e-11 * reach) / std::sqrt(squares);
-  if (violation(row, context.x()) < 1e-4) return false;
+  if (violation(row, context.x()) < least_root_efficacy) return false;
   cuts_.push_back({std::make_shared<LpRow>(std::move(row)), oldest - 3});
   return true;
 }
@@ -99,15 +99,15 @@ std::vector<RowHandle> CutPool::select(const CutContext& context) {
     context.lp.budget().spend(0.002 * static_cast<double>(cut.row->entries.size() + 5));
     // A short cut costs the LP less.
     const double score = violation(*cut.row, context.x()) / (1 + 0.01 * static_cast<double>(cut.row->entries.size()));
-    if (score > (context.at_root ? 1e-4 : TUNE("NODEEFF", 1e-2))) violated.emplace_back(score, &cut);
+    if (score > (context.at_root ? least_root_efficacy : least_node_efficacy)) violated.emplace_back(score, &cut);
   }
   std::ranges::stable_sort(violated, std::greater(), &std::pair<double, Cut*>::first);
-  const std::size_t most = context.at_root ? 20 + context.model_rows / 5 : TUNE("NODECUTS", 10);
+  const std::size_t most = context.at_root ? 20 + context.model_rows / 5 : 10;
   std::vector<RowHandle> chosen;
   for (const auto& [score, cut] : violated) {
     if (chosen.size() == most || score < 0.02 * violated[0].first) break;
     const auto is_alike = [&, &own = *cut->row](const RowHandle& other) {
-      return parallelism(own, *other, context.lp) > TUNE("PAR", 0.7);
+      return parallelism(own, *other, context.lp) > most_parallelism;
     };
     if (std::ranges::any_of(chosen, is_alike)) continue;
     chosen.push_back(cut->row);

@@ -3,20 +3,21 @@
 #include <algorithm>
 
 namespace conifer {
+namespace {
 
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
+/// A run with less work than this could do nothing.
+constexpr double least_work = 1000;
+
+}  // namespace
+
 Schedule::Schedule(const Scout::Means& means, Domain& global, const Settings& settings)
     : means_(means), global_(global), random_(settings.seed) {
-  slots_.push_back({Piece::rounding, make_rounding(), 0.005, 0.3});
-  slots_.push_back({Piece::diving, make_diving(means.problem), TUNE("DIVE", 0.02), 0.5});
-  slots_.push_back({Piece::pump, make_pump(), 0.005, 0.2});
-  slots_.push_back({Piece::rens, make_rens(), 0.005, 0.3});
-  slots_.push_back({Piece::rins, make_rins(), TUNE("RINS", 0.03), 0.2});
-  slots_.push_back({Piece::swapping, make_swapping(), 0.01, 0.05});
+  slots_.push_back({Piece::rounding, make_rounding(), 0.005, true});
+  slots_.push_back({Piece::diving, make_diving(means.problem), 0.02, true});
+  slots_.push_back({Piece::pump, make_pump(), 0.005});
+  slots_.push_back({Piece::rens, make_rens(), 0.005});
+  slots_.push_back({Piece::rins, make_rins(), 0.03});
+  slots_.push_back({Piece::swapping, make_swapping(), 0.01});
   std::erase_if(slots_, [&](const Slot& slot) { return !settings.pieces.has(slot.piece); });
 }
 
@@ -30,8 +31,8 @@ bool Schedule::run(Domain& domain, bool at_root) {
   std::vector<double> guide;
   std::shared_ptr<const Relaxation::WarmStart> start;
   for (Slot& slot : slots_) {
-    if ((at_root ? slot.runs > 0 : credit(slot) < slot.last + 200) || !slot.heuristic->applies(means_.incumbent))
-      continue;
+    const bool is_due = at_root && slot.tries_root ? slot.runs == 0 : credit(slot) >= slot.last + least_work;
+    if (!is_due || !slot.heuristic->applies(means_.incumbent)) continue;
     if (guide.empty()) {
       guide.assign(relaxation.point().begin(), relaxation.point().end());
       start = relaxation.save();
@@ -39,7 +40,7 @@ bool Schedule::run(Domain& domain, bool at_root) {
     const double before = means_.incumbent.value();
     const Budget::Charge charge(means_.budget, slot.piece);
     Scout scout(means_, slot.heuristic->is_global() ? global_ : domain, guide,
-                TUNE("HBASE", 2000) + search_work() * (at_root ? slot.root_share : 0.1), random_);
+                2 * least_work + search_work() * (at_root ? slot.tries_root ? 0.5 : 0.2 : 0.1), random_);
     slot.heuristic->run(scout);
     scout.start_over();
     slot.last = scout.work();

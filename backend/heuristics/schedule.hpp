@@ -7,8 +7,8 @@
 
 namespace conifer {
 
-/// Decides which heuristics run. Each gets one try at the root, and then a share of the search's work, which grows with
-/// its successes and while there is no incumbent.
+/// Decides which heuristics run. The cheap ones get a try at the root. Each gets a share of the search's work, which
+/// grows with its successes and while there is no incumbent.
 class Schedule {
  public:
   /// `global` holds all points that are wanted.
@@ -23,7 +23,7 @@ class Schedule {
     Piece piece;
     std::unique_ptr<Heuristic> heuristic;
     double share;
-    double root_share;  ///< Of the work so far, for its try at the root.
+    bool tries_root = false;
     double spent = 0;
     double last = 0;  ///< What its last run took.
     int runs = 0;

@@ -89,10 +89,7 @@ int LinearProgram::run_simplex(const Attempt& how, double cutoff, int iteration_
   glp_init_smcp(&parameters);
   parameters.msg_lev = GLP_MSG_OFF;
   parameters.meth = how.method;
-  static const bool flip_ = getenv("FLIP"), std_ = getenv("STD");
-  if (!flip_ && how.start == Attempt::Start::warm && how.method == GLP_DUAL) parameters.r_test = GLP_RT_FLIP;
-  if (std_) parameters.pricing = GLP_PT_STD;  // DEBUG
-
+  if (how.start == Attempt::Start::warm && how.method == GLP_DUAL) parameters.r_test = GLP_RT_FLIP;
   parameters.tol_dj = how.tolerance;
   parameters.tol_bnd = precise_ && how.start == Attempt::Start::warm ? 1e-10 : how.tolerance;
   if (cutoff < infinity) parameters.obj_ul = cutoff - offset_;
@@ -106,7 +103,7 @@ int LinearProgram::run_simplex(const Attempt& how, double cutoff, int iteration_
         is_warm_ && parameters.meth == GLP_DUAL ? pivots_per_warm_slice + done : pivots_per_slice, most - done));
     parameters.tm_lim = static_cast<int>(std::clamp(1000 * budget_.remaining() + 1, 1.0, double{INT_MAX}));
     int code = 0;
-    const double t0_ = budget_.elapsed();  // DEBUG
+
     GlpkProblem::guard([&] {
       glp_set_it_cnt(lp, 0);
       code = glp_simplex(lp, &parameters);
@@ -114,12 +111,6 @@ int LinearProgram::run_simplex(const Attempt& how, double cutoff, int iteration_
     // GLPK passes over all rows and columns at each pivot, and a call costs about eight pivots.
     budget_.spend((8 + glp_get_it_cnt(lp)) *
                   (1 + 0.025 * (row_count() + column_count()) + 0.005 * static_cast<double>(nonzeros_)));
-    static const bool trace = getenv("LPT");
-    if (trace)
-      fprintf(stderr, "LP t=%.3f %dx%d nz=%d meth=%d tol=%g lim=%d it=%d code=%d st=%d obj=%.9g ms=%.2f\n", t0_,
-              row_count(), column_count(), glp_get_num_nz(lp), how.method, how.tolerance, iteration_limit,
-              glp_get_it_cnt(lp), code, glp_get_status(lp), glp_get_obj_val(lp),
-              1e3 * (budget_.elapsed() - t0_));  // DEBUG
     is_warm_ = is_warm_ || code == 0;
     if (code != GLP_EITLIM) return code;
     const double value = glp_get_obj_val(lp);

@@ -10,7 +10,8 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   linear.take_cones();
   Settings settings = setup.settings;
   settings.gap /= 10;
-  settings.pieces.set(Piece::restarts, false);
+  // A master lacks the cones, so it has symmetries that its cuts do not.
+  settings.pieces = settings.pieces.without({Piece::restarts, Piece::symmetry});
   const Hooks silent;
   const KnownSolution unchecked;
   std::set<std::vector<double>> seen;

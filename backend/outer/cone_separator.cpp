@@ -168,11 +168,8 @@ ConeSeparator::Cuts ConeSeparator::point_cuts(Effort effort, bool tangents) cons
     if (std::optional<LpRow> facet = integer_cut(cone, x)) {
       consider(std::move(facet));
     } else if (tangents && lifting_.siblings(c) > 0) {
-      const std::vector<double> values = lifted.member_values(cone, x);
-      const DualSink sink = [&](Point dual) { consider(make_cut(cone, dual)); };
-      cuts_for(cone.kind).separate(cone, values, sink);
-      if (cone.kind == ConeKind::semidefinite && pieces_.has(Piece::sparse_eigenvectors))
-        sparse_eigenvector_cuts(cone, values, sink);
+      cuts_for(cone.kind).separate(cone, lifted.member_values(cone, x),
+                                   [&](Point dual) { consider(make_cut(cone, dual)); });
     }
   }
   std::vector<RowHandle> cuts;

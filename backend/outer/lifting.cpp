@@ -44,7 +44,11 @@ void Lifting::add_cone(const Cone& cone, Lift lift, bool polyhedron) {
     Affine alias = Affine::variable(lifted_.add_variable());
     lifted_.add_row(std::exchange(slots_[k], alias) - alias, 0, 0);
   }
-  if (polyhedron && is_quadratic(cone.kind)) add_polyhedron(lifted_, cone.kind, slots_);
+  if (polyhedron && is_quadratic(cone.kind)) {
+    const int first = lifted_.rows.size();
+    add_polyhedron(lifted_, cone.kind, slots_);
+    for (int row = first; row + 1 < lifted_.rows.size(); ++row) floors_.push_back(row);
+  }
   const std::vector<int> tail(all.begin() + (splits ? cone.heads() : 0), all.end());
   if (!splits) {
     add_piece(cone.kind, all, cone.weights);
@@ -134,6 +138,9 @@ std::vector<double> Lifting::extend(Point x) const {
       }
     }
   }
+  for (const int row : floors_)
+    extended[lifted_.rows[row].back().index] +=
+        std::max(0.0, lifted_.row_lower[row] - dot(lifted_.rows[row], extended));
   return extended;
 }
 

@@ -49,6 +49,7 @@ class Lifting {
   ConicProblem lifted_;
   std::vector<Piece> pieces_;      ///< One for each cone of the lifted problem.
   std::vector<int> first_pieces_;  ///< Of each original cone, and then the end.
+  std::vector<int> floors_;        ///< The rows of the polyhedra that bound their last variable from below.
   std::vector<Affine> slots_;      ///< Of the cone that is being lifted.
 };
 

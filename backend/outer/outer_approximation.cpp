@@ -1,7 +1,6 @@
 #include "backend/outer/outer_approximation.hpp"
 
 #include <algorithm>
-
 #include <cmath>
 
 #include "backend/search/known_solution.hpp"
@@ -9,12 +8,7 @@
 namespace conifer {
 namespace {
 
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
-const int pivots_per_probe = TUNE("PROBEIT", 30);
+constexpr int pivots_per_probe = 30;
 /// The slopes of a bracket differ from the optimal one by this share.
 constexpr double bracket_spread = 0.02;
 

@@ -40,10 +40,9 @@ void add_polyhedron(ConicProblem& problem, ConeKind kind, std::vector<Affine> me
   for (int height = 0; level.size() > 1; ++height) {
     std::vector<Affine> above;
     for (std::size_t k = 0; k + 1 < level.size(); k += 2) {
+      const Affine radius = fold_disc(problem, level[k], level[k + 1], height / 2 + 1 + static_cast<int>(base));
       above.push_back(Affine::variable(problem.add_variable(0)));
-      problem.add_row(
-          above.back() - fold_disc(problem, level[k], level[k + 1], height / 2 + 1 + static_cast<int>(base)), 0,
-          infinity);
+      problem.add_row(above.back() - radius, 0, infinity);
     }
     if (level.size() % 2 == 1) above.push_back(level.back());
     level = std::move(above);

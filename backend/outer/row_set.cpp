@@ -5,15 +5,10 @@
 
 namespace conifer {
 namespace {
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
 
 /// A row leaves when it has been slack for so many solves.
-const int cut_patience = TUNE("AGE", 3);
-const int model_patience = TUNE("LAZYAGE", 15);
+constexpr int cut_patience = 3;
+constexpr int model_patience = 15;
 
 }  // namespace
 
@@ -36,7 +31,7 @@ RowSet::RowSet(LinearProgram& lp, bool keeps_all, bool lazy) : lp_(lp), keeps_al
     inequalities.push_back(i);
     rows.push_back(lp.row(i));
   }
-  if (!lazy || keeps_all || std::ssize(rows) < 100 + TUNE("LAZYMIN", 0.7) * lp.column_count()) return;
+  if (!lazy || keeps_all || std::ssize(rows) < 100 + 0.7 * lp.column_count()) return;
   lp.remove_rows(inequalities);
   fixed_ = lp.row_count();
   for (const RowHandle& row : rows) {
@@ -100,7 +95,7 @@ bool RowSet::recall(Point x) {
     const double value = x.empty() ? NAN : dot(lazy.row->entries, x);
     if (value >= lazy.row->lower - 1e-9 && value <= lazy.row->upper + 1e-9) continue;
     violated.push_back(lazy.row);
-    lazy.patience = std::min<int>(TUNE("LAZYGROW", 2) * lazy.patience, most_patience);
+    lazy.patience = std::min(2 * lazy.patience, most_patience);
   }
   add(violated);
   return !violated.empty();

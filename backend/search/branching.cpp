@@ -8,13 +8,12 @@ namespace conifer {
 namespace {
 
 /// Observations in each direction that make a pseudocost reliable.
-
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
-const int reliable = TUNE("REL", 2);
+constexpr int reliable = 2;
+/// The exponent of the inference score. It is small, so that the score decides only between near ties.
+constexpr double inference_weight = 0.03;
+/// Probes may take this much work, and this share of all, as long as they move bounds.
+constexpr double free_probing = 3e4;
+constexpr double probing_share = 0.25;
 /// Probing stops after this many candidates without a better one.
 constexpr int lookahead = 6;
 
@@ -61,7 +60,7 @@ double Branching::inference_score(int column) const {
     };
     product *= relative(&History::inferences) * relative(&History::closings);
   }
-  return pieces_.has(Piece::inference) ? std::pow(product, TUNE("INFER", 0.15)) : 1;
+  return pieces_.has(Piece::inference) ? std::pow(product, inference_weight) : 1;
 }
 
 Split Branching::choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation,
@@ -88,7 +87,7 @@ Split Branching::choose(const std::vector<Entry>& fractional, const Domain& doma
     Split split{column, candidate.value, std::floor(candidate.value)};
     const bool affordable =
         pieces_.has(Piece::strong_branching) &&
-        probing_work_ < std::min(1.0, 0.05 + 2 * yield_) * (TUNE("SB", 0.3) * budget_.work() + TUNE("SBBASE", 5e4));
+        probing_work_ < std::min(1.0, 0.05 + 2 * yield_) * (probing_share * budget_.work() + free_probing);
     if (std::min(histories_[column][0].count, histories_[column][1].count) < reliable && affordable) {
       const Budget::Charge charge(budget_, Piece::strong_branching);
       const double before = budget_.work();

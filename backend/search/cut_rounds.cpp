@@ -3,24 +3,26 @@
 #include <cmath>
 
 namespace conifer {
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
+namespace {
+
+constexpr std::size_t most_root_rounds = 80;
+/// The last few rounds at the root must have closed this share of the gap, or added it to the gain so far.
+constexpr double least_progress = 0.015;
+/// Of all work, for separators below the root.
+constexpr double tree_share = 0.01;
+
+}  // namespace
 
 bool CutRounds::pays(bool at_root, double cutoff) const {
   const std::size_t done = bounds_.size() - 1;
   const double now = bounds_.back();
-  if (!at_root)
-    return done < TUNE("NR", 1) ||
-           (done < 8 && done > 0 && now - bounds_[done - 1] > TUNE("NGAIN", 0.3) * (cutoff - now));
-  constexpr std::size_t most_rounds = 80;
-  const std::size_t window = budget_.work() - root_start_ < 2e5 ? TUNE("WINDOW", 4) : 2;
+  if (!at_root) return done == 0;
+  // Rounds that are cheap get more chances.
+  const std::size_t window = budget_.work() - root_start_ < 2e5 ? 4 : 2;
   if (done < window) return true;
   const double yardstick = cutoff < infinity ? cutoff - now : now - bounds_[0];
-  return done < most_rounds &&
-         now - bounds_[done - window] > TUNE("RGAIN", 0.01) * yardstick + 1e-7 * std::abs(now) + 1e-9;
+  return done < most_root_rounds &&
+         now - bounds_[done - window] > least_progress * yardstick + 1e-7 * std::abs(now) + 1e-9;
 }
 
 bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool checks) {
@@ -35,7 +37,7 @@ bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool ch
     implications_.emplace(problem_, global_, pieces_.has(Piece::probing), budget_);
   }
   const double before = budget_.work();
-  const bool generates = at_root || tree_work_ < TUNE("TREECUT", 0.02) * before;
+  const bool generates = at_root || tree_work_ < tree_share * before;
   const bool added =
       relaxation.separate({global_.lower(), global_.upper(), *implications_, at_root, generates, checks});
   if (generates && !at_root) tree_work_ += budget_.work() - before;

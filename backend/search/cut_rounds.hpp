@@ -9,7 +9,7 @@
 namespace conifer {
 
 /// Decides when a fractional point is cut off and not branched on: at the root for as long as the bound moves well, and
-/// elsewhere for a round or so.
+/// elsewhere for one round.
 class CutRounds {
  public:
   /// `global` holds at every node. Without `integer_cuts`, only cones are cut.

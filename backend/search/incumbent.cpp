@@ -16,6 +16,21 @@ void snap(const ConicProblem& problem, std::vector<double>& x) {
   }
 }
 
+/// Cuts are loosened for safety, which leaves a vertex like 2.4999999999375. This takes the short decimals that are so
+/// near, if they are no less feasible.
+void tidy(const ConicProblem& problem, std::vector<double>& x, double& violation) {
+  std::vector<double> short_decimals = x;
+  for (double& value : short_decimals) {
+    const double near = std::round(value * 1e4) / 1e4 + 0.0;
+    if (std::abs(value - near) <= 1e-9 * std::max(1.0, std::abs(value))) value = near;
+  }
+  if (short_decimals == x) return;
+  if (const double after = max_violation(problem, short_decimals); after <= std::max(violation, 1e-15)) {
+    x = std::move(short_decimals);
+    violation = after;
+  }
+}
+
 }  // namespace
 
 Incumbent::Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks)
@@ -41,8 +56,9 @@ bool Incumbent::offer(Point point, double tolerance) {
   snap(*transformed_, x);
   if (restore_) x = restore_(x);
   snap(original_, x);
-  const double violation = max_violation(original_, x);
+  double violation = max_violation(original_, x);
   if (violation > tolerance) return false;
+  if (original_.cones.empty() && original_.integer_count() > 0) tidy(original_, x, violation);
   const std::optional<double> objective = hooks_.appraise ? hooks_.appraise(x) : original_.objective(x);
   if (!objective || !std::isfinite(*objective)) return false;
   if (settings_.pool > 0) add_to_pool(*objective, x);

@@ -13,13 +13,12 @@ namespace {
 using Outcome = Relaxation::Outcome;
 using Effort = Relaxation::Effort;
 
-#define TUNE(n, v)                                           \
-  ([] {                                                      \
-    static const double t = getenv(n) ? atof(getenv(n)) : v; \
-    return t;                                                \
-  }())
 /// A tree this small is not worth a search for symmetry.
 constexpr std::int64_t nodes_before_symmetry = 8;
+constexpr std::int64_t nodes_between_jumps = 10;
+/// A restart needs this share of the integers fixed, and twice as many once there is a tree to lose.
+constexpr double fixed_share_at_root = 0.35;
+constexpr std::int64_t last_restart_node = 100;
 /// The search turns depth-first at this share of the memory limit.
 constexpr double crowded = 0.8;
 /// A node that is not settled after this many rounds is split or given up.
@@ -77,7 +76,7 @@ Solution Tree::run() {
 /// ever.
 Node Tree::take_open_node() {
   if (incumbent_.exists() || nodes_ < next_jump_) return open_.pop();
-  next_jump_ = nodes_ + TUNE("JUMP", 20) + nodes_ / 50;
+  next_jump_ = nodes_ + nodes_between_jumps + nodes_ / 50;
   return open_.pop_shallowest();
 }
 
@@ -96,10 +95,11 @@ std::optional<Status> Tree::reason_to_stop() {
 
 bool Tree::should_restart() const {
   const std::int64_t own_nodes = nodes_ - setup_.earlier_nodes;
-  if (!has(Piece::restarts) || own_nodes > 500 || integers_.size() < 10 || nothing_is_wanted_) return false;
+  if (!has(Piece::restarts) || own_nodes > last_restart_node || integers_.size() < 10 || nothing_is_wanted_)
+    return false;
   const auto fixed = std::ranges::count_if(integers_, [&](int j) { return global_.is_fixed(j); });
   return static_cast<double>(fixed) >=
-         (own_nodes == 1 ? TUNE("RESTART", 0.2) : 0.4) * static_cast<double>(integers_.size());
+         (own_nodes == 1 ? fixed_share_at_root : 2 * fixed_share_at_root) * static_cast<double>(integers_.size());
 }
 
 std::pair<ConicProblem, double> Tree::remainder() const {
@@ -367,7 +367,7 @@ bool Tree::should_dive(const Node& child) const {
   // Over unbounded integers a dive can go on for ever.
   const bool runaway = child.depth > 2 * static_cast<int>(integers_.size()) + 50 && child.bound > open_.bound();
   if (!incumbent_.exists() || open_.empty() || open_.is_depth_first()) return !runaway;
-  return child.bound <= open_.bound() + TUNE("PLUNGE", 0.5) * (incumbent_.cutoff() - open_.bound());
+  return child.bound <= open_.bound() + 0.5 * (incumbent_.cutoff() - open_.bound());
 }
 
 }  // namespace conifer

@@ -31,6 +31,8 @@ TEST(Pieces, AgreeWithEnumerationAloneTogetherAndLeftOut) {
         Pieces().without({Piece::rounding, Piece::diving, Piece::swapping, Piece::pump, Piece::rens, Piece::rins});
     EXPECT_TRUE(agrees(problem, {.method = Method::branch_cut, .pieces = exact}, best))
         << "seed " << seed << " without heuristics";
+    const auto method = static_cast<Method>(2 + seed / 8 % 5);
+    EXPECT_TRUE(agrees(problem, {.method = method}, best)) << "seed " << seed << " with another method";
     for (int turn = seed / 8 * 6; turn < seed / 8 * 6 + 6; ++turn) {
       const Piece piece = optional_piece(turn);
       Pieces alone = Pieces::none();
@@ -116,8 +118,7 @@ TEST(Pieces, SymmetryShrinksATreeOfLikeBinaries) {
 
 TEST(Pieces, AnUnknownOneIsRefusedWithTheList) {
   const Exit run = conifer({"solve", project_file("models/facility.mod"), "--without", "gomory,magic"});
-  EXPECT_EQ(run.code, 2);
-  EXPECT_TRUE(contains(run.errors, "flow-covers, cliques"));
+  EXPECT_TRUE(refused(run, "flow-covers, cliques"));
   EXPECT_TRUE(contains(run.errors, "not `magic`"));
 }
 
@@ -130,6 +131,8 @@ TEST(Memory, ALimitStopsTheSearchWithItsIncumbent) {
 TEST(Memory, NearTheLimitTheSearchTurnsDepthFirstAndStillEnds) {
   for (int seed = 0; seed < 40; seed += 8) {
     const ConicProblem problem = random_problem(seed);
+    // The first solve brings in all the memory that the second needs.
+    conifer::solve(problem, {.pieces = Pieces::none()});
     Hooks hooks;
     std::string log;
     hooks.message = [&](const std::string& line) { log += line; };

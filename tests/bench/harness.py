@@ -51,7 +51,9 @@ def solve(*arguments: str | Path, limit: float = 30) -> Result:
         flags = ["--quiet", "--threads", "1", "--time-limit", str(limit), "--json", str(path)]
         usage = measure([CONIFER, "solve", *arguments, *flags])
         answer = json.loads(path.read_text())
-    return Result(answer["status"], answer["objective"], usage.seconds, answer["nodes"], answer["seconds"], answer["work"])
+    return Result(
+        answer["status"], answer["objective"], usage.seconds, answer["nodes"], answer["seconds"], answer["work"]
+    )
 
 
 def geometric_mean(values: Iterable[float]) -> float:

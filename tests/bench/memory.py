@@ -30,7 +30,8 @@ def main() -> None:
         usage = measure(["sh", "-c", f"exec {subprocess.list2cmdline(command)} 2> {log}"])
         open_nodes = re.findall(r"^[ *] *[\d.]+s +\d+ +(\d+)", log.read_text(), re.MULTILINE)[-1]
         answer = json.loads(result.read_text())
-    print(f"{answer['status']}: {answer['nodes']} nodes, {open_nodes} open, {usage.megabytes:.0f} MB, {usage.seconds:.0f} s")
+    outcome = f"{answer['status']}: {answer['nodes']} nodes, {open_nodes} open"
+    print(f"{outcome}, {usage.megabytes:.0f} MB, {usage.seconds:.0f} s")
 
 
 if __name__ == "__main__":

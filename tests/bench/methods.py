@@ -23,7 +23,8 @@ def main() -> None:
         paths = write_instances(Path(folder), options.assets, options.count)
         print("| Method | Lift | Solved | Seconds | Nodes |\n|---|---|---|---|---|")
         for method, lift in SETTINGS:
-            results = [solve(path, "--method", method, "--lift", lift, limit=options.limit) for path in paths]
+            flags = ("--method", method, "--lift", lift, "--strengthen", "none")
+            results = [solve(path, *flags, limit=options.limit) for path in paths]
             solved = sum(result.solved for result in results)
             seconds = geometric_mean(result.seconds for result in results)
             nodes = geometric_mean(max(1, result.nodes) for result in results)

@@ -55,7 +55,7 @@ def commitment(draw: random.Random) -> str:
     """20 units over 24 hours, with start costs and least running times."""
     units, hours = 20, 24
     most = [draw.uniform(100, 330) for _ in range(units)]
-    columns = {
+    columns: dict[str, list[float]] = {
         "most": most,
         "least": [size * draw.uniform(0.2, 0.35) for size in most],
         "idle": [draw.uniform(200, 600) for _ in most],

@@ -19,8 +19,10 @@ LEAST_WORK = 0.005
 
 def piece_names() -> list[str]:
     """The refusal of an unknown piece lists them."""
-    errors = subprocess.run([CONIFER, "solve", "-", "--without", "?"], capture_output=True, text=True, check=False).stderr
-    return re.findall(r"commas of (.*), not", errors)[0].split(", ")
+    errors = subprocess.run(
+        [CONIFER, "solve", "-", "--without", "?"], capture_output=True, text=True, check=False
+    ).stderr
+    return errors.partition("commas of ")[2].partition(", not")[0].split(", ")
 
 
 def main() -> None:

@@ -35,7 +35,9 @@ def main() -> None:
         path = "M{} {}".format(*place(1, 0)) + f"{steps}H{WIDTH - MARGIN}"
         parts.append(f'<path d="{path}" fill="none" stroke="{COLOURS[k]}" stroke-width="2"/>')
         parts.append(label(WIDTH - MARGIN, place(1, len(ratios) / len(times))[1] - 6, name, "end", COLOURS[k]))
-    frame = f'xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" font-family="sans-serif" font-size="13"'
+    frame = (
+        f'xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{HEIGHT}" font-family="sans-serif" font-size="13"'
+    )
     print(f"<svg {frame}>", *parts, "</svg>", sep="\n")
 
 

@@ -41,7 +41,9 @@ def main() -> None:
     for label, chosen in (("all", times), ("over 0.05 s for either", [pair for pair in times if max(pair) > 0.05])):
         if chosen:
             ours, theirs = (geometric_mean(pair[k] for pair in chosen) for k in (0, 1))
-            print(f"{label}: {len(chosen)} models, Conifer {ours:.4f} s, glpsol {theirs:.4f} s, ratio {theirs / ours:.2f}")
+            print(
+                f"{label}: {len(chosen)} models, Conifer {ours:.4f} s, glpsol {theirs:.4f} s, ratio {theirs / ours:.2f}"
+            )
 
 
 if __name__ == "__main__":

@@ -43,7 +43,7 @@ def best_of_scip(path: Path, limit: float) -> Result:
 def remembered(path: Path, limit: float, store: Path | None) -> Result:
     """SCIP's result, from an earlier run on this machine if the store has one."""
     known = json.loads(store.read_text()) if store and store.exists() else {}
-    key = f"{path.name} {limit}"
+    key = f"{path.name} {limit:g}"
     if key not in known:
         known[key] = astuple(best_of_scip(path, limit))
         if store:
@@ -69,7 +69,9 @@ def print_families(results: dict[str, tuple[Result, Result]], limit: float) -> N
     for family, pairs in families.items():
         solved = [sum(pair[k].solved for pair in pairs) for k in (0, 1)]
         ours, theirs = (geometric_mean(charged(pair[k], limit) for pair in pairs) for k in (0, 1))
-        print(f"| {family} | {len(pairs)} | {solved[0]} | {solved[1]} | {ours:.3f} | {theirs:.2f} | {theirs / ours:.1f} |")
+        print(
+            f"| {family} | {len(pairs)} | {solved[0]} | {solved[1]} | {ours:.3f} | {theirs:.2f} | {theirs / ours:.1f} |"
+        )
 
 
 def main() -> None:

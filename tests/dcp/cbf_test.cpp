@@ -64,8 +64,7 @@ TEST(Cbf, RefusesFaultsAtTheirLine) {
            {disc.substr(0, disc.find("0 2 1")), "the file ends here"},
            {"", "starts with the keyword VER"}}) {
     const Exit run = check(text);
-    EXPECT_EQ(run.code, 2);
-    EXPECT_TRUE(contains(run.errors, message));
+    EXPECT_TRUE(refused(run, message));
   }
 }
 

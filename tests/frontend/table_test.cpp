@@ -44,8 +44,7 @@ TEST(Tables, SayWhatIsAmbiguousAndWhere) {
            {"city,unit_cost\n\xCC\xE8\xED\xF1\xEA,1\n", "save the file as UTF-8"},
            {"", "no header row"}}) {
     const Exit run = read_cities(csv);
-    EXPECT_EQ(run.code, 2);
-    EXPECT_TRUE(contains(run.errors, message));
+    EXPECT_TRUE(refused(run, message));
   }
 }
 

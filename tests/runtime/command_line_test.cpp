@@ -68,8 +68,7 @@ TEST(CommandLine, BadUsageEndsWithCode2) {
            {{"solve", "m.mod", "--json", "no/such/r.json"}, "cannot write no/such/r.json"},
            {{"compile", "m.mod", "-o", "m.mod"}, "cannot tell the format"}}) {
     const Exit run = conifer(arguments);
-    EXPECT_EQ(run.code, 2);
-    EXPECT_TRUE(contains(run.errors, message));
+    EXPECT_TRUE(refused(run, message));
   }
 }
 

@@ -21,8 +21,7 @@ TEST(Repl, ADayAtTheDesk) {
       "s.t. money: 4*x + 2*y <= budgte;\ns.t. money: 4*x + 2*y <= budget;\nsolve;\nlet budget := 13;\nsolve;\nwrite "
       "'p.cbf';\n"
       "s.t. harmless: y <= 100;\ns.t. order: x >= 4;\nsolve; why;\n");
-  EXPECT_EQ(run.code, 2);
-  EXPECT_TRUE(contains(run.errors, "<stdin>:6:26: error: `budgte` is not declared; did you mean `budget`?"));
+  EXPECT_TRUE(refused(run, "<stdin>:6:26: error: `budgte` is not declared; did you mean `budget`?"));
   EXPECT_EQ(run.out,
             "optimal: gain = 7\noptimal: gain = 9.5\ninfeasible\nThese cannot all hold, and without any one of them "
             "the rest can:\n"

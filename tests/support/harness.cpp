@@ -121,6 +121,13 @@ std::string refusal(const std::string& model, const std::string& command) {
   return ::testing::AssertionFailure() << "expected\n  " << part << "\nin\n" << text.substr(0, 3000);
 }
 
+::testing::AssertionResult refused(const Exit& run, const std::string& message) {
+  if (run.code != 2)
+    return ::testing::AssertionFailure() << "exit code " << run.code << ", not 2 with\n  " << message << "\n"
+                                         << run.errors;
+  return contains(run.errors, message);
+}
+
 ::testing::AssertionResult close(double actual, double expected, double tolerance) {
   if (std::abs(actual - expected) <= tolerance * std::max(0.1, std::abs(expected)))
     return ::testing::AssertionSuccess();

@@ -65,6 +65,8 @@ double optimum(const std::string& model, const Arguments& flags = {});
 std::string refusal(const std::string& model, const std::string& command = "solve");
 
 ::testing::AssertionResult contains(const std::string& text, const std::string& part);
+/// Whether a run ended with exit code 2 and this among its errors.
+::testing::AssertionResult refused(const Exit& run, const std::string& message);
 /// Equal within the default gap.
 ::testing::AssertionResult close(double actual, double expected, double tolerance = 2e-5);
 
