@@ -46,11 +46,8 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
 }
 
 /// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.
-Solution settle_unbounded(ConicProblem problem, const Task& task) {
-  std::fill(problem.cost.begin(), problem.cost.end(), 0);
-  Hooks hooks;
-  hooks.interrupt = task.hooks.interrupt;
-  const Solution feasibility = search(problem, {task.settings, hooks, task.budget});
+Solution settle_unbounded(const ConicProblem& problem, const Task& task) {
+  const Solution feasibility = find_point(problem, task);
   Solution result;
   result.status = feasibility.objective ? Status::unbounded : feasibility.status;
   result.nodes = feasibility.nodes;
@@ -59,7 +56,7 @@ Solution settle_unbounded(ConicProblem problem, const Task& task) {
 
 Solution dispatch(const ConicProblem& problem, const Task& task) {
   // These go without presolve, which would lose the duals. What they cannot prove is left to the search.
-  if (problem.integer_count() == 0 && (problem.cones.empty() || task.settings.duals)) {
+  if (problem.is_continuous() && (problem.cones.empty() || task.settings.duals)) {
     if (auto direct = problem.cones.empty() ? solve_linear(problem, task) : solve_continuous(problem, task))
       return *direct;
   }
@@ -68,7 +65,7 @@ Solution dispatch(const ConicProblem& problem, const Task& task) {
 }
 
 ConicProblem without_integrality(ConicProblem problem) {
-  problem.integer.assign(problem.integer.size(), false);
+  problem.relax();
   return problem;
 }
 

@@ -26,6 +26,8 @@ class Analysis {
   Analysis(const Graph& graph, std::vector<Interval> variables) : graph_(graph), variables_(std::move(variables)) {}
 
   [[nodiscard]] const Graph& graph() const { return graph_; }
+  [[nodiscard]] int variable_count() const { return static_cast<int>(variables_.size()); }
+  void add_variable(Interval range) { variables_.push_back(range); }
   Interval range(Ref ref) { return ref.is_variable() ? variables_[ref.index()] : facts(ref).range; }
   Curvature curvature(Ref ref) { return ref.is_variable() ? Curvature::affine : facts(ref).curvature; }
 

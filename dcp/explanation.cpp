@@ -16,8 +16,8 @@ constexpr std::size_t most_lines_a_tree = 200;
 
 class Explainer {
  public:
-  explicit Explainer(const Instance& instance)
-      : instance_(instance), model_(instance), graph_(model_.graph()), text_(instance, graph_, atom_functions(), 3) {}
+  Explainer(const Instance& instance, const DiscreteSettings& settings)
+      : instance_(instance), model_(instance, settings), graph_(model_.graph()), text_(model_.text(3)) {}
 
   std::string run() {
     const auto& parts = model_.parts();
@@ -46,9 +46,13 @@ class Explainer {
   }
 
  private:
-  void add_part(const std::string& name, const ConvexModel::Part& part) {
-    out_ += fmt::format("{}: {}must be {}{}\n", name, part.slope ? "recognised as a cone; " : "", name_of(part.needed),
-                        model_.is_proven(part) ? "" : ", and is not proven so");
+  void add_part(const std::string& name, const Part& part) {
+    if (part.origin == Part::Origin::lowered && graph_.is_affine(part.form.body)) {
+      out_ += name + ": affine, once its discrete constructs are replaced\n";
+      return;
+    }
+    out_ += fmt::format("{}: {}must be {}{}\n", name, part.slope ? "recognised as a cone; " : "",
+                        name_of(part.needed()), model_.is_proven(part) ? "" : ", and is not proven so");
     lines_ = 0;
     add_node(part.form.body, "  ", "");
   }
@@ -85,7 +89,9 @@ class Explainer {
 
 }  // namespace
 
-std::string explain(const Instance& instance) { return Explainer(instance).run(); }
+std::string explain(const Instance& instance, const DiscreteSettings& settings) {
+  return Explainer(instance, settings).run();
+}
 
 std::string range_text(Interval range) {
   return fmt::format("[{}, {}]", format_number(range.lower, 6), format_number(range.upper, 6));

@@ -1,94 +1,51 @@
 #include "dcp/formulation.hpp"
 
 #include <algorithm>
-#include <deque>
 
 #include "dcp/convex_model.hpp"
 #include "dcp/refusal.hpp"
-#include "grammar/diagnostic.hpp"
 
 namespace conifer {
 namespace {
 
-class Formulator {
- public:
-  explicit Formulator(ConvexModel& model)
-      : model_(model), instance_(model.instance()), columns_(model.graph().size(), -1) {}
-
-  Formulation run() {
-    problem_.maximize = instance_.maximize;
-    problem_.cost.assign(instance_.variable_count(), 0);
-    problem_.lower = instance_.lower;
-    problem_.upper = instance_.upper;
-    problem_.integer = instance_.integer;
-    auto part = model_.parts().begin();
-    for (std::size_t i = 0; i < instance_.rows.size(); ++i) {
-      const Row& row = instance_.rows[i];
-      if (part != model_.parts().end() && part->row == i) {
-        problem_.add_row(affine(model_.graph(), {part->form.body, part->site}), part->form.lower, part->form.upper);
-        if (part->slope) slopes_.emplace_back(i, affine(model_.graph(), *part->slope));
-        ++part;
-      } else {
-        problem_.add_row(instance_.graph->is_affine(row.body) ? affine(*instance_.graph, {row.body}) : Affine{},
-                         row.lower, row.upper);
-      }
+void write_parts(ConvexModel& model, AtomWriter& writer, Formulation& result) {
+  const Instance& instance = model.instance();
+  ConicProblem& problem = result.problem;
+  auto part = model.parts().begin();
+  for (std::size_t i = 0; i < instance.rows.size(); ++i) {
+    const Row& row = instance.rows[i];
+    if (part != model.parts().end() && part->row == i) {
+      problem.add_row(writer.affine({part->form.body, part->site}), part->form.lower, part->form.upper);
+      if (part->slope) result.slopes.emplace_back(i, writer.affine(*part->slope));
+      ++part;
+    } else {
+      problem.add_row(instance.graph->is_affine(row.body) ? writer.affine(*instance.graph, {row.body}) : Affine{},
+                      row.lower, row.upper);
     }
-    const Affine objective = part != model_.parts().end() ? affine(model_.graph(), {part->form.body, part->site})
-                                                          : affine(*instance_.graph, {instance_.objective});
-    for (const Entry& entry : objective.terms) problem_.cost[entry.index] += entry.value;
-    problem_.offset = objective.constant;
-    for (; !pending_.empty(); pending_.pop_front()) write_atom(pending_.front());
-    return {std::move(problem_), std::move(slopes_), std::move(atoms_)};
   }
+  const Affine objective = part != model.parts().end() ? writer.affine({part->form.body, part->site})
+                                                       : writer.affine(*instance.graph, {instance.objective});
+  for (const Entry& entry : objective.terms) problem.cost[entry.index] += entry.value;
+  problem.offset = objective.constant;
+}
 
- private:
-  /// The expression with a variable in place of each call.
-  Affine affine(const Graph& graph, Term expression) {
-    if (!graph.is(expression.ref, Graph::Op::sum)) return Affine::variable(column(expression.ref));
-    Affine result = Affine::number(graph.offset(expression.ref));
-    result.terms.reserve(graph.operands(expression.ref).size());
-    bool finite = std::isfinite(result.constant);
-    for (const Term& term : graph.operands(expression.ref)) {
-      result.terms.push_back({column(term.ref), term.coefficient});
-      finite = finite && std::isfinite(term.coefficient);
-    }
-    if (!finite) fail(instance_.sites[expression.site], "the numbers of this expression overflow");
-    return result;
+void write_constructs(const ConvexModel& model, const Lowering& lowering, Formulation& result) {
+  const ConicProblem& added = lowering.scaffold().problem;
+  ConicProblem& problem = result.problem;
+  for (int i = 0; i < added.rows.size(); ++i) problem.add_row(added.rows[i], added.row_lower[i], added.row_upper[i]);
+  problem.members = added.members;
+  problem.member_constant = added.member_constant;
+  problem.cones = added.cones;
+  problem.sets = added.sets;
+  result.constructs = lowering.scaffold().accounts();
+  for (const auto& [source, image] : model.tables()) {
+    if (const auto column = lowering.column_of(image)) result.table_columns.emplace(source.index(), *column);
   }
-
-  int column(Ref ref) {
-    if (ref.is_variable()) return static_cast<int>(ref.index());
-    int& known = columns_[ref.index()];
-    if (known < 0) {
-      known = problem_.add_variable();
-      pending_.push_back(ref);
-    }
-    return known;
-  }
-
-  void write_atom(Ref ref) {
-    const Analysis::Call call = model_.analysis().call(ref);
-    ConicForm form{problem_, Affine::variable(column(ref)), {}, call.arguments(), Affine::number(1)};
-    for (const Term& argument : model_.graph().operands(ref)) form.x.push_back(affine(model_.graph(), argument));
-    const int first_row = problem_.rows.size();
-    const auto first_cone = static_cast<int>(problem_.cones.size());
-    call.atom.formulate(form);
-    atoms_.push_back(
-        {column(ref), first_row, problem_.rows.size(), first_cone, static_cast<int>(problem_.cones.size())});
-  }
-
-  ConvexModel& model_;
-  const Instance& instance_;
-  ConicProblem problem_;
-  std::vector<std::pair<std::size_t, Affine>> slopes_;
-  std::vector<Formulation::AtomForm> atoms_;
-  std::vector<int> columns_;
-  std::deque<Ref> pending_;  ///< Calls that have their variable, but not yet their cones.
-};
+}
 
 }  // namespace
 
-std::vector<const Formulation::AtomForm*> Formulation::atoms_under(std::span<const int> rows) const {
+std::vector<const AtomForm*> Formulation::atoms_under(std::span<const int> rows) const {
   std::vector<const AtomForm*> found;
   std::vector<bool> seen(atoms.size());
   const auto visit = [&](int column) {
@@ -123,30 +80,22 @@ void Formulation::restore_duals(Point x, std::vector<double>& row_duals) const {
   }
 }
 
-Formulation formulate(const Instance& instance) {
-  ConvexModel model(instance);
+Formulation formulate(const Instance& instance, const DiscreteSettings& settings) {
+  ConvexModel model(instance, settings);
   require_convex(model);
-  return Formulator(model).run();
-}
-
-Appraisal appraise(const Instance& instance, const ConicProblem& problem, Point x) {
-  const Graph& graph = *instance.graph;
-  const std::vector<double> nodes = graph.values(x, atom_functions());
-  Appraisal result{value_of(instance.objective, x, nodes)};
-  if (!std::isfinite(result.objective)) result.objective = problem.objective(x);
-  for (const Row& row : instance.rows) {
-    const double value = value_of(row.body, x, nodes);
-    if (!std::isfinite(value) || (value >= row.lower && value <= row.upper)) continue;
-    double scale = 1;
-    for (const Term& term : graph.operands(row.body)) {
-      scale = std::max(scale, std::abs(term.coefficient * value_of(term.ref, x, nodes)));
-      // The terms of a semidefinite constraint are its entries.
-      if (!graph.is(term.ref, Graph::Op::call) || atoms()[graph.function(term.ref)] != &atom::psd) continue;
-      for (const Term& entry : graph.operands(term.ref))
-        scale = std::max(scale, std::abs(value_of(entry.ref, x, nodes)));
-    }
-    result.violation = std::max(result.violation, std::max(row.lower - value, value - row.upper) / scale);
-  }
+  const Lowering* lowering = model.lowering();
+  Formulation result;
+  result.settings = settings;
+  ConicProblem& problem = result.problem;
+  problem.maximize = instance.maximize;
+  problem.lower = lowering != nullptr ? lowering->scaffold().problem.lower : instance.lower;
+  problem.upper = lowering != nullptr ? lowering->scaffold().problem.upper : instance.upper;
+  problem.integer = lowering != nullptr ? lowering->scaffold().problem.integer : instance.integer;
+  problem.cost.assign(problem.lower.size(), 0);
+  AtomWriter writer(problem, model.analysis(), instance.sites, {});
+  write_parts(model, writer, result);
+  if (lowering != nullptr) write_constructs(model, *lowering, result);
+  result.atoms = writer.finish();
   return result;
 }
 

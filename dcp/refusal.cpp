@@ -19,35 +19,42 @@ constexpr std::size_t most_listed = 6;
 /// Finds the smallest part of a row that breaks a rule, and says which.
 class Refusal {
  public:
-  Refusal(ConvexModel& model, const ConvexModel::Part& part)
+  Refusal(ConvexModel& model, const Part& part)
       : model_(model),
         part_(part),
         instance_(model.instance()),
         graph_(model.graph()),
         analysis_(model.analysis()),
-        text_(instance_, graph_, atom_functions(), 3) {}
+        text_(model.text(3)) {}
 
   Diagnostic explain() {
     const bool is_objective = !part_.row;
-    descend({part_.form.body, part_.site}, part_.needed, top_rule());
+    descend({part_.form.body, part_.site}, part_.needed(), top_rule());
     const Row own =
         is_objective ? Row{instance_.objective, part_.form.lower, part_.form.upper} : instance_.rows[*part_.row];
-    const auto counterexample = find_counterexample(*instance_.graph, own, is_objective, analysis_);
-    const std::string_view wanted = is_objective ? name_of(part_.needed) : "convex";
+    // With discrete constructs in it, a row is not meant to be convex, so a counterexample would prove nothing.
+    const auto counterexample = part_.origin == Part::Origin::written
+                                    ? find_counterexample(*instance_.graph, own, is_objective, analysis_)
+                                    : std::nullopt;
+    const bool is_inside = part_.origin == Part::Origin::condition;
+    const std::string_view wanted = is_objective && !is_inside ? name_of(part_.needed()) : "convex";
     const std::string subject =
         is_objective ? "the objective " + instance_.objective_name : "the constraint " + instance_.row_name(*part_.row);
-    const bool is_refuted = counterexample || (is_objective && curves_downward_);
-    result_.message =
-        fmt::format("{} {} {}: {}", subject, is_refuted ? "is not" : "could not be proven", wanted, result_.message);
+    const bool is_refuted =
+        counterexample || (is_objective && curves_downward_ && part_.origin == Part::Origin::written);
+    result_.message = fmt::format("{}{} {} {}: {}", is_inside ? "a condition in " : "", subject,
+                                  is_refuted ? "is not" : "could not be proven", wanted, result_.message);
     if (counterexample && !curves_downward_) add_note(describe(*counterexample, is_objective));
+    if (is_inside)
+      add_note("a condition that is negated, tested by `if` or before `==>` must have a convex negation too");
     return std::move(result_);
   }
 
  private:
   [[nodiscard]] std::string top_rule() const {
-    if (!part_.row)
+    if (!part_.row && part_.origin != Part::Origin::condition)
       return instance_.maximize ? "what is maximised must be concave" : "what is minimised must be convex";
-    if (part_.needed == Curvature::affine) return "an equation, or a constraint with two sides, must be affine";
+    if (part_.needed() == Curvature::affine) return "an equation, or a constraint with two sides, must be affine";
     return "the smaller side of an inequality must be convex, and the larger side concave";
   }
 
@@ -67,6 +74,8 @@ class Refusal {
       return !fits(analysis_.curvature(part.ref), needs(part));
     });
     const Curvature own = analysis_.curvature(culprit->ref);
+    if (const auto obstacle = model_.lowering()->obstacle(culprit->ref))
+      add_note(fmt::format("with bounds on its arguments, binaries could express it; but {}", *obstacle));
     if (is_quadratic_term(model_.algebra(), culprit->ref) && needed != Curvature::affine &&
         blame_quadratic(term, needed, rule))
       return;
@@ -99,7 +108,7 @@ class Refusal {
     blame(curve->site, fmt::format("{}; this quadratic is not", rule));
     add_note(fmt::format("it curves {} in the direction {}", needed == Curvature::convex ? "downward" : "upward",
                          listed(steps.size(), [&](std::size_t k) {
-                           return fmt::format("{}: {}", instance_.variable_name(steps[k].ref.index()),
+                           return fmt::format("{}: {}", text_.of(steps[k].ref),
                                               format_number(steps[k].coefficient / unit, 6));
                          })));
     curves_downward_ =
@@ -173,12 +182,6 @@ class Refusal {
     blame(term.site, fmt::format("no rule gives the curvature of this {} of variables",
                                  graph_.is(term.ref, Graph::Op::product) ? "product" : "quotient"));
     suggest_factor_signs({term.ref, term.site});
-    const auto is_binary = [&](const Term& t) {
-      return t.ref.is_variable() && instance_.integer[t.ref.index()] && magnitude(analysis_.range(t.ref)).upper <= 1;
-    };
-    const auto factors = graph_.operands(term.ref);
-    if (graph_.is(term.ref, Graph::Op::product) && std::any_of(factors.begin(), factors.end(), is_binary))
-      add_note("to switch x off with a binary z, write `x <= M*z` with a bound M on x");
   }
 
   template <typename Item>
@@ -201,7 +204,7 @@ class Refusal {
   }
 
   ConvexModel& model_;
-  const ConvexModel::Part& part_;
+  const Part& part_;
   const Instance& instance_;
   const Graph& graph_;
   Analysis& analysis_;
@@ -216,7 +219,10 @@ class Refusal {
 void require_convex(ConvexModel& model) {
   ErrorList errors;
   const Family* reported = nullptr;
-  for (const ConvexModel::Part& part : model.parts()) {
+  if (model.lowering() == nullptr) return;
+  std::vector<Part> parts = model.parts();
+  parts.insert(parts.end(), model.lowering()->unproven().begin(), model.lowering()->unproven().end());
+  for (const Part& part : parts) {
     if (model.is_proven(part)) continue;
     const Family* family = part.row ? &Instance::family(model.instance().constraints, *part.row) : nullptr;
     if (family == nullptr || family != std::exchange(reported, family))

@@ -15,8 +15,9 @@ void check_target(Kind kind, const Formula& target) {
   const bool is_member = target.code == Code::suffix && target.suffix != Suffix::name;
   const bool is_variable = is_member && (entity == nullptr ? target.index == 0 : entity->as<Variable>() != nullptr);
   const bool is_row = is_member && (entity == nullptr ? target.index == 1 : entity->as<Constraint>() != nullptr);
-  if (is_member && target.suffix != Suffix::plain &&
-      !(kind == Kind::let && (target.suffix == Suffix::dual || (is_variable && target.suffix == Suffix::value)))) {
+  const bool is_settable = target.suffix == Suffix::dual ||
+                           (is_variable && (target.suffix == Suffix::value || target.suffix >= Suffix::sos_number));
+  if (is_member && target.suffix != Suffix::plain && !(kind == Kind::let && is_settable)) {
     fail(target.span, "this suffix is computed, and cannot be set");
   }
   if ((kind == Kind::fix || kind == Kind::unfix) && !is_variable) fail(target.span, "only a variable can be fixed");
@@ -54,7 +55,7 @@ void assign_data(Evaluator& evaluator, const Assignment& assignment, T (Evaluato
 
 struct Edit {
   Member member;
-  bool is_dual = false;
+  Suffix suffix = Suffix::plain;
   std::optional<double> value;
 };
 
@@ -62,8 +63,14 @@ void apply(Evaluator& evaluator, Kind kind, const Edit& edit) {
   Model& model = evaluator.model();
   Entity& entity = *edit.member.entity;
   MemberStates::State& state = evaluator.states(entity).edit(edit.member.position);
-  if (edit.value && edit.is_dual) state.dual = *edit.value;
-  if (edit.value && !edit.is_dual) state.value = edit.value;
+  if (edit.value) {
+    switch (edit.suffix) {
+      case Suffix::dual: state.dual = *edit.value; break;
+      case Suffix::sos_number: state.sos_number = *edit.value; break;
+      case Suffix::sos_weight: state.sos_weight = *edit.value; break;
+      default: state.value = edit.value;
+    }
+  }
   if (kind == Kind::let) return;
   const bool held = kind == Kind::fix || kind == Kind::drop;
   if (auto* constraint = entity.as<Constraint>(); constraint != nullptr && held != state.held)
@@ -111,7 +118,7 @@ void assign(Evaluator& evaluator, const Assignment& assignment) {
         const Member member = evaluator.locate(target.reference);
         evaluator.states(*member.entity);
         edits.push_back(
-            {member, target.reference.suffix == Suffix::dual || member.entity->as<Constraint>() != nullptr, value});
+            {member, member.entity->as<Constraint>() != nullptr ? Suffix::dual : target.reference.suffix, value});
       });
     }
   });

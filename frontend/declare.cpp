@@ -195,8 +195,7 @@ class Declarer {
         break;
       case Phrase::in: {
         const Formula set = value_set(attribute);
-        if (set.code != Formula::Code::interval)
-          fail(set.span, "a variable can range over `interval[a, b]` or `integer[a, b]`; other sets are not supported");
+        if (set.code != Formula::Code::interval) return assign_once(variable.values, set, attribute, "set of values");
         assign_once(variable.lower, set.operands[0], attribute, "lower bound");
         assign_once(variable.upper, set.operands[1], attribute, "upper bound");
         variable.integer = variable.integer || set.index == 1;
@@ -252,16 +251,26 @@ class Declarer {
     }
   }
 
+  [[nodiscard]] bool is_logical(const Formula& formula) const {
+    using enum Formula::Code;
+    if (formula.code == conditional) return is_logical(formula.operands[1]) && is_logical(formula.operands[2]);
+    if (formula.code == atom) return is_condition(model_.functions[formula.index].construct);
+    return formula.code == logic || formula.code == for_all || formula.code == exists;
+  }
+
+  /// A logical constraint is the row that asks its value to be 1.
   void split_comparison(Constraint& row, Formula body) {
-    if (body.code != Formula::Code::logic && body.code != Formula::Code::for_all && body.code != Formula::Code::exists)
-      fail(body.span, "a constraint needs `<=`, `>=` or `=`");
+    if (!is_logical(body)) fail(body.span, "a constraint needs `<=`, `>=` or `=`");
     const Op relation = body.op;
     if (relation == Op::less || relation == Op::greater) {
       fail(body.span, "a strict inequality has no optimum on its boundary; write `{}=`",
            relation == Op::less ? '<' : '>');
     }
-    if (!syntax::is_comparison(relation) || relation == Op::not_equal)
-      fail(body.span, "logical constraints are not supported; model this with binary variables");
+    if (!syntax::is_comparison(relation) || relation == Op::not_equal) {
+      row.lower = resolver_.literal(1, body.span);
+      row.left = std::move(body);
+      return;
+    }
     std::vector<Formula>& sides = body.operands;
     if (sides.size() == 3) {
       if (relation == Op::equal) fail(body.span, "write a chain of equations as two constraints");

@@ -73,7 +73,9 @@ struct MemberStates {
   struct State {
     std::optional<double> value;
     double dual = 0;
-    bool held = false;  ///< A fixed variable, or a dropped constraint.
+    bool held = false;      ///< A fixed variable, or a dropped constraint.
+    double sos_number = 0;  ///< AMPL's `.sosno` and `.ref`.
+    double sos_weight = 0;
   };
   SetHandle members;
   std::vector<State> states;  ///< Empty until one is set.
@@ -98,6 +100,7 @@ struct Variable {
   std::optional<Formula> lower;
   std::optional<Formula> upper;
   std::optional<Formula> start;
+  std::optional<Formula> values;  ///< `in`, with any set but a single interval.
   bool integer = false;
   bool binary = false;
   bool symmetric = false;  ///< Only one of `[i,j]` and `[j,i]` is a member, and both spellings name it.

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "frontend/builtins.hpp"
+#include "frontend/piecewise_data.hpp"
 #include "frontend/rollback.hpp"
 
 namespace conifer {
@@ -164,6 +165,8 @@ bool Evaluator::logic(const Formula& formula) {
     case Op::logical_not: return !truth(parts[0]);
     case Op::logical_and: return std::all_of(parts.begin(), parts.end(), holds);
     case Op::logical_or: return std::any_of(parts.begin(), parts.end(), holds);
+    case Op::implies: return truth(parts[0]) ? truth(parts[1]) : parts.size() == 2 || truth(parts[2]);
+    case Op::equivalent: return truth(parts[0]) == truth(parts[1]);
     case Op::in: return contains(parts[1], element(parts[0]).tuple());
     case Op::within: {
       const SetHandle subset = set(parts[0]);
@@ -184,6 +187,14 @@ std::vector<double> Evaluator::arguments(const Formula& atom, const std::functio
   const Function& function = model_.functions[atom.index];
   if (function.shape == Function::Shape::matrix || function.shape == Function::Shape::square)
     return matrix_arguments(atom, visit);
+  if (function.construct == Construct::slopes) {
+    visit(atom.operands[0]);
+    return slopes_parameters(*this, atom);
+  }
+  if (function.construct == Construct::table) {
+    for (std::size_t k = 0; k + 1 < atom.operands.size(); k += 2) visit(atom.operands[k]);
+    return table_parameters(*this, atom);
+  }
   std::vector<double> parameters;
   std::span<const Formula> rest = atom.operands;
   std::size_t count = 0;

@@ -6,6 +6,7 @@
 #include "frontend/builtins.hpp"
 #include "frontend/evaluator.hpp"
 #include "frontend/expander.hpp"
+#include "frontend/number_set.hpp"
 
 namespace conifer {
 namespace {
@@ -85,8 +86,14 @@ const std::vector<std::pair<double, double>>& Evaluator::bounds(Entity& variable
   for (std::size_t k = 0; k < all->size(); ++k) {
     const Frame frame(*this, variable, (*all)[k]);
     try {
-      const double lower = declared.lower ? number(*declared.lower) : -HUGE_VAL;
-      const double upper = declared.upper ? number(*declared.upper) : HUGE_VAL;
+      double lower = declared.lower ? number(*declared.lower) : -HUGE_VAL;
+      double upper = declared.upper ? number(*declared.upper) : HUGE_VAL;
+      if (declared.values) {
+        const auto intervals = number_set(*this, *declared.values, true).intervals;
+        if (intervals.empty()) fail(declared.values->span, "this set is empty, so the variable can have no value");
+        lower = std::max(lower, intervals.front().first);
+        upper = std::min(upper, intervals.back().second);
+      }
       if (lower == HUGE_VAL || upper == -HUGE_VAL)
         fail(variable.span, "no number is at least Infinity, or at most -Infinity");
       result[k] = declared.binary ? std::pair(std::max(lower, 0.0), std::min(upper, 1.0)) : std::pair(lower, upper);
@@ -129,6 +136,11 @@ Value Evaluator::suffix(const Formula& formula) {
   // As in AMPL and MathProg, the bare name of a constraint is its dual value.
   if (wanted == Suffix::dual || (wanted == Suffix::plain && is_row && !entity.is_objective())) {
     return Value(entity.as<DefinedVariable>() != nullptr ? 0 : states(entity).get(member.position).dual);
+  }
+  if (wanted == Suffix::sos_number || wanted == Suffix::sos_weight) {
+    if (entity.as<Variable>() == nullptr) fail(formula.span, "only variables have this suffix");
+    const MemberStates::State state = states(entity).get(member.position);
+    return Value(wanted == Suffix::sos_number ? state.sos_number : state.sos_weight);
   }
   if (wanted == Suffix::status && !model_.after_solve) return Value(0);
   if (entity.as<Variable>() != nullptr) {

@@ -49,7 +49,7 @@ void Expander::add(const Formula& formula, double scale, Sum& sum) {
     case Code::variable: add_variable(formula, scale, sum); break;
     case Code::arithmetic: add_arithmetic(formula, scale, sum); break;
     case Code::atom: add_atom(formula, scale, sum); break;
-    case Code::conditional: add(parts[evaluator_.truth(parts[0]) ? 1 : 2], scale, sum); break;
+    case Code::conditional: add_choice(formula, scale, sum); break;
     case Code::sum_over:
       evaluator_.for_each(*formula.indexing, [&] {
         add(parts[0], scale, sum);
@@ -71,8 +71,7 @@ void Expander::add(const Formula& formula, double scale, Sum& sum) {
     case Code::builtin:
       fail(formula.span, "`{}` of a variable is neither convex nor concave, so it can take only data",
            builtins()[formula.index].name);
-    default:
-      fail(formula.span, "a condition on variables cannot be used as a number; model this with a binary variable");
+    default: sum.add(graph_, {condition(formula).ref, formula.site, scale});
   }
 }
 
@@ -301,6 +300,7 @@ double Expander::current_value(Ref ref) {
         point.push_back(evaluator_.known_value({variable, k}).value_or(0));
     }
     expansion.point = std::move(point);
+    if (expansion.point == expansion.solved_point) expansion.node_values = expansion.solved_node_values;
   }
   std::vector<double>& values = expansion.node_values;
   while (!ref.is_variable() && values.size() <= ref.index()) {

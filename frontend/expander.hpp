@@ -5,6 +5,7 @@
 
 #include "frontend/evaluator.hpp"
 #include "frontend/instance.hpp"
+#include "frontend/number_set.hpp"
 
 namespace conifer {
 
@@ -23,6 +24,11 @@ class Expander {
   Ref definition(Member member, Span use);
   /// The value of an expression at the variables' current values.
   double current_value(Ref ref);
+
+  /// The row that keeps a variable in a set.
+  Row membership_row(Term variable, const NumberSet& set);
+  /// The row of a special ordered set.
+  Row special_set_row(Construct kind, std::span<const Term> members);
 
  private:
   using Column = std::vector<Term>;
@@ -43,6 +49,23 @@ class Expander {
   Term multiply(Term left, Term right, Site site);
   /// Expands into a scratch sum, which lasts until the next call.
   Sum& expand(const Formula& formula);
+
+  // expander_logic.cpp. These give a condition, or the constant 0 or 1.
+  Term condition(const Formula& formula);
+  Term logic(const Formula& formula);
+  Term comparison(syntax::Op relation, const Formula& left, const Formula& right, Site site);
+  Term chain(const Formula& formula);
+  Term between(Term body, double lower, double upper);
+  Term membership(Term body, const NumberSet& set);
+  Term implication(const Formula& formula);
+  Term junction(const Formula& formula, Construct kind);
+  Term joined(Construct kind, std::span<const Term> parts, Site site);
+  Term negated(Term condition);
+  Term construct(Construct kind, std::span<const Term> operands, Site site, Numbers parameters = {});
+  Term truth_value(bool value, Site site) { return {graph_.constant(value ? 1 : 0), site}; }
+  [[nodiscard]] std::optional<bool> known(Term condition) const;
+  [[nodiscard]] bool is(Ref ref, Construct kind) const;
+  void add_choice(const Formula& formula, double scale, Sum& sum);
 
   Row expand_row(Entity& entity, Tuple subscripts, const Column* column);
   std::vector<Column> column_entries(Entity& entity);

@@ -16,7 +16,20 @@ struct Entity;
 struct Indexing;
 
 /// What can be asked of a variable, a constraint or an objective.
-enum class Suffix { plain, value, dual, lower, upper, slack, lower_slack, upper_slack, status, name };
+enum class Suffix {
+  plain,
+  value,
+  dual,
+  lower,
+  upper,
+  slack,
+  lower_slack,
+  upper_slack,
+  status,
+  name,
+  sos_number,
+  sos_weight
+};
 
 /// An expression with its names resolved and its types checked.
 struct Formula {

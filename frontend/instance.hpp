@@ -36,7 +36,8 @@ struct Instance {
   std::vector<bool> integer;
   std::vector<Family> variables;
 
-  /// A dropped constraint keeps its place as a row without bounds.
+  /// A dropped constraint keeps its place as a row without bounds. After the declared constraints come the rows that
+  /// variables bring along: for their sets of values, and for `.sosno`.
   std::vector<Row> rows;
   std::vector<Family> constraints;
 

@@ -1,6 +1,9 @@
 #include "frontend/instantiate.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <map>
 
 #include "frontend/expander.hpp"
 
@@ -22,6 +25,55 @@ void add_variables(Instance& instance, Evaluator& evaluator, Entity& entity) {
     instance.upper.push_back(fixed ? std::min(value, bounds[k].second) : bounds[k].second);
     if (fixed && instance.lower.back() > instance.upper.back() && instance.lower.back() - instance.upper.back() <= 1e-9)
       instance.upper.back() = instance.lower.back();
+  }
+}
+
+/// A variable whose values have gaps gets a row under its own name.
+void add_value_sets(Instance& instance, Evaluator& evaluator, Expander& expander, Entity& entity) {
+  const Variable& variable = *entity.as<Variable>();
+  if (!variable.values) return;
+  auto members = std::make_shared<Set>(entity.dimension());
+  const std::size_t first_row = instance.rows.size();
+  for (std::size_t k = 0; k < entity.members->size(); ++k) {
+    const Evaluator::Frame frame(evaluator, entity, (*entity.members)[k]);
+    const NumberSet set = number_set(evaluator, *variable.values, true);
+    const std::size_t column = variable.first_column + k;
+    if (set.integer) instance.integer[column] = true;
+    if (set.intervals.size() == 1) continue;
+    members->append((*entity.members)[k]);
+    instance.rows.push_back(expander.membership_row({Ref::to_variable(column), variable.values->site}, set));
+  }
+  if (!members->empty()) instance.constraints.push_back({entity.name, entity.span, members, first_row});
+}
+
+/// As in AMPL, the variables with one `.sosno` form a set in the order of `.ref`: SOS1 if it is positive, else SOS2.
+void add_numbered_sets(Instance& instance, Evaluator& evaluator, Expander& expander) {
+  Model& model = evaluator.model();
+  std::map<double, std::vector<std::pair<double, Term>>> sets;
+  for (Entity* entity : model.expansion.variables) {
+    const std::vector<MemberStates::State>& states = evaluator.states(*entity).states;
+    Site site = 0;
+    for (std::size_t k = 0; k < states.size(); ++k) {
+      if (states[k].sos_number == 0) continue;
+      if (site == 0) site = model.add_site(entity->span);
+      sets[states[k].sos_number].emplace_back(states[k].sos_weight,
+                                              Term{Ref::to_variable(entity->as<Variable>()->first_column + k), site});
+    }
+  }
+  for (auto& [number, weighted] : sets) {
+    std::ranges::stable_sort(weighted, {}, &std::pair<double, Term>::first);
+    const auto tie = std::ranges::adjacent_find(weighted, {}, &std::pair<double, Term>::first);
+    if (number < 0 && tie != weighted.end()) {
+      fail(model.sites[tie->second.site],
+           "{} and {} have the same `.ref`, which leaves the order of their SOS2 open; give each its own",
+           instance.variable_name(tie->second.ref.index()), instance.variable_name(std::next(tie)->second.ref.index()));
+    }
+    std::vector<Term> members;
+    for (const auto& [weight, member] : weighted) members.push_back(member);
+    auto subscript = std::make_shared<Set>(1);
+    subscript->append(std::array{Value(number)});
+    instance.constraints.push_back({"sosno", model.sites[members[0].site], subscript, instance.rows.size()});
+    instance.rows.push_back(expander.special_set_row(number > 0 ? Construct::sos1 : Construct::sos2, members));
   }
 }
 
@@ -49,6 +101,7 @@ Instance instantiate(Evaluator& evaluator) {
   Model& model = evaluator.model();
   if (2 * model.expansion.stale_terms > model.expansion.graph->term_count()) model.forget_expansion();
   Instance instance;
+  instance.symbols = model.symbols;
   Expander expander(evaluator);
   ErrorList errors;
   for (const auto& entity : model.entities()) {
@@ -79,8 +132,9 @@ Instance instantiate(Evaluator& evaluator) {
     instance.objective_span = entity.span;
   });
   errors.throw_if_any();
+  for (Entity* variable : model.expansion.variables) add_value_sets(instance, evaluator, expander, *variable);
+  add_numbered_sets(instance, evaluator, expander);
   instance.graph = model.expansion.graph;
-  instance.symbols = model.symbols;
   instance.sites = model.sites;
   return instance;
 }
@@ -98,8 +152,13 @@ std::vector<double> starting_point(Evaluator& evaluator) {
   return point;
 }
 
-void store_solution(Evaluator& evaluator, Numbers values, Numbers reduced_costs, Numbers row_duals) {
+void store_solution(Evaluator& evaluator, Numbers values, Numbers reduced_costs, Numbers row_duals,
+                    Numbers node_values) {
   Model& model = evaluator.model();
+  if (!node_values.empty()) {
+    model.expansion.solved_point.assign(values.begin(), values.end());
+    model.expansion.solved_node_values.assign(node_values.begin(), node_values.end());
+  }
   std::size_t column = 0;
   std::size_t row = 0;
   for (const auto& entity : model.entities()) {

@@ -16,6 +16,7 @@ std::vector<double> starting_point(Evaluator& evaluator);
 
 /// Stores the result of solving the last instance. Each span is indexed like the instance, or empty; absent duals
 /// become 0.
-void store_solution(Evaluator& evaluator, Numbers values, Numbers reduced_costs, Numbers row_duals);
+void store_solution(Evaluator& evaluator, Numbers values, Numbers reduced_costs, Numbers row_duals,
+                    Numbers node_values);
 
 }  // namespace conifer

@@ -28,6 +28,9 @@ class Model {
     std::size_t stale_terms = 0;    ///< Of rows that have been expanded again since.
     std::vector<double> point;      ///< The variables' current values, as far as they were asked for.
     std::vector<double> node_values;
+    /// The last solve's. At a jump, or on the edge of a condition, only the solve knows which value is meant.
+    std::vector<double> solved_point;
+    std::vector<double> solved_node_values;
   };
 
   /// How the last solve ended, in AMPL's terms.

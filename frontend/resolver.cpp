@@ -19,7 +19,7 @@ using Code = Formula::Code;
 using Type = Formula::Type;
 
 Suffix find_suffix(const Expr& expr) {
-  static constexpr std::array<std::pair<std::string_view, Suffix>, 10> table{{{"val", Suffix::value},
+  static constexpr std::array<std::pair<std::string_view, Suffix>, 12> table{{{"val", Suffix::value},
                                                                               {"body", Suffix::value},
                                                                               {"dual", Suffix::dual},
                                                                               {"rc", Suffix::dual},
@@ -28,7 +28,9 @@ Suffix find_suffix(const Expr& expr) {
                                                                               {"slack", Suffix::slack},
                                                                               {"lslack", Suffix::lower_slack},
                                                                               {"uslack", Suffix::upper_slack},
-                                                                              {"status", Suffix::status}}};
+                                                                              {"status", Suffix::status},
+                                                                              {"sosno", Suffix::sos_number},
+                                                                              {"ref", Suffix::sos_weight}}};
   std::string names;
   for (const auto& [name, suffix] : table) {
     if (name == expr.text) return suffix;
@@ -112,6 +114,8 @@ Formula Resolver::dispatch(const Expr& expr) {
     case Op::suffix: return suffixed(expr, nullptr);
     case Op::call: return call(expr);
     case Op::iterated: return iterated(expr);
+    case Op::counted: return counted_condition(expr);
+    case Op::slopes: return slopes(expr);
     case Op::tuple: return tuple(expr);
     case Op::braces: return braces(expr);
     case Op::conditional: return conditional(expr);
@@ -130,7 +134,7 @@ Formula Resolver::dispatch(const Expr& expr) {
 
 Formula Resolver::conditional(const Expr& expr) {
   std::vector<Formula> parts;
-  parts.push_back(fixed_scalar(expr.operands[0], "the test of an `if`"));
+  parts.push_back(scalar(expr.operands[0]));
   parts.push_back(any(expr.operands[1]));
   if (parts[1].type == Type::tuple) fail(parts[1].span, "an `if` cannot give a tuple");
   if (parts[1].type == Type::scalar) {

@@ -118,6 +118,13 @@ class Resolver {
   [[nodiscard]] std::optional<std::size_t> find_function(std::string_view name) const;
   [[noreturn]] void fail_unknown_function(const syntax::Expr& expr) const;
 
+  // resolver_discrete.cpp
+  Formula count(const syntax::Expr& braces, const syntax::Expr& condition, Span span);
+  Formula counted_condition(const syntax::Expr& expr);
+  Formula slopes(const syntax::Expr& expr);
+  Formula number_list(const syntax::Expr& list, std::string_view role);
+  Formula interpolation(const syntax::Expr& expr);
+
   Model& model_;
   Entity* self_;
   std::vector<Dummy> scope_;

@@ -44,7 +44,7 @@ void Resolver::fail_unknown_function(const Expr& expr) const {
   if (expr.op == Op::call && (expr.text == "sum" || expr.text == "prod"))
     fail(span, "`{0}` takes an indexing expression, as in `{0}{{i in I}} x[i]`", expr.text);
   std::vector<std::string> candidates{"sum", "prod",  "setof", "forall", "exists", "card",
-                                      "ord", "first", "last",  "next",   "prev"};
+                                      "ord", "first", "last",  "next",   "prev",   "count"};
   for (const Function& function : model_.functions) {
     if (function.shape != Shape::internal) candidates.emplace_back(function.name);
   }
@@ -77,6 +77,8 @@ Formula Resolver::atom(const Expr& expr, std::size_t function) {
   if (signature.shape == Shape::matrix || signature.shape == Shape::square) {
     fail(expr.span, "`{0}` takes a matrix, as in `{0}{{i in I, j in I}} a[i,j]`", expr.text);
   }
+  if (signature.construct == Construct::table)
+    fail(expr.span, "`interp` takes a table, as in `interp{{k in K}} (x, px[k], v[k])`");
   const std::size_t tail = signature.arguments + signature.parameters;
   const bool is_list = signature.shape != Shape::scalar && signature.shape != Shape::perspective;
   require_arguments(expr, is_list ? tail + 1 : tail, is_list ? unlimited : tail);
@@ -91,6 +93,8 @@ Formula Resolver::atom(const Expr& expr, std::size_t function) {
 Formula Resolver::iterated(const Expr& expr) {
   const std::string& name = expr.text;
   const Expr& body = expr.operands[1];
+  if (name == "count") return count(expr.operands[0], body, expr.span);
+  if (name == "interp") return interpolation(expr);
   const auto function = find_function(name);
   constexpr std::array<std::pair<std::string_view, Code>, 7> operators{{{"sum", Code::sum_over},
                                                                         {"prod", Code::product_over},

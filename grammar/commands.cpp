@@ -92,6 +92,7 @@ const auto directive = x3::rule<struct DirectiveTag, Directive>{"a command"} =
        named) |
       ("write"_t[does<Do::write_problem>] > file) | "why"_t[does<Do::why>] |
       ("delete"_t[does<Do::remove>] > named > *(-","_t >> named)) |
+      ("suffix"_t[does<Do::suffix>] > named > *(-","_t >> named)) |
       ("close"_t[does<Do::close>] >> -(operand[into<&Directive::argument>] | file)) |
       (("break"_t[does<Do::break_loop>] | "continue"_t[does<Do::continue_loop>]) >> -named)) > ";"_t);
 

@@ -60,10 +60,17 @@ constexpr auto condition = [](auto& c) { add_operand(x3::_val(c), wrap(Op::condi
 // `comparand` delivers its relation wrapped around the right side, with `number` 1 after a comma.
 constexpr auto compared = [](auto& c) { combine(x3::_attr(c).op, x3::_val(c), std::move(x3::_attr(c).operands[0])); };
 constexpr auto chained = [](auto& c) { chain(x3::_val(c), std::move(x3::_attr(c))); };
+constexpr auto implied = [](auto& c) {
+  std::swap(x3::_val(c), x3::_attr(c));
+  const Span whole{x3::_attr(c).span.begin, x3::_val(c).span.end};
+  combine(Op::implies, x3::_val(c), std::move(x3::_attr(c)));
+  x3::_val(c).span = whole;
+};
 constexpr auto tupled = [](auto& c) { x3::_val(c) = wrap(Op::tuple, std::move(x3::_val(c))); };
 /// A tuple ends the operand of `pnorm{i in I} (x[i], 3)`, so that a `* 2` after it applies to the norm.
 constexpr auto not_a_tuple = x3::eps[([](auto& c) { x3::_pass(c) = x3::_val(c).op != Op::tuple; })];
 
+constexpr x3::rule<struct ImplicationTag, Expr> implication{"an expression"};
 constexpr x3::rule<struct DisjunctionTag, Expr> disjunction{"an expression"};
 constexpr x3::rule<struct ConjunctionTag, Expr> conjunction{"an expression"};
 constexpr x3::rule<struct NegationTag, Expr> negation{"an expression"};
@@ -79,12 +86,35 @@ constexpr x3::rule<struct SubtrahendTag, Expr> subtrahend{"an expression"};
 constexpr x3::rule<struct ProductTag, Expr> product{"an expression"};
 constexpr x3::rule<struct FactorTag, Expr> factor{"an expression"};
 constexpr x3::rule<struct PrimaryTag, Expr> primary{"an expression"};
+constexpr x3::rule<struct NumbersTag, Expr> numbers{"a list of numbers"};
+constexpr x3::rule<struct ListItemTag, Expr> list_item{"a number, or an indexing expression and a number"};
 constexpr x3::rule<struct BracesTag, Expr> braces{"an indexing expression such as `{i in I}`"};
 constexpr x3::rule<struct SubscriptedTag, Expr> subscripted{"a name"};
 constexpr x3::rule<struct SuffixedNameTag, Expr> suffixed_name{"a name"};
 
 bool parse_factor(Iterator& first, Iterator last, State& state, Expr& out);
 bool parse_negation(Iterator& first, Iterator last, State& state, Expr& out);
+bool parse_implication(Iterator& first, Iterator last, State& state, Expr& out);
+bool parse_primary(Iterator& first, Iterator last, State& state, Expr& out);
+bool parse_count(Iterator& first, Iterator last, State& state, Expr& out);
+
+/// Matches `atleast`, `atmost` or `exactly` before a number and braces. Anywhere else, these are free to be names.
+bool parse_counter(Iterator& first, Iterator last, State& state, syntax::Name& out) {
+  const std::string_view text = ahead(first, last);
+  const std::string_view word = text.substr(0, lexical::scan_name(text));
+  if (word != "atleast" && word != "atmost" && word != "exactly") return false;
+  const Iterator end = text.data() + word.size();
+  std::string_view rest = ahead(end, last);
+  const std::string_view next = rest.substr(0, lexical::scan_name(rest));
+  if (next.empty() ? !rest.starts_with('(') && lexical::scan_number(rest) == 0 : lexical::is_reserved(next))
+    return false;
+  while (!rest.empty() && !rest.starts_with('{') && !rest.starts_with(';'))
+    rest = ahead(rest.data() + lexical::scan_token(rest), last);
+  if (!rest.starts_with('{')) return false;
+  out = {std::string(word), state.span(text.data(), end)};
+  first = end;
+  return true;
+}
 
 /// Matches the name of an iterated operator, which is any word before an indexing expression.
 bool parse_iterator(Iterator& first, Iterator last, State& state, syntax::Name& out) {
@@ -94,17 +124,26 @@ bool parse_iterator(Iterator& first, Iterator last, State& state, syntax::Name& 
   const Iterator end = text.data() + spelling.size();
   const std::string_view rest = ahead(end, last);
   if (!rest.starts_with('{') || (state.block_follows && lexical::scan_braces(rest) == 0)) return false;
+  if (state.braces_follow && spelling != "sum" && spelling != "min" && spelling != "max") return false;
   out = {std::string(spelling), state.span(text.data(), end)};
   first = end;
   return true;
 }
 
-// Every cycle of the grammar passes through one of these two, which count the depth.
+// Every cycle of the grammar passes through one of these four, which count the depth.
+constexpr Unit<Expr> nested_implication{"an expression", parse_implication};
+constexpr Unit<Expr> nested_primary{"a variable, or an expression in parentheses", parse_primary};
 constexpr Unit<Expr> nested_factor{"an expression", parse_factor};
 constexpr Unit<Expr> nested_negation{"an expression", parse_negation};
 constexpr Unit<syntax::Name> iterator{"an operator", parse_iterator};
+constexpr Unit<syntax::Name> counter{"an operator", parse_counter};
+constexpr Unit<Expr> count{"a number", parse_count};
 constexpr Unit<double> number{"a number", parse_number};
 
+const auto implication_def = disjunction[take] >> -(("==>"_t > nested_implication[binary<Op::implies>] >
+                                                     -("else"_t > nested_implication[append])) |
+                                                    ("<==>"_t > nested_implication[binary<Op::equivalent>]) |
+                                                    ("<=="_t > nested_implication[implied]));
 const auto disjunction_def = conjunction[take] >> *(("or"_t | "||"_t) > conjunction[binary<Op::logical_or>]);
 const auto conjunction_def = negation[take] >> *(("and"_t | "&&"_t) > negation[binary<Op::logical_and>]);
 const auto negation_def = spanned((("not"_t | "!"_t) > nested_negation[unary<Op::logical_not>]) | comparison[take]);
@@ -146,21 +185,29 @@ const auto conditional = "if"_t[becomes<Op::conditional>] > expression[append] >
 // An iterated operator takes an operand of the next tighter level.
 const auto iterator_head = iterator[named<Op::iterated>] >> braces[append];
 const auto iterated = ((&("forall"_t | "exists"_t) >> iterator_head) > conjunction[append]) |
+                      ((&"count"_t >> iterator_head) > nested_primary[append]) |
+                      (counter[named<Op::counted>] > count[append] > braces[append] > nested_negation[append]) |
                       ((&"union"_t >> iterator_head) > intersections[append]) |
                       ((&"inter"_t >> iterator_head) > crosses[append]) |
                       ((&"setof"_t >> iterator_head) > concatenation[append]) | (iterator_head > product[append]);
 
+const auto list_item_def = spanned((braces[unary<Op::iterated>] > sum[append]) | sum[take]);
+const auto numbers_def = spanned(x3::eps[becomes<Op::tuple>] >> -(list_item[append] >> *(","_t > list_item[append])));
+const auto slopes =
+    "<<"_t[becomes<Op::slopes>] > numbers[append] > ";"_t > numbers[append] > ">>"_t > nested_primary[append];
+
 const auto call = (&(name >> "("_t) >> name[named<Op::call>]) > "("_t > -items > ")"_t;
 
 const auto primary_def = spanned(number[into<&Expr::number>] | string[named<Op::text>] | parenthesized | braces[take] |
-                                 conditional | iterated | call | suffixed_name[take]);
+                                 conditional | slopes | iterated | call | suffixed_name[take]);
 
 const auto braces_def = spanned("{"_t[becomes<Op::braces>] > -items > -(":"_t > expression[condition]) > "}"_t);
 const auto subscripted_def = spanned(name[named<Op::name>] >> -("["_t > items > "]"_t));
 const auto suffixed_name_def = spanned(subscripted[take] >> -("."_t >> name[suffixed]));
 
-BOOST_SPIRIT_DEFINE(disjunction, conjunction, negation, comparison, comparand, unions, intersections, crosses, range,
-                    concatenation, sum, subtrahend, product, factor, primary, braces, subscripted, suffixed_name)
+BOOST_SPIRIT_DEFINE(implication, numbers, list_item, disjunction, conjunction, negation, comparison, comparand, unions,
+                    intersections, crosses, range, concatenation, sum, subtrahend, product, factor, primary, braces,
+                    subscripted, suffixed_name)
 
 bool parse_factor(Iterator& first, Iterator last, State& state, Expr& out) {
   const Nesting nesting(state, first, last);
@@ -170,6 +217,22 @@ bool parse_factor(Iterator& first, Iterator last, State& state, Expr& out) {
 bool parse_negation(Iterator& first, Iterator last, State& state, Expr& out) {
   const Nesting nesting(state, first, last);
   return run(negation, first, last, state, out);
+}
+
+bool parse_implication(Iterator& first, Iterator last, State& state, Expr& out) {
+  const Nesting nesting(state, first, last);
+  return run(implication, first, last, state, out);
+}
+
+bool parse_primary(Iterator& first, Iterator last, State& state, Expr& out) {
+  const Nesting nesting(state, first, last);
+  return run(primary, first, last, state, out);
+}
+
+bool parse_count(Iterator& first, Iterator last, State& state, Expr& out) {
+  State own = state;
+  own.braces_follow = true;
+  return run(sum, first, last, own, out);
 }
 
 }  // namespace
@@ -183,7 +246,7 @@ Expr wrap(Op op, Expr child) {
 }
 
 bool parse_expression(Iterator& first, Iterator last, State& state, Expr& out) {
-  return run(disjunction, first, last, state, out);
+  return run(implication, first, last, state, out);
 }
 bool parse_operand(Iterator& first, Iterator last, State& state, Expr& out) {
   return run(unions, first, last, state, out);

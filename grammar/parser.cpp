@@ -116,9 +116,6 @@ class Parser {
     if (text.empty()) fail(here, "expected {}, but the input ends here", expected);
     if (const auto fault = lexical_fault(text)) fail(token_span(text), "{}", *fault);
     const std::string_view token = text.substr(0, lexical::scan_token(text));
-    if (token == "<<" || token == "==>" || token == "<==>" || token == "<==") {
-      fail(token_span(text), "`{}` is not supported: model this with binary variables", token);
-    }
     const bool on_later_line = std::find(fault_, text.data(), '\n') != text.data();
     if (expected == "`;`" && (on_later_line || starts_statement(text)))
       fail(here, "expected `;` at the end of this statement");
@@ -167,7 +164,7 @@ std::span<const std::string> statement_keywords() {
       "arc",      "table", "check",  "display",  "printf",    "print",   "expand", "show",   "let",
       "fix",      "unfix", "drop",   "restore",  "objective", "option",  "solve",  "model",  "data",
       "include",  "reset", "update", "read",     "write",     "close",   "for",    "repeat", "break",
-      "continue", "quit",  "why",    "delete",   "redeclare", "end"};
+      "continue", "quit",  "why",    "delete",   "redeclare", "suffix",  "end"};
   return keywords;
 }
 

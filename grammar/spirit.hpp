@@ -22,6 +22,7 @@ struct State {
   const SourceFile* file = nullptr;
   int depth = 0;
   bool block_follows = false;  ///< In the test of a `repeat`, where `name {` may be followed by statements.
+  bool braces_follow = false;  ///< In the number of an `atleast`, where `name {` is a name and then the indexing.
 
   [[nodiscard]] Span span(Iterator begin, Iterator end) const {
     const char* text = file->text.data();

@@ -27,6 +27,8 @@ enum class Op {
   condition,    ///< What follows the colon in braces.
   iterated,     ///< `text`, braces, operand.
   conditional,  ///< Test, then, and perhaps else.
+  counted,      ///< `text`, which is `atleast`, `atmost` or `exactly`: the number, braces, and the condition.
+  slopes,       ///< A `tuple` of breakpoints, one of slopes, and the argument. An item with braces is `iterated`.
   negate,
   sum,  ///< Any number of terms; a subtracted one is a `negate`.
   positive_difference,
@@ -53,6 +55,8 @@ enum class Op {
   logical_not,
   logical_and,  ///< Any number of operands.
   logical_or,   ///< Any number of operands.
+  implies,      ///< Premise, conclusion, and perhaps else.
+  equivalent,
 };
 
 inline bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
@@ -198,6 +202,7 @@ struct Directive {
     write_problem,
     why,
     remove,
+    suffix,
     close,
     break_loop,
     continue_loop

@@ -6,6 +6,7 @@
 #include "dcp/explanation.hpp"
 #include "dcp/formulation.hpp"
 #include "runtime/answer_text.hpp"
+#include "runtime/construct_text.hpp"
 #include "runtime/output_file.hpp"
 #include "runtime/problem_files.hpp"
 #include "runtime/repl.hpp"
@@ -87,8 +88,12 @@ class Run {
       return;
     }
     const Instance instance = session_.instance();
-    if (request_.explain) console_.out(explain(instance));
-    translate(formulate(instance).problem, labels_of(instance));
+    const Options options = session_.options();
+    if (request_.explain) console_.out(explain(instance, options));
+    const bool compiles = request_.action == Request::Action::compile;
+    const Formulation formulation = formulate(instance, compiles ? options.for_a_file() : DiscreteSettings(options));
+    translate(formulation.problem, labels_of(instance));
+    if (!compiles) console_.out(construct_listing(formulation.constructs, sources_));
   }
 
   void translate(const ConicProblem& problem, const Labels& labels) const {
@@ -106,7 +111,8 @@ class Run {
     if (!reported && request_.json != "-") human_.out(variable_listing(answer, digits()));
     save(request_.json, [&](const TextSink& sink) { write_json(answer, sink); });
     save(request_.solution, [&](const TextSink& sink) { write_solution_csv(answer, sink); });
-    save(request_.report, [&](const TextSink& sink) { sink(report_page(answer, request_.files.front(), context)); });
+    save(request_.report,
+         [&](const TextSink& sink) { sink(report_page(answer, request_.files.front(), sources_, context)); });
     if (request_.why) human_.out(why(answer, sources_, context));
   }
 

@@ -4,8 +4,8 @@
 
 #include "backend/budget.hpp"
 #include "backend/solve.hpp"
+#include "dcp/appraisal.hpp"
 #include "dcp/conic/violation.hpp"
-#include "dcp/formulation.hpp"
 #include "grammar/diagnostic.hpp"
 #include "runtime/progress_log.hpp"
 
@@ -50,9 +50,12 @@ void run_solver(Answer& answer, const ConicProblem& problem, std::size_t variabl
 
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
   const Budget clock(context.options.time_limit);
-  Formulation formulation = formulate(instance);
+  Formulation formulation = formulate(instance, context.options);
   const auto model = std::make_shared<const SolvedModel>(SolvedModel{std::move(instance), std::move(formulation)});
-  const auto appraised = [&](Point x) { return appraise(model->instance, model->formulation.problem, x); };
+  const auto appraised = [&](Point x) { return appraise(model->instance, model->formulation, x); };
+  const bool is_discrete = !model->formulation.constructs.empty();
+  // A point of the relaxation need not meet the constructs that were relaxed.
+  const bool can_appraise = !is_discrete || !context.options.relax;
   Answer answer;
   answer.model = model;
   answer.variable_name = [model](std::size_t j) { return model->instance.variable_name(j); };
@@ -61,13 +64,19 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
   rest.options.time_limit = clock.remaining();
   Hooks hooks;
   hooks.start = std::move(start);
-  hooks.appraise = [&](Point x) {
-    const Appraisal appraisal = appraised(x);
-    return appraisal.violation <= feasibility_tolerance ? std::optional(appraisal.objective) : std::nullopt;
-  };
+  if (can_appraise)
+    hooks.appraise = [&](Point x) {
+      const Appraisal appraisal = appraised(x);
+      return appraisal.violation <= feasibility_tolerance ? std::optional(appraisal.objective) : std::nullopt;
+    };
   run_solver(answer, model->formulation.problem, model->instance.variable_count(), rest, hooks);
   Solution& solution = answer.solution;
-  if (solution.objective) solution.max_violation = std::max(solution.max_violation, appraised(solution.x).violation);
+  if (solution.objective && can_appraise) {
+    Appraisal appraisal = appraised(solution.x);
+    solution.max_violation = std::max(solution.max_violation, appraisal.violation);
+    if (is_discrete) answer.node_values = std::move(appraisal.nodes);
+  }
+  answer.full_point = solution.x;
   model->formulation.restore_duals(solution.x, solution.row_duals);
   keep_first(solution.x, model->instance.variable_count());
   keep_first(solution.row_duals, model->instance.rows.size());

@@ -29,6 +29,8 @@ struct Answer {
   std::function<std::string(std::size_t)> variable_name;
   std::shared_ptr<const SolvedModel> model;  ///< Null for a problem file.
   std::vector<Progress> history;             ///< Thinned to a few hundred moments.
+  std::vector<double> full_point;            ///< With the variables that the formulation added.
+  std::vector<double> node_values;           ///< Of the model's graph at the point, if it has discrete constructs.
 
   [[nodiscard]] std::string name_of(std::size_t j) const {
     return variable_name ? variable_name(j) : "x[" + std::to_string(j) + "]";

@@ -126,6 +126,9 @@ class CommandResolver {
       if (!(directive.kind == Do::read_table ? table.reads : table.writes))
         fail(span_, "`{}` is declared `{}`", table.name.text, table.reads ? "IN" : "OUT");
     }
+    if (directive.kind == Do::suffix && directive.names[0].text != "sosno" && directive.names[0].text != "ref")
+      fail(directive.names[0].span,
+           "only the suffixes `sosno` and `ref` can be declared; keep other values in a parameter");
     if (directive.kind == Do::solve) model_.after_solve = true;
     return {directive.kind, directive.names,
             directive.argument ? std::optional(file_name(*directive.argument)) : std::nullopt};

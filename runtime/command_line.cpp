@@ -67,7 +67,9 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
                   "A .cbf file, or for a linear model .mps or .lp, each also as .gz; - is standard output")
       ->required()
       ->option_text("FILE");
-  for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option("seed"), request);
+  for (const char* name : {"seed", "piecewise", "chance", "strict_margin"}) {
+    for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option(name), request);
+  }
 
   try {
     const auto is_command = [&](const CLI::App* command) { return command->get_name() == arguments[0]; };

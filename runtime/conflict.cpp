@@ -5,6 +5,7 @@
 #include "backend/interior/interior_point.hpp"
 #include "backend/presolve/power_cones.hpp"
 #include "backend/solve.hpp"
+#include "grammar/diagnostic.hpp"
 
 namespace conifer {
 namespace {
@@ -44,7 +45,7 @@ class ConflictFinder {
       if (problem_.upper[j] < infinity) demands.push_back({upper_bound, j});
     }
     for (int i = 0; i < std::ssize(instance_.rows); ++i) {
-      if (problem_.row_lower[i] > -infinity || problem_.row_upper[i] < infinity) demands.push_back({row, i});
+      if (instance_.rows[i].lower > -infinity || instance_.rows[i].upper < infinity) demands.push_back({row, i});
     }
     demands.push_back({objective_domain, 0});
     for (int j = 0; j < variables; ++j) {
@@ -54,6 +55,7 @@ class ConflictFinder {
   }
 
   [[nodiscard]] Demands within_certificate(Demands demands) const {
+    if (!formulation_.constructs.empty()) return demands;
     const ConicResult result = solve_conic(split_power_cones(problem_), budget_);
     if (result.kind != ConicResult::Kind::infeasible) return demands;
     const double noise = 1e-7 * largest_magnitude(result.row_duals);
@@ -79,7 +81,7 @@ class ConflictFinder {
       if (kind == Demand::Kind::row || kind == Demand::Kind::objective_domain)
         roots.push_back(kind == Demand::Kind::row ? k : Formulation::objective_row);
     }
-    for (const Formulation::AtomForm* atom : formulation_.atoms_under(roots)) {
+    for (const AtomForm* atom : formulation_.atoms_under(roots)) {
       for (int i = atom->first_row; i < atom->end_row; ++i)
         part.add_row(problem_.rows[i], problem_.row_lower[i], problem_.row_upper[i]);
       for (const Cone& cone : std::span(problem_.cones).subspan(atom->first_cone, atom->end_cone - atom->first_cone)) {
@@ -91,16 +93,40 @@ class ConflictFinder {
     return part;
   }
 
+  /// A big M carries the bounds that it came from, so discrete constructs are formulated again without the others.
+  [[nodiscard]] ConicProblem reformulated(const Demands& demands) const {
+    Instance part = instance_;
+    std::ranges::fill(part.lower, -infinity);
+    std::ranges::fill(part.upper, infinity);
+    part.integer.assign(part.integer.size(), false);
+    std::ranges::fill(part.rows, Row{Ref(), -infinity, infinity});
+    part.objective = Ref();
+    for (const auto [kind, k] : demands) {
+      if (kind == Demand::Kind::lower_bound) part.lower[k] = instance_.lower[k];
+      if (kind == Demand::Kind::upper_bound) part.upper[k] = instance_.upper[k];
+      if (kind == Demand::Kind::integrality) part.integer[k] = true;
+      if (kind == Demand::Kind::row) part.rows[k] = instance_.rows[k];
+      if (kind == Demand::Kind::objective_domain) part.objective = instance_.objective;
+    }
+    ConicProblem problem = formulate(part, formulation_.settings).problem;
+    std::ranges::fill(problem.cost, 0);
+    return problem;
+  }
+
   /// What is not settled counts as feasible, which keeps the result infeasible but perhaps not minimal.
   bool is_infeasible(const Demands& demands) {
     // Without their bounds, integers can be searched for ever.
     constexpr std::int64_t most_nodes = 50000;
-    const Status status =
-        budget_.exhausted()
-            ? Status::time_limit
-            : solve(restricted(demands), {.time_limit = budget_.remaining(), .node_limit = most_nodes, .duals = false},
-                    hooks_)
-                  .status;
+    Status status = Status::time_limit;
+    try {
+      if (!budget_.exhausted()) {
+        status = solve(formulation_.constructs.empty() ? restricted(demands) : reformulated(demands),
+                       {.time_limit = budget_.remaining(), .node_limit = most_nodes, .duals = false}, hooks_)
+                     .status;
+      }
+    } catch (const InputError&) {
+      return false;  // What is left out is needed for the rest to have a formulation at all.
+    }
     if (status > Status::unbounded) is_minimal_ = false;
     return status == Status::infeasible;
   }

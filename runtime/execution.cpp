@@ -127,7 +127,8 @@ Session::Flow Session::execute(const Command::Output& output, Span /*span*/) {
 void Session::write_problem(const Formula& name) {
   if (setup_.translate_only) return;
   const Instance expanded = instance();
-  write_problem_file(formulate(expanded).problem, labels_of(expanded), text_of(name), setup_.console.out, name.span);
+  write_problem_file(formulate(expanded, options().for_a_file()).problem, labels_of(expanded), text_of(name),
+                     setup_.console.out, name.span);
 }
 
 void Session::set_option(const Command::Option::Setting& setting) {
@@ -179,6 +180,7 @@ Session::Flow Session::execute(const Command::Directive& directive, Span span) {
       reported_ = true;
       break;
     case Do::reset_options: options_ = {}; break;
+    case Do::suffix: break;
     case Do::close: files_.flush(); break;
     case Do::reset_data:
     case Do::update_data:

@@ -61,6 +61,8 @@ std::vector<Topic> statement_topics() {
       {"update", "update data cost;", "Lets new data replace the old."},
       {"read", "read table t;", "Reads a declared table."},
       {"write", "write \"out.cbf\";  write table t;", "Writes the problem as .cbf, .mps or .lp, or a declared table."},
+      {"suffix", "suffix sosno;  let x[1].sosno := 1;",
+       "Declares `sosno` or `ref`, which put variables in special ordered sets."},
       {"close", "close;", "Writes out the files that output was sent to."},
       {"for", "for {i in I} { let cost[i] := 0; solve; }", "Runs statements for each member."},
       {"repeat", "repeat { ... } until total < 5;", "Runs statements until a test holds, or while it does."},

@@ -1,5 +1,6 @@
 // Statements that are entered one at a time, where a failure must change nothing.
 
+#include "dcp/discrete/scaffold.hpp"
 #include "dcp/formulation.hpp"
 #include "frontend/instantiate.hpp"
 #include "frontend/rollback.hpp"
@@ -58,7 +59,9 @@ void Session::require_convex_if_complete(const std::string& name) {
   }
   const Span own = state_->model.find(name)->declaration;
   try {
-    formulate(expanded);
+    formulate(expanded, options());
+  } catch (const MissingBound&) {
+    return;  // So may the bound.
   } catch (const InputError& error) {
     for (const Diagnostic& diagnostic : error.diagnostics()) {
       if (diagnostic.span.begin >= own.begin && diagnostic.span.end <= own.end) throw InputError(diagnostic);

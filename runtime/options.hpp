@@ -7,10 +7,11 @@
 #include <string_view>
 
 #include "backend/settings.hpp"
+#include "dcp/discrete/settings.hpp"
 
 namespace conifer {
 
-struct Options : Settings {
+struct Options : Settings, DiscreteSettings {
   bool quiet = false;
   std::int64_t display_precision = 8;
 };

@@ -28,8 +28,15 @@ Completeness completeness(std::span<const std::string_view> tokens) {
   int open = 0;
   bool has_block = false;
   bool may_continue = false;
+  bool in_slopes = false;
   std::string_view first;
   for (std::size_t k = 0; k < tokens.size(); ++k) {
+    // The `;` of `<<...; ...>>` ends nothing.
+    if (tokens[k] == "<<") in_slopes = true;
+    if (tokens[k] == ";" && std::exchange(in_slopes, false)) {
+      if (++k == tokens.size()) return Completeness::open;
+      continue;
+    }
     const bool starts = open == 0 && (k == 0 || tokens[k - 1] == ";");
     if (starts) first = tokens[k];
     if (starts) has_block = may_continue = false;

@@ -10,6 +10,7 @@
 
 #include "grammar/diagnostic.hpp"
 #include "report_template.hpp"
+#include "runtime/construct_text.hpp"
 #include "runtime/why.hpp"
 
 namespace conifer {
@@ -21,7 +22,7 @@ json or_null(std::optional<double> value) { return value ? json(*value) : json()
 
 std::string became(const Formulation& formulation, const std::vector<int>& rows, std::size_t own_rows) {
   std::map<ConeKind, std::size_t> cones;
-  for (const Formulation::AtomForm* atom : formulation.atoms_under(rows)) {
+  for (const AtomForm* atom : formulation.atoms_under(rows)) {
     own_rows += atom->end_row - atom->first_row;
     for (int c = atom->first_cone; c < atom->end_cone; ++c) ++cones[formulation.problem.cones[c].kind];
   }
@@ -30,7 +31,7 @@ std::string became(const Formulation& formulation, const std::vector<int>& rows,
   return text;
 }
 
-void add_model(json& data, const Answer& answer, const SolveContext& context) {
+void add_model(json& data, const Answer& answer, const Sources& sources, const SolveContext& context) {
   const Instance& instance = answer.model->instance;
   const Formulation& formulation = answer.model->formulation;
   if (!instance.objective_name.empty())
@@ -41,6 +42,8 @@ void add_model(json& data, const Answer& answer, const SolveContext& context) {
     data["forms"].push_back(
         {family.name, rows.size(), rows.empty() ? "nothing" : became(formulation, rows, rows.size())});
   }
+  for (const ConstructAccount& construct : formulation.constructs)
+    data["forms"].push_back({sources.text(construct.span), construct.count, what_it_became(construct)});
   if (!answer.solution.objective) return;
   std::size_t i = 0;
   for (const RowState& state : row_states(answer, context))
@@ -49,7 +52,8 @@ void add_model(json& data, const Answer& answer, const SolveContext& context) {
 
 }  // namespace
 
-std::string report_page(const Answer& answer, const std::string& title, const SolveContext& context) {
+std::string report_page(const Answer& answer, const std::string& title, const Sources& sources,
+                        const SolveContext& context) {
   const Solution& solution = answer.solution;
   json data{{"title", title},
             {"status", name_of(solution.status)},
@@ -63,7 +67,7 @@ std::string report_page(const Answer& answer, const std::string& title, const So
     data["history"].push_back({moment.seconds, or_null(moment.objective), or_null(moment.bound)});
   for (std::size_t j = 0; j < solution.x.size(); ++j)
     data["variables"].push_back(json::array({answer.name_of(j), solution.x[j]}));
-  if (answer.model) add_model(data, answer, context);
+  if (answer.model) add_model(data, answer, sources, context);
   std::string text;
   for (const char c : data.dump(-1, ' ', false, json::error_handler_t::replace))
     text += c == '<' ? std::string("\\u003c") : std::string(1, c);

@@ -7,6 +7,7 @@
 namespace conifer {
 
 /// One self-contained HTML page on a solve.
-std::string report_page(const Answer& answer, const std::string& title, const SolveContext& context);
+std::string report_page(const Answer& answer, const std::string& title, const Sources& sources,
+                        const SolveContext& context);
 
 }  // namespace conifer

@@ -213,7 +213,7 @@ Session::Flow Session::solve() {
   const std::string line = status_line(answer, static_cast<int>(context.options.display_precision));
   auto [result, number] = ampl_result(solution.status);
   state_->model.outcome = {std::move(result), number, line.substr(0, line.size() - 1)};
-  store_solution(state_->evaluator, solution.x, solution.reduced_costs, solution.row_duals);
+  store_solution(state_->evaluator, solution.x, solution.reduced_costs, solution.row_duals, answer.node_values);
   state_->solved = true;
   reported_ = false;
   if (has_problem) setup_.console.out(std::exchange(mid_line_, false) ? "\n" + line : line);

@@ -51,7 +51,8 @@ std::string why_unbounded(const SolvedModel& model, const Sources& sources, cons
   const Instance& instance = model.instance;
   const ConicResult ray =
       solve_conic(split_power_cones(model.formulation.problem), Budget(context.options.time_limit, context.interrupt));
-  if (ray.kind != ConicResult::Kind::unbounded)
+  // A ray of the relaxation may cross from one alternative to another.
+  if (ray.kind != ConicResult::Kind::unbounded || !model.formulation.problem.sets.empty())
     return "The objective improves without end, but no single direction was found.\n";
   const Point steps = Point(ray.x).first(instance.variable_count());
   std::string text = "The objective improves without end as these run away:\n";
@@ -63,28 +64,70 @@ std::string why_unbounded(const SolvedModel& model, const Sources& sources, cons
   return text;
 }
 
+std::vector<double> node_values(const Answer& answer) {
+  return answer.node_values.empty() ? answer.model->instance.graph->values(answer.solution.x, atom_functions())
+                                    : answer.node_values;
+}
+
+Construct construct_of(const Graph& graph, Ref ref) {
+  return graph.is(ref, Graph::Op::call) ? atom_functions()[graph.function(ref)].construct : Construct::none;
+}
+
+/// The condition of a logical constraint.
+std::optional<Ref> condition_of(const Graph& graph, const Row& row) {
+  const auto terms = graph.operands(row.body);
+  return terms.size() == 1 && is_condition(construct_of(graph, terms[0].ref)) ? std::optional(terms[0].ref)
+                                                                              : std::nullopt;
+}
+
+/// For each `or` and `==>`, the part that makes it true.
+std::string alternatives_taken(const Answer& answer, const Sources& sources) {
+  const Instance& instance = answer.model->instance;
+  const Graph& graph = *instance.graph;
+  const ExpressionText writer(instance, graph, atom_functions(), 5);
+  const auto holds = [&](const Term& part) { return answer.node_values[part.ref.index()] != 0; };
+  std::string text;
+  for (std::size_t i = 0; i < instance.rows.size() && !answer.node_values.empty(); ++i) {
+    const std::optional<Ref> condition = condition_of(graph, instance.rows[i]);
+    if (!condition || !holds({*condition})) continue;
+    const auto parts = graph.operands(*condition);
+    auto taken = parts.end();
+    if (construct_of(graph, *condition) == Construct::any) taken = std::ranges::find_if(parts, holds);
+    if (construct_of(graph, *condition) == Construct::implication) taken = parts.begin() + (holds(parts[0]) ? 1 : 2);
+    if (taken != parts.end())
+      text += fmt::format("  {}  {}{}\n", instance.row_name(i), writer.of(taken->ref),
+                          place(sources, Instance::family(instance.constraints, i).span));
+  }
+  return text.empty() ? "" : "These logical constraints hold through:\n" + text;
+}
+
 std::string why_optimal(const Answer& answer, const Sources& sources, const SolveContext& context) {
   const Instance& instance = answer.model->instance;
   const std::vector<RowState> states = row_states(answer, context);
   std::string text;
   for (std::size_t i = 0; i < states.size(); ++i) {
-    if (states[i].slack > 10 * feasibility_tolerance * std::max(1.0, std::abs(states[i].value))) continue;
+    if (condition_of(*instance.graph, instance.rows[i]) ||
+        states[i].slack > 10 * feasibility_tolerance * std::max(1.0, std::abs(states[i].value)))
+      continue;
     text += fmt::format("  {}  dual {}{}\n", instance.row_name(i),
                         states[i].dual ? display_number(*states[i].dual, 5) : "unknown",
                         place(sources, Instance::family(instance.constraints, i).span));
   }
-  if (text.empty()) return "No constraint binds.\n";
-  return fmt::format("These constraints bind. A dual is the objective's change for one unit more of the bound{}:\n{}",
-                     answer.model->formulation.problem.integer_count() > 0 ? ", with the integers fixed" : "", text);
+  const std::string logic = alternatives_taken(answer, sources);
+  if (text.empty()) return logic.empty() ? "No constraint binds.\n" : logic;
+  return fmt::format("These constraints bind. A dual is the objective's change for one unit more of the bound{}:\n{}{}",
+                     answer.model->formulation.problem.is_continuous() ? "" : ", with the integers fixed", text, logic);
 }
 
 std::vector<double> duals_with_integers_fixed(const Answer& answer, const SolveContext& context) {
   if (!answer.solution.row_duals.empty()) return answer.solution.row_duals;
   const Formulation& formulation = answer.model->formulation;
   ConicProblem fixed = formulation.problem;
-  for (std::size_t j = 0; j < answer.solution.x.size(); ++j) {
-    if (fixed.integer[j] && !context.options.relax) fixed.lower[j] = fixed.upper[j] = answer.solution.x[j];
+  const std::vector<double>& x = answer.full_point;
+  for (std::size_t j = 0; j < x.size() && !context.options.relax; ++j) {
+    if (fixed.integer[j]) fixed.lower[j] = fixed.upper[j] = x[j];
   }
+  for (const SpecialSet& set : fixed.sets) keep_heaviest_window(set, x, fixed.lower, fixed.upper);
   Hooks hooks;
   hooks.interrupt = context.interrupt;
   Solution solution = solve(fixed, {.time_limit = std::max(1.0, context.options.time_limit), .relax = true}, hooks);
@@ -97,7 +140,7 @@ std::vector<double> duals_with_integers_fixed(const Answer& answer, const SolveC
 std::vector<RowState> row_states(const Answer& answer, const SolveContext& context) {
   const Instance& instance = answer.model->instance;
   const std::vector<double> duals = duals_with_integers_fixed(answer, context);
-  const std::vector<double> nodes = instance.graph->values(answer.solution.x, atom_functions());
+  const std::vector<double> nodes = node_values(answer);
   std::vector<RowState> states;
   for (const Row& row : instance.rows) {
     const double value = value_of(row.body, answer.solution.x, nodes);

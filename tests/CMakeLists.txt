@@ -8,6 +8,7 @@ target_compile_definitions(conifer_tests PRIVATE CONIFER_SOURCE_DIR="${PROJECT_S
                                                  CONIFER_PROGRAM="$<TARGET_FILE:conifer>")
 # The tests only call the library, so optimising them would just slow the build.
 target_compile_options(conifer_tests PRIVATE -O0)
+target_precompile_headers(conifer_tests PRIVATE <gtest/gtest.h> <fmt/format.h> <algorithm> <filesystem> <functional> <random>)
 add_dependencies(conifer_tests conifer)
 gtest_discover_tests(conifer_tests DISCOVERY_MODE PRE_TEST)
 

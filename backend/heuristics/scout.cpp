@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/search/special_sets.hpp"
 #include "backend/tolerances.hpp"
 
 namespace conifer {
@@ -42,7 +43,7 @@ bool Scout::fix_near(int column, double value) {
 bool Scout::solve() {
   Relaxation& relaxation = means_.relaxation;
   relaxation.begin_node();
-  for (const int j : integers()) relaxation.set_bounds(j, domain_.lower()[j], domain_.upper()[j]);
+  pass_decisions(problem(), integers(), domain_, relaxation);
   return relaxation.solve(incumbent().cutoff()) == Relaxation::Outcome::solved &&
          !incumbent().prunes(incumbent().attainable(relaxation.bound()));
 }

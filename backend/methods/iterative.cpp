@@ -19,7 +19,14 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   std::int64_t nodes = 0;
   const auto run = [&](const ConicProblem& which, Incumbent& best, const KnownSolution& known) {
     settings.node_limit = setup.settings.node_limit - nodes;
-    Solution result = Tree(which, relaxation, best, {settings, setup.budget, known, false, true}).run();
+    Solution result = Tree(which, relaxation, best,
+                           {.settings = settings,
+                            .budget = setup.budget,
+                            .known = known,
+                            .reports = false,
+                            .shares_relaxation = true,
+                            .find_point = setup.find_point})
+                          .run();
     nodes += result.nodes;
     return result;
   };
@@ -29,7 +36,7 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
     return solution;
   };
   // Over unbounded integers, a master's own search need not end.
-  bool is_bounded = true;
+  bool is_bounded = problem.sets.empty();
   for (int j = 0; j < problem.variable_count(); ++j)
     is_bounded = is_bounded && (!problem.integer[j] || problem.upper[j] - problem.lower[j] < infinity);
   while (is_bounded) {

@@ -106,6 +106,8 @@ bool NodeRelaxation::solve_subproblem() {
   for (int j = 0; j < problem_.variable_count(); ++j) {
     if (problem_.integer[j]) assignment.push_back(lower[j] = upper[j] = std::round(point()[j]));
   }
+  for (const SpecialSet& set : problem_.sets)
+    assignment.push_back(static_cast<double>(keep_heaviest_window(set, point(), lower, upper)));
   if (assignment.empty() || !assignments_.insert(std::move(assignment)).second) return false;
   const double cutoff = incumbent_.cutoff();
   const BoxResult result = solve_in_box(problem_, lower, upper, budget_);

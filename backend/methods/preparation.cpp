@@ -9,7 +9,7 @@ Preparation::Preparation(const ConicProblem& original, const Settings& settings,
                          const Budget& budget, const ComponentSolver& solve_component)
     : original_(original), settings_(settings), incumbent_(incumbent), budget_(budget) {
   const Point known = incumbent.hooks().known_solution;
-  if (reduce(original) && solve_component && settings.pieces.has(Piece::components)) {
+  if (reduce(original) && solve_component && original.sets.empty() && settings.pieces.has(Piece::components)) {
     const Budget::Charge charge(budget, Piece::components);
     if (const std::optional<ConicProblem> fixed = fix_components(*problem_, solve_component)) reduce(*fixed);
   }
@@ -61,7 +61,8 @@ void Preparation::strengthen_problem(Strengthen choice) {
   problem_ = &stages_.emplace_back(gather_quadratics(*problem_, switches_)).problem;
   if (!stages_.back().undo.steps.empty()) switches_ = find_switches(*problem_, budget_);
   const bool takes_diagonals = choice == Strengthen::automatic || choice == Strengthen::perspective;
-  uses_active_set_ = takes_diagonals && settings_.method == Method::automatic && !settings_.relax && try_active_set();
+  uses_active_set_ = takes_diagonals && settings_.method == Method::automatic && !settings_.relax &&
+                     problem_->sets.empty() && try_active_set();
   if (uses_active_set_) return;
   if (std::optional<Strengthened> result = strengthen(*problem_, switches_, choice, budget_)) {
     account_ = result->account;
@@ -108,7 +109,7 @@ std::vector<double> Preparation::project(Point x, std::size_t stages) const {
 
 /// Presolve may move an optimum to another of the same value. Then there is nothing to follow.
 void Preparation::follow_known_solution(Point given) {
-  if (given.empty() || max_violation(original_, given) > feasibility_tolerance) return;
+  if (given.empty() || !original_.sets.empty() || max_violation(original_, given) > feasibility_tolerance) return;
   std::vector<double> x = project(given, presolve_stages_);
   if (x.empty() || max_violation(stages_[presolve_stages_ - 1].problem, x) > feasibility_tolerance) return;
   x = project(given, stages_.size());

@@ -62,6 +62,7 @@ Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task
   for (Preparation* current = &prepared;;) {
     if (std::ssize(restarts) == most_restarts) settings.pieces.set(Piece::restarts, false);
     Tree::Setup setup{.settings = settings, .budget = task.budget, .known = current->known(), .earlier_nodes = nodes};
+    setup.find_point = [&](ConicProblem part) { return find_point(std::move(part), task).status; };
     if (current->policy().iterative)
       return solve_iteratively(current->problem(), dynamic_cast<NodeRelaxation&>(current->relaxation()), incumbent,
                                setup);
@@ -69,6 +70,7 @@ Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task
       setup.search = [&](const ConicProblem& part, double work) {
         return search_neighbourhood(part, incumbent.cutoff(), work, task);
       };
+
     Tree tree(current->problem(), current->relaxation(), incumbent, setup);
     Solution solution = tree.run();
     if (!tree.wants_restart()) return solution;
@@ -100,6 +102,11 @@ Solution search(const ConicProblem& problem, const Task& task, double cutoff) {
     return incumbent.solution(incumbent.exists() ? Status::numerical_trouble : Status::infeasible, infinity);
   prepared.log_strengthening();
   return search_prepared(prepared, incumbent, task);
+}
+
+Solution find_point(ConicProblem problem, const Task& task) {
+  std::ranges::fill(problem.cost, 0);
+  return search(problem, {task.settings, {}, task.budget});
 }
 
 }  // namespace conifer

@@ -17,4 +17,7 @@ struct Task {
 /// below `cutoff`, as a minimisation, are wanted. The status `unbounded` means only that the relaxation has a ray.
 Solution search(const ConicProblem& problem, const Task& task, double cutoff = infinity);
 
+/// A silent search without the objective.
+Solution find_point(ConicProblem problem, const Task& task);
+
 }  // namespace conifer

@@ -8,7 +8,7 @@ BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, co
   ConicProblem boxed = problem;
   boxed.lower.assign(lower.begin(), lower.end());
   boxed.upper.assign(upper.begin(), upper.end());
-  boxed.integer.assign(boxed.integer.size(), false);
+  boxed.relax();
   const std::optional<Presolved> reduced = presolve_quickly(boxed, budget);
   if (!reduced) return {{}, true};
   ConicResult result = solve_conic(reduced->problem, budget, tolerance);

@@ -44,6 +44,12 @@ Workspace::Workspace(const ConicProblem& problem)
     }
     cones.push_back(std::move(copy));
   }
+  for (const SpecialSet& set : problem.sets) {
+    WorkCone holder{{.kind = ConeKind::power}, {}, false, set.order};
+    for (const int j : set.columns)
+      holder.members.push_back(append({.terms = {{j, 1}}, .cone = static_cast<int>(cones.size())}));
+    cones.push_back(std::move(holder));
+  }
 }
 
 int Workspace::append(Row row) {
@@ -192,7 +198,23 @@ ConicProblem Workspace::snapshot() const {
   return problem;
 }
 
+/// Substitution has made some members of sets expressions, but the search needs variables.
+void Workspace::isolate_set_members() {
+  for (const WorkCone& holder : cones) {
+    for (std::size_t k = 0; holder.set_order > 0 && k < holder.members.size(); ++k) {
+      const Affine value = member(holder.members[k]);
+      if (value.terms.size() == 1 && value.constant == 0) continue;
+      const Interval bounds = Activity(value.terms, lower, upper).safe_range(value.constant);
+      const int column = add_column(value);
+      tighten(column, bounds);
+      add_row(value - Affine::variable(column), 0, 0);
+      replace_row(holder.members[k], Affine::variable(column));
+    }
+  }
+}
+
 Presolved Workspace::extract() {
+  isolate_set_members();
   Presolved result;
   ConicProblem& problem = result.problem;
   std::vector<int> renumbered(column_count(), -1);
@@ -208,6 +230,10 @@ Presolved Workspace::extract() {
     if (row.is_linear()) problem.add_row(row.terms, row.lower, row.upper);
   }
   for (const WorkCone& cone : cones) {
+    if (cone.set_order > 0) {
+      SpecialSet& set = problem.sets.emplace_back(SpecialSet{cone.set_order, {}});
+      for (const int member : cone.members) set.columns.push_back(rows[member].terms[0].index);
+    }
     if (!cone.alive) continue;
     std::vector<Affine> members;
     for (const int member : cone.members) {

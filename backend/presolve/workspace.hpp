@@ -27,6 +27,9 @@ class Workspace {
     Cone shape;                ///< `first` is unused.
     std::vector<int> members;  ///< Ascending.
     bool alive = true;
+    /// If not 0, this is a special ordered set. It is not `alive`, so no reduction of cones sees it, and its shape has
+    /// no heads, so no member may move.
+    int set_order = 0;
   };
 
   explicit Workspace(const ConicProblem& problem);
@@ -79,6 +82,8 @@ class Workspace {
 
  private:
   int append(Row row);
+
+  void isolate_set_members();
 
   std::vector<std::vector<int>> column_rows_;  ///< A stale list may hold rows that were removed.
   std::vector<bool> stale_;

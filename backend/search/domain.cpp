@@ -47,6 +47,10 @@ Domain::Domain(const ConicProblem& problem, const Budget& budget, bool through_c
     for (const Entry& term : terms) cones_[term.index].push_back(c);
     enqueue(c);
   }
+  for (int s = 0; s < std::ssize(problem.sets); ++s) {
+    for (int k = 0; k < std::ssize(problem.sets[s].columns); ++k)
+      places_.emplace(problem.sets[s].columns[k], std::pair(s, k));
+  }
 }
 
 void Domain::set_row(int index, std::vector<Entry> entries, double side) {
@@ -134,6 +138,19 @@ void Domain::apply(const BoundChange& change) {
   move_bound(column, is_upper, value, true);
   for (const int cone : cones_[column]) enqueue(cone);
   for (const Literal other : excluded_[literal_of(column, !is_upper)]) apply(making_true(negation(other)));
+  const double distance_from_zero = is_upper ? -value : value;
+  if (!places_.empty() && distance_from_zero > feasibility_tolerance) clear_rivals(column);
+}
+
+/// The column is not 0, so those that cannot share a window with it are.
+void Domain::clear_rivals(int column) {
+  for (auto [place, end] = places_.equal_range(column); place != end; ++place) {
+    const SpecialSet& set = problem_.sets[place->second.first];
+    for (int k = 0; k < std::ssize(set.columns); ++k) {
+      if (std::abs(k - place->second.second) < set.order) continue;
+      for (const bool is_upper : {false, true}) apply({set.columns[k], is_upper, 0});
+    }
+  }
 }
 
 bool Domain::propagate() {

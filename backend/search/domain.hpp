@@ -1,5 +1,6 @@
 #pragma once
 
+#include <unordered_map>
 #include <vector>
 
 #include "backend/budget.hpp"
@@ -29,7 +30,8 @@ inline BoundChange making_true(Literal literal) {
 }
 
 /// The bounds of the variables at a node, with a trail to undo them. They are tightened through the rows, the sparse
-/// cones, the objective, pairs of literals that exclude each other, and rows learnt from conflicts.
+/// cones, the special ordered sets, the objective, pairs of literals that exclude each other, and rows learnt from
+/// conflicts.
 class Domain {
  public:
   Domain(const ConicProblem& problem, const Budget& budget, bool through_cones = true);
@@ -75,6 +77,7 @@ class Domain {
   void enqueue(int item);
   void propagate_row(Row& row);
   void propagate_cone(const Cone& cone);
+  void clear_rivals(int column);
   void narrow(int column, Interval range);
 
   const ConicProblem& problem_;
@@ -88,6 +91,7 @@ class Domain {
   std::size_t first_learnt_ = 0;
   std::vector<std::vector<Entry>> watchers_;  ///< For each lower and upper bound, the rows whose least activity has it.
   std::vector<std::vector<int>> cones_;       ///< By column.
+  std::unordered_multimap<int, std::pair<int, int>> places_;  ///< Of a column in the sets: which, and where.
   std::vector<std::vector<Literal>> excluded_;
   std::vector<int> queue_;  ///< Cones, and after them in number the rows.
   std::vector<bool> queued_;

@@ -28,13 +28,13 @@ struct Path {
 
 struct Node {
   std::shared_ptr<Path> path;
-  std::optional<BoundChange> branch;  ///< The last change, which is not yet in the path. The root has none.
-  double distance = 0;                ///< How far the branch moved its variable from the parent's point.
-  double parent_bound = -infinity;    ///< Of the parent's relaxation, for the pseudocosts.
+  std::optional<BoundChange> branch = {};  ///< The split of an integer that made it, which is not yet in the path.
+  double distance = 0;                     ///< How far the branch moved its variable from the parent's point.
+  double parent_bound = -infinity;         ///< Of the parent's relaxation, for the pseudocosts.
   double bound = -infinity;
   int depth = 0;
   std::uint32_t serial = 0;  ///< The queue numbers its nodes as they come.
-  std::shared_ptr<const Relaxation::WarmStart> start;
+  std::shared_ptr<const Relaxation::WarmStart> start = {};
 };
 
 /// The open nodes, best bound first, or last in first out once memory is short.

@@ -24,6 +24,7 @@ constexpr double crowded = 0.8;
 /// A node that is not settled after this many rounds is split or given up.
 constexpr int most_rounds = 2000;
 constexpr int most_stalls = 200;
+constexpr int rounds_before_a_set = 2;
 
 }  // namespace
 
@@ -150,7 +151,7 @@ void Tree::enter(const Node& node) {
 }
 
 void Tree::fix_orbits(const Node& node) {
-  if (!has(Piece::symmetry) || !node.branch || nodes_ < nodes_before_symmetry ||
+  if (!has(Piece::symmetry) || !node.branch || nodes_ < nodes_before_symmetry || !problem_.sets.empty() ||
       (symmetry_ && symmetry_->generators().empty()))
     return;
   const Budget::Charge charge(budget_, Piece::symmetry);
@@ -165,7 +166,7 @@ void Tree::fix_orbits(const Node& node) {
 
 /// The bounds that rows imply for continuous variables add nothing to a relaxation but accuracy.
 void Tree::pass_bounds(bool continuous_too) {
-  for (const int j : integers_) relaxation_.set_bounds(j, domain_.lower()[j], domain_.upper()[j]);
+  pass_decisions(problem_, integers_, domain_, relaxation_);
   for (int j = 0; continuous_too && j < problem_.variable_count(); ++j)
     relaxation_.set_bounds(j, domain_.lower()[j], domain_.upper()[j]);
 }
@@ -241,19 +242,30 @@ Tree::Verdict Tree::round(Node& node) {
   visit_.stalls = gain > 1e-6 * std::abs(relaxation_.bound()) + 1e-12 ? 0 : visit_.stalls + 1;
   node.bound = std::max(node.bound, relaxation_.bound());
   learn_from_branch(node, relaxation_.bound());
-  if (outcome == Outcome::closed && has(Piece::conflicts) && !visit_.precise && node.depth > 0) {
+  if (outcome == Outcome::closed && has(Piece::conflicts) && !visit_.precise && node.depth > 0 &&
+      problem_.sets.empty()) {
     const Budget::Charge learning(budget_, Piece::conflicts);
     if (const double excess = relaxation_.excess(incumbent_.ceiling()); excess > 0)
       learn_conflict(relaxation_.reduced_costs(), excess, integers_, global_, domain_);
   }
   if (incumbent_.prunes(incumbent_.attainable(node.bound))) return Verdict::closed;
-  if (outcome == Outcome::unbounded) {
-    if (visit_.stalls >= most_stalls) return Verdict::stuck;
-    return relaxation_.refine(Effort::thorough) ? Verdict::again : Verdict::unbounded;
-  }
+  if (outcome == Outcome::unbounded) return at_ray(node);
   if (outcome != Outcome::solved) return budget_.exhausted() ? Verdict::again : split_anywhere({});
   const std::vector<Entry> fractional = domain_.fractional(integers_, relaxation_.point(), tolerance::integrality);
   return fractional.empty() ? at_integral_point(node) : at_fractional_point(node, fractional);
+}
+
+/// A ray of the relaxation is one of the problem only once the sets are decided, and then only if that leaves a point.
+Tree::Verdict Tree::at_ray(Node& node) {
+  if ((visit_.set_split = split_open_set(problem_, domain_))) return Verdict::split;
+  if (visit_.stalls >= most_stalls) return Verdict::stuck;
+  if (relaxation_.refine(Effort::thorough)) return Verdict::again;
+  if (problem_.sets.empty()) return Verdict::unbounded;
+  const Status status = setup_.find_point(with_decided_sets(problem_, domain_));
+  if (status == Status::infeasible) node.bound = infinity;
+  return status == Status::infeasible ? Verdict::closed
+         : status == Status::optimal  ? Verdict::unbounded
+                                      : Verdict::stuck;
 }
 
 Tree::Verdict Tree::at_fractional_point(Node& node, const std::vector<Entry>& fractional) {
@@ -302,6 +314,11 @@ Tree::Verdict Tree::at_integral_point(Node& node) {
   };
   if (incumbent_.prunes(node.bound) || settles(tolerance::accurate)) return Verdict::closed;
   const std::vector<double> x(relaxation_.point().begin(), relaxation_.point().end());
+  if (auto split = split_violated_set(problem_, domain_, x, tolerance::integrality)) {
+    if (visit_.rounds < rounds_before_a_set && relaxation_.refine(Effort::cheap)) return Verdict::again;
+    visit_.set_split = std::move(split);
+    return Verdict::split;
+  }
   if (visit_.rounds < most_rounds && visit_.stalls < most_stalls && relaxation_.refine(Effort::thorough))
     return Verdict::again;
   if (settles(feasibility_tolerance)) return Verdict::closed;
@@ -329,33 +346,42 @@ Tree::Verdict Tree::split_anywhere(Point x) {
     furthest = distance;
     visit_.split = {j, value, down};
   }
-  return furthest >= 0 ? Verdict::split : Verdict::stuck;
+  if (furthest <= 0 && !x.empty()) visit_.set_split = split_violated_set(problem_, domain_, x, 0);
+  if (furthest < 0 && !visit_.set_split) visit_.set_split = split_open_set(problem_, domain_);
+  return furthest >= 0 || visit_.set_split ? Verdict::split : Verdict::stuck;
+}
+
+/// The one to dive into comes first.
+std::array<Node, 2> Tree::children(const Node& node) {
+  visit_.changes.shrink_to_fit();
+  Node common{.path = node.depth == 0 ? nullptr : std::make_shared<Path>(node.path, std::move(visit_.changes)),
+              .parent_bound = node.parent_bound,
+              .bound = node.bound,
+              .depth = node.depth + 1};
+  std::array both{common, common};
+  const Split& split = visit_.split;
+  for (const std::size_t k : {0, 1}) {
+    if (visit_.set_split) {
+      both[k].path = std::make_shared<Path>(common.path, std::move((*visit_.set_split)[k]));
+      continue;
+    }
+    // Going up fixes more in most models, so the dive leans that way.
+    const bool is_up = (split.value - split.down > 0.3) == (k == 0);
+    both[k].branch = {split.column, !is_up, is_up ? split.down + 1 : split.down};
+    both[k].distance = std::abs(both[k].branch->value - split.value);
+    both[k].bound = std::max(node.bound, split.bounds[is_up ? 1 : 0]);
+  }
+  return both;
 }
 
 std::optional<Node> Tree::branch(const Node& node) {
   if (!propagate(node)) return std::nullopt;
-  const Split& split = visit_.split;
-  visit_.changes.shrink_to_fit();
-  const auto path = node.depth == 0 ? nullptr : std::make_shared<Path>(node.path, std::move(visit_.changes));
-  const auto child = [&](bool is_up) {
-    const BoundChange change{split.column, !is_up, is_up ? split.down + 1 : split.down};
-    return Node{path,
-                change,
-                std::abs(change.value - split.value),
-                node.parent_bound,
-                std::max(node.bound, split.bounds[is_up ? 1 : 0]),
-                node.depth + 1,
-                0,
-                nullptr};
-  };
-  // Going up fixes more in most models, so the dive leans that way.
-  const bool up_first = split.value - split.down > 0.3;
-  Node first = child(up_first);
-  Node second = child(!up_first);
+  auto [first, second] = children(node);
   second.start = relaxation_.save();
   if (should_dive(first)) {
+    if (!first.branch) std::ranges::for_each(first.path->changes, [&](const BoundChange& c) { domain_.apply(c); });
     open_.push(std::move(second));
-    return first;
+    return std::move(first);
   }
   first.start = second.start;
   open_.push(std::move(first));

@@ -8,6 +8,7 @@
 #include "backend/search/cost_fixing.hpp"
 #include "backend/search/cut_rounds.hpp"
 #include "backend/search/node.hpp"
+#include "backend/search/special_sets.hpp"
 #include "backend/search/symmetry.hpp"
 
 namespace conifer {
@@ -25,6 +26,8 @@ class Tree {
     bool shares_relaxation = false;
     SubSearch search = {};
     std::int64_t earlier_nodes = 0;
+    /// Searches for any point of a problem. Needed only with special ordered sets.
+    std::function<Status(ConicProblem)> find_point = {};
   };
 
   Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Setup& setup);
@@ -53,9 +56,11 @@ class Tree {
   void learn_from_branch(const Node& node, double bound);
   Verdict at_fractional_point(Node& node, const std::vector<Entry>& fractional);
   Verdict at_integral_point(Node& node);
+  Verdict at_ray(Node& node);
   Verdict split_anywhere(Point x);
   Verdict keep_one_side(const Split& split, Node& node);
   std::optional<Node> branch(const Node& node);
+  [[nodiscard]] std::array<Node, 2> children(const Node& node);
   void restrict_node(const BoundChange& change);
   void follow_cutoff();
 
@@ -106,6 +111,7 @@ class Tree {
     bool scouted = false;
     bool cut = false;  ///< Its rounds of cuts are over.
     Split split;
+    std::optional<SetSplit> set_split;  ///< If there is one, it goes before that.
   } visit_;
 };
 

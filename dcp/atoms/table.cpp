@@ -6,15 +6,17 @@
 namespace conifer {
 namespace atom {
 
-extern const Atom logistic, huber, max, min, norm1, norm_inf, pnorm, geomean, harmonic_mean, sum_largest, sum_smallest,
+extern const Atom logistic, huber, norm1, norm_inf, pnorm, geomean, harmonic_mean, sum_largest, sum_smallest,
     lambda_max, lambda_min, logdet, trace_inverse, spectral_norm, nuclear_norm;
 
-constexpr std::array table{&abs,           &sqrt,         &square,     &power,       &monomial,      &exp,
-                           &log,           &log10,        &entropy,    &rel_entropy, &logistic,      &huber,
-                           &quad_over_lin, &perspective,  &scaled,     &max,         &min,           &norm1,
-                           &norm2,         &norm_inf,     &pnorm,      &geomean,     &harmonic_mean, &logsumexp,
-                           &sum_largest,   &sum_smallest, &lambda_max, &lambda_min,  &logdet,        &trace_inverse,
-                           &spectral_norm, &nuclear_norm, &psd};
+constexpr std::array table{&abs,           &sqrt,         &square,      &power,       &monomial,      &exp,
+                           &log,           &log10,        &entropy,     &rel_entropy, &logistic,      &huber,
+                           &quad_over_lin, &perspective,  &scaled,      &max,         &min,           &norm1,
+                           &norm2,         &norm_inf,     &pnorm,       &geomean,     &harmonic_mean, &logsumexp,
+                           &sum_largest,   &sum_smallest, &lambda_max,  &lambda_min,  &logdet,        &trace_inverse,
+                           &spectral_norm, &nuclear_norm, &psd,         &comparison,  &negation,      &all,
+                           &any,           &implication,  &equivalence, &sos1,        &sos2,          &choice,
+                           &slopes,        &interp};
 
 }  // namespace atom
 

@@ -87,6 +87,11 @@ int ConicProblem::add_cone(ConeKind kind, std::vector<Affine> cone_members, std:
   return static_cast<int>(cones.size()) - 1;
 }
 
+void ConicProblem::relax() {
+  integer.assign(integer.size(), false);
+  sets.clear();
+}
+
 std::vector<std::pair<Cone, std::vector<Affine>>> ConicProblem::take_cones() {
   std::vector<std::pair<Cone, std::vector<Affine>>> taken;
   for (const Cone& cone : cones) {
@@ -107,6 +112,8 @@ std::string summary(const ConicProblem& problem) {
   std::map<ConeKind, int> counts;
   for (const Cone& cone : problem.cones) ++counts[cone.kind];
   for (const auto& [kind, count] : counts) text += fmt::format(", {} {} cone{}", count, name_of(kind), plural(count));
+  if (const auto sets = static_cast<int>(problem.sets.size()); sets > 0)
+    text += fmt::format(", {} special ordered set{}", sets, plural(sets));
   return text;
 }
 

@@ -36,6 +36,13 @@ struct Cone {
   bool operator==(const Cone&) const = default;
 };
 
+/// A special ordered set: all of its variables are 0 but for `order` consecutive ones.
+struct SpecialSet {
+  int order = 1;
+  std::vector<int> columns;
+  bool operator==(const SpecialSet&) const = default;
+};
+
 /// The position of entry (i, j) among the members of a semidefinite cone.
 inline int triangle_index(int i, int j) { return i >= j ? i * (i + 1) / 2 + j : j * (j + 1) / 2 + i; }
 
@@ -58,8 +65,11 @@ struct ConicProblem {
   std::vector<double> member_constant;
   std::vector<Cone> cones;
 
+  std::vector<SpecialSet> sets;  ///< Like integrality, these are no part of the continuous relaxation.
+
   [[nodiscard]] int variable_count() const { return static_cast<int>(cost.size()); }
   [[nodiscard]] int integer_count() const;
+  [[nodiscard]] bool is_continuous() const { return integer_count() == 0 && sets.empty(); }
   [[nodiscard]] std::vector<int> integer_columns() const;
   [[nodiscard]] bool is_binary(int column) const { return integer[column] && lower[column] == 0 && upper[column] == 1; }
   [[nodiscard]] double objective(Point x) const;
@@ -79,6 +89,8 @@ struct ConicProblem {
   int add_row(Affine body, double lower_bound, double upper_bound);
   int add_cone(ConeKind kind, std::vector<Affine> cone_members, std::vector<double> weights = {});
 
+  /// Drops integrality and the special ordered sets.
+  void relax();
   /// Removes all cones, and returns each with its members.
   std::vector<std::pair<Cone, std::vector<Affine>>> take_cones();
 

@@ -44,6 +44,24 @@ double exponential_violation(Point x, Point scales) {
   return std::max(negativity, shortfall);
 }
 
+std::size_t heaviest_window(Point values, std::size_t order) {
+  std::size_t best = 0;
+  double most = -1;
+  for (std::size_t first = 0; first + order <= values.size(); ++first) {
+    double weight = 0;
+    for (const double value : values.subspan(first, order)) weight += std::abs(value);
+    if (weight > most) best = first;
+    most = std::max(most, weight);
+  }
+  return best;
+}
+
+std::vector<double> values_of(const SpecialSet& set, Point x) {
+  std::vector<double> values;
+  for (const int j : set.columns) values.push_back(x[j]);
+  return values;
+}
+
 }  // namespace
 
 double norm(Point values) {
@@ -74,6 +92,23 @@ double cone_violation(const Cone& cone, Point values, Point scales) {
   return infinity;
 }
 
+double special_set_violation(Point values, std::size_t order) {
+  if (values.size() <= order) return 0;
+  const std::size_t first = heaviest_window(values, order);
+  return std::max(largest_magnitude(values.first(first)), largest_magnitude(values.subspan(first + order)));
+}
+
+std::size_t keep_heaviest_window(const SpecialSet& set, Point x, std::vector<double>& lower,
+                                 std::vector<double>& upper) {
+  const std::size_t first = heaviest_window(values_of(set, x), set.order);
+  for (std::size_t k = 0; k < set.columns.size(); ++k) {
+    if (k >= first && k < first + set.order) continue;
+    lower[set.columns[k]] = std::max(lower[set.columns[k]], 0.0);
+    upper[set.columns[k]] = std::min(upper[set.columns[k]], 0.0);
+  }
+  return first;
+}
+
 double max_violation(const ConicProblem& problem, Point x, bool with_integrality) {
   double worst = 0;
   const auto record = [&](double violation) { worst = std::isnan(violation) ? infinity : std::max(worst, violation); };
@@ -86,6 +121,9 @@ double max_violation(const ConicProblem& problem, Point x, bool with_integrality
     const double activity = dot(problem.rows[i], x);
     const double excess = std::max(problem.row_lower[i] - activity, activity - problem.row_upper[i]);
     if (!(excess <= 0)) record(excess / largest_term(problem.rows[i], x));
+  }
+  for (const SpecialSet& set : problem.sets) {
+    if (with_integrality) record(special_set_violation(values_of(set, x), set.order));
   }
   const auto is_exact = [&](const Entry& e) {
     return (with_integrality && problem.integer[e.index]) || problem.lower[e.index] == problem.upper[e.index];

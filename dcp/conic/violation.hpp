@@ -16,8 +16,14 @@ double norm(Point values);
 /// eigenvalue, relative to its largest entry.
 double cone_violation(const Cone& cone, Point values, Point scales);
 
-/// The worst violation of a bound, an integrality condition, a row or a cone. A row counts relative to the larger of 1
-/// and its largest term. Infinite if the point is not finite.
+/// The largest magnitude outside the `order` consecutive values that are largest together.
+double special_set_violation(Point values, std::size_t order);
+/// Bounds the members outside that window to 0, and returns where it starts.
+std::size_t keep_heaviest_window(const SpecialSet& set, Point x, std::vector<double>& lower,
+                                 std::vector<double>& upper);
+
+/// The worst violation of a bound, an integrality condition, a special ordered set, a row or a cone. A row counts
+/// relative to the larger of 1 and its largest term. Infinite if the point is not finite.
 double max_violation(const ConicProblem& problem, Point x, bool with_integrality = true);
 
 }  // namespace conifer

@@ -29,7 +29,9 @@ int Algebra::sign(Term term) {
 
 Term Algebra::call(const Atom& atom, std::vector<Term> arguments, Site site, Numbers parameters) {
   for (Term& argument : arguments) argument = operand_of(argument);
-  if (std::all_of(arguments.begin(), arguments.end(), [&](const Term& term) { return graph.is_constant(term.ref); })) {
+  // At a jump, the value of a table depends on where it stands.
+  if (&atom != &atom::interp &&
+      std::ranges::all_of(arguments, [&](const Term& term) { return graph.is_constant(term.ref); })) {
     std::vector<double> values;
     for (const Term& argument : arguments) values.push_back(graph.offset(argument.ref));
     // Outside the domain the call stays, and its cone makes the model infeasible.

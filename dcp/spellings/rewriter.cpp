@@ -149,6 +149,7 @@ Term Rewriter::rewrite_call(Term node) {
   std::vector<Term> arguments;
   for (const Term& part : source_.operands(node.ref)) arguments.push_back(rewrite(part));
   const Term plain = algebra_.call(called, arguments, node.site, source_.parameters(node.ref));
+  if (&called == &atom::interp) tables_.emplace_back(node.ref, plain.ref);
   if (algebra_.has_curvature(plain) || (&called != &atom::log && &called != &atom::log10)) return plain;
   const auto spelled = spell_logarithm(algebra_, arguments[0], node.site);
   return spelled ? (&called == &atom::log ? 1 : 1 / std::log(10)) * *spelled : plain;

@@ -18,6 +18,8 @@ class Rewriter {
 
   /// The result has coefficient 1, and its quadratic terms gathered.
   Term rewrite(Term term);
+  /// Each `interp` so far, with its image.
+  [[nodiscard]] const std::vector<std::pair<Ref, Ref>>& tables() const { return tables_; }
 
  private:
   /// The same, but a lone product is left for the sum or the product around it.
@@ -36,6 +38,7 @@ class Rewriter {
   Algebra& algebra_;
   std::vector<std::optional<Term>> images_;
   std::unordered_map<std::size_t, std::optional<Term>> perspective_images_;
+  std::vector<std::pair<Ref, Ref>> tables_;
   int depth_ = 0;
   std::optional<Ref> divisor_;  ///< Inside `perspective`, its scale in the source graph.
 };

@@ -63,6 +63,7 @@ def main() -> None:
     model = build(Path(path), spelling)
     model.hideOutput()
     model.setParams({"limits/gap": GAP, "limits/time": float(limit), "lp/threads": 1, "parallel/maxnthreads": 1})
+    model.setParam("timing/clocktype", 1)  # Processor time, so that other work on the machine does not count.
     model.optimize()
     status = model.getStatus()
     answer = {

@@ -1,7 +1,7 @@
 """Runs Conifer and SCIP in turn on a folder of CBF files, on one thread at the same gap, and prints the ratios.
 
-Conifer is timed as a whole process. SCIP is timed by its own clock, without reading the file, and gets the faster of
-two spellings of the cones on each instance. A run that does not finish counts as the limit.
+Conifer is timed as a whole process. SCIP is timed by its processor time, without reading the file, and gets the
+faster of two spellings of the cones on each instance. A run that does not finish counts as the limit.
 """
 
 import argparse
@@ -22,7 +22,7 @@ from scip import SPELLINGS
 def run_scip(path: Path, spelling: str, limit: float) -> Result:
     command = [sys.executable, "-B", str(Path(__file__).with_name("scip.py")), str(path), spelling, str(limit)]
     try:
-        output = subprocess.run(command, capture_output=True, text=True, timeout=limit + 30, check=True).stdout
+        output = subprocess.run(command, capture_output=True, text=True, timeout=100 * limit, check=True).stdout
     except subprocess.SubprocessError:
         return Result("failed", None, limit, 0, limit)
     answer = json.loads(output.splitlines()[-1])

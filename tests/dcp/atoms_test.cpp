@@ -86,7 +86,8 @@ TEST(Atoms, EveryAtomHasACase) {
   std::string calls = "psd";
   for (const AtomCase& each : atom_cases()) calls += each.call;
   for (const Function& function : atom_functions()) {
-    EXPECT_TRUE(function.shape == Function::Shape::internal || contains(calls, std::string(function.name)))
+    EXPECT_TRUE(function.shape == Function::Shape::internal || function.construct != Construct::none ||
+                contains(calls, std::string(function.name)))
         << function.name;
   }
 }
@@ -117,7 +118,7 @@ TEST(Atoms, TheManualIsGeneratedFromTheTable) {
       "[Convexity](convexity.md) says how they combine. The monotonicity here is for positive arguments.\n\n"
       "| Atom | Curvature | In its first argument | Meaning |\n|---|---|---|---|\n";
   for (const Atom* atom : atoms()) {
-    if (atom->usage.empty()) continue;
+    if (atom->usage.empty() || atom->function.construct != Construct::none) continue;
     const std::vector<Interval> ranges(4, {1e-3, infinity});
     const bool by_parameter = atom->function.name == "x^p" || atom->function.name == "monomial" ||
                               atom->function.name == "pnorm" || atom->formulate == nullptr;

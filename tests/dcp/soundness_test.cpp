@@ -96,7 +96,7 @@ bool check_claims(const std::string& expression, Random& random) {
     return false;  // Such as log(a - a).
   }
   ConvexModel convex(instance);
-  if (convex.parts().empty()) return false;
+  if (convex.parts().empty() || convex.parts()[0].origin != Part::Origin::written) return false;
   const Ref body = convex.parts()[0].form.body;
   const Curvature curvature = convex.analysis().curvature(body);
   const Interval range = convex.analysis().range(body);

@@ -14,6 +14,12 @@ Exit piped(const std::string& input) {
   return run;
 }
 
+TEST(Repl, APiecewiseCostMayComeBeforeItsBoundAndSpanLines) {
+  const Folder folder;
+  const Exit run = piped("var x >= 0; var y >= 0;\nminimize o: <<3;\n2, 1>> x + 1.5*y;\ns.t. c: x + y = 10;\nsolve;\n");
+  EXPECT_EQ(run.out + run.errors, "optimal: o = 13\n");
+}
+
 TEST(Repl, ADayAtTheDesk) {
   const Folder folder;
   const Exit run = piped(

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "dcp/conic/interval.hpp"
+#include "dcp/conic/violation.hpp"
+
+namespace conifer {
+
+/// The least and the greatest value of a linear form over a box, in a shape from which one term can be taken out.
+class Activity {
+ public:
+  Activity(Entries entries, Point lower, Point upper) : lower_(lower), upper_(upper) {
+    for (const Entry& entry : entries) {
+      const Interval term = range_of(entry);
+      least_.add(term.lower);
+      most_.add(term.upper);
+    }
+  }
+
+  [[nodiscard]] Interval range() const { return {least_.total(-infinity), most_.total(infinity)}; }
+
+  /// The range of the form plus a constant, widened by its rounding error.
+  [[nodiscard]] Interval safe_range(double constant) const {
+    return {range().lower - least_.error() + constant, range().upper + most_.error() + constant};
+  }
+
+  /// Whether no point of the box comes within the feasibility tolerance of the sides.
+  [[nodiscard]] bool contradicts(double lower, double upper) const {
+    return range().lower > upper + feasibility_tolerance * std::max(1.0, least_.largest) / 2 ||
+           range().upper < lower - feasibility_tolerance * std::max(1.0, most_.largest) / 2;
+  }
+
+  /// What `lower <= form <= upper` and the other terms' bounds leave for one entry's variable, allowing for rounding.
+  [[nodiscard]] Interval implied(const Entry& entry, double lower, double upper) const {
+    const Interval term = range_of(entry);
+    const double least = lower - most_.without(term.upper, infinity) - most_.error();
+    const double most = upper - least_.without(term.lower, -infinity) + least_.error();
+    return entry.value > 0 ? Interval{least / entry.value, most / entry.value}
+                           : Interval{most / entry.value, least / entry.value};
+  }
+
+ private:
+  struct End {
+    double finite = 0;
+    double largest = 0;
+    int infinities = 0;
+    int terms = 0;
+
+    void add(double value) {
+      if (std::isinf(value)) {
+        ++infinities;
+      } else if (value != 0) {
+        finite += value;
+        largest = std::max(largest, std::abs(value));
+        ++terms;
+      }
+    }
+    [[nodiscard]] double error() const { return terms > 1 ? 4e-16 * terms * largest : 0; }
+    [[nodiscard]] double total(double unbounded) const { return infinities > 0 ? unbounded : finite; }
+    [[nodiscard]] double without(double value, double unbounded) const {
+      return std::isinf(value) ? (infinities > 1 ? unbounded : finite) : total(unbounded) - value;
+    }
+  };
+
+  [[nodiscard]] Interval range_of(const Entry& entry) const {
+    const double a = entry.value * lower_[entry.index];
+    const double b = entry.value * upper_[entry.index];
+    return entry.value > 0 ? Interval{a, b} : Interval{b, a};
+  }
+
+  Point lower_;
+  Point upper_;
+  End least_;
+  End most_;
+};
+
+}  // namespace conifer

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace conifer {
+
+enum class Piecewise { automatic, log, dlog, cc, dcc, mc, inc, sos2 };
+inline constexpr std::array<std::string_view, 8> piecewise_names{"auto", "log", "dlog", "cc",
+                                                                 "dcc",  "mc",  "inc",  "sos2"};
+
+enum class Chance { automatic, big_m, quantile, extended, multirow };
+inline constexpr std::array<std::string_view, 5> chance_names{"auto", "big-m", "quantile", "extended", "multirow"};
+
+/// How discrete constructs are formulated.
+struct DiscreteSettings {
+  Piecewise piecewise = Piecewise::automatic;
+  Chance chance = Chance::automatic;
+  /// Over continuous values, `x < b` stands for `x <= b - strict_margin * max(1, |b|)`.
+  double strict_margin = 1e-5;
+  /// Whether the problem may have special ordered sets, on which the search branches. No file format here has them.
+  bool branches = true;
+
+  [[nodiscard]] DiscreteSettings for_a_file() const { return {piecewise, chance, strict_margin, false}; }
+};
+
+}  // namespace conifer
