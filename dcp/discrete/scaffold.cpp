@@ -63,8 +63,17 @@ Interval Scaffold::range(Affine form) const {
 }
 
 void Scaffold::bound_by_cases(const Affine& form, const std::vector<Case>& cases) {
-  limit_by_cases(form, cases, 1);
-  limit_by_cases(form, cases, -1);
+  // An empty range has no ends to take limits from: its case cannot be.
+  std::vector<Case> possible;
+  for (const Case& each : cases) {
+    if (each.range.lower <= each.range.upper) {
+      possible.push_back(each);
+    } else {
+      equal(each.indicator, {});
+    }
+  }
+  limit_by_cases(form, possible, 1);
+  limit_by_cases(form, possible, -1);
 }
 
 /// The upper limits of `sign` times the form.

@@ -32,15 +32,15 @@ class Writer {
     const Phrase b = condition(random_.integer(0, depth - 1), positive && kind <= 4);
     const Phrase c = condition(0, positive && kind <= 4);
     const auto join = [&](const char* format, auto rule) {
-      return Phrase{"(" + fmt::format(fmt::runtime(format), a.text, b.text, c.text) + ")", [=](const Coordinates& x) {
-                      return rule(a.value(x) != 0, b.value(x) != 0, c.value(x) != 0) ? 1.0 : 0.0;
-                    }};
+      return Phrase{
+          "(" + fmt::format(fmt::runtime(format), a.text, b.text, c.text, depth) + ")",
+          [=](const Coordinates& x) { return rule(a.value(x) != 0, b.value(x) != 0, c.value(x) != 0) ? 1.0 : 0.0; }};
     };
     switch (kind) {
       case 0: return join("{} or {} or {}", [](bool p, bool q, bool r) { return p || q || r; });
       case 1: return join("{} and {} or {}", [](bool p, bool q, bool r) { return (p && q) || r; });
       case 2:
-        return join("atleast 2 {{k in 1..3}} (if k = 1 then {} else if k = 2 then {} else {})",
+        return join("atleast 2 {{k{3} in 1..3}} (if k{3} = 1 then {0} else if k{3} = 2 then {1} else {2})",
                     [](int p, int q, int r) { return p + q + r >= 2; });
       case 3: return join("{} ==> {}", [](bool p, bool q, bool) { return !p || q; });
       case 4: return join("{} ==> {} else {}", [](bool p, bool q, bool r) { return p ? q : r; });
@@ -155,7 +155,7 @@ const std::vector<double> near_sides{-2, -1 - 1e-5, -1, -1 + 1e-5, -1e-5, 0, 1e-
 const std::string last_is_binary = "var x{k in 0..3} in if k = 3 then {0, 1} else ";
 
 TEST(Logic, FormulasOverIntegersAgreeWithEnumeration) {
-  for (int seed = 0; seed < cases(160) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < cases(160); ++seed) {
     SCOPED_TRACE(seed);
     Writer writer(seed, true);
     const Phrase objective = writer.number(1 + seed % 2);
@@ -166,7 +166,7 @@ TEST(Logic, FormulasOverIntegersAgreeWithEnumeration) {
 }
 
 TEST(Logic, FormulasOverContinuousVariablesKeepTheMargin) {
-  for (int seed = 0; seed < cases(80) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < cases(80); ++seed) {
     SCOPED_TRACE(seed);
     Writer writer(seed, false);
     const Phrase objective = writer.number(1 + seed % 2);
@@ -177,7 +177,7 @@ TEST(Logic, FormulasOverContinuousVariablesKeepTheMargin) {
 
 TEST(Logic, WithoutBoundsTheSearchBranchesOnTheAlternatives) {
   const std::array methods{"auto", "branch-cut", "separation", "iterative", "lifted-branch", "lifted-cut", "conic"};
-  for (int seed = 0; seed < cases(84) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < cases(84); ++seed) {
     SCOPED_TRACE(seed);
     Writer writer(seed, false);
     const Phrase objective{"(x[0] - 2)^2 + 2 * abs(x[1] + 2) + 3 * abs(x[2]) + x[3] + 1", [](const Coordinates& x) {
@@ -194,6 +194,8 @@ TEST(Logic, ClosedForms) {
            {"var x; var y; minimize o: (x - 0.5)^2 + y^2; s.t. c: norm2(x + 3, y) <= 1 or norm2(x - 3, y) <= 1;", 2.25},
            {"var x >= -9 <= 9; var t; minimize o: t + x; s.t. c: (x - 3)^2 <= t or (x + 1)^2 + 5 <= t;", 2.75},
            {"var x; maximize o: x; s.t. c: x <= 1 or x <= 2;", 2},
+           // An alternative that contradicts itself offers nothing.
+           {"var x >= -2 <= 2; maximize o: x; s.t. c: x <= 0 and x >= 1 or x = -1;", -1},
            // A domain binds only in its own alternative.
            {"var x >= -3 <= 9; minimize o: x; s.t. c: log(x) >= 1 or x = -2;", -2},
            {"var b binary; var x >= -3 <= 3; minimize o: x + if b then x^2 else 4;", -0.25},
