@@ -156,7 +156,9 @@ def main() -> None:
     else:
         sizes = ((2, 300), (2, 1000), (4, 100), (4, 300), (4, 1000), (10, 100), (10, 300))
         rows = {f"{d} rows, {s} scenarios": draws(probabilistic, d, s) for d, s in sizes}
-    choices = ("auto", *options.only) if options.only else (*(PIECEWISE if options.what == "piecewise" else CHANCE), "glpsol")
+    choices = (
+        ("auto", *options.only) if options.only else (*(PIECEWISE if options.what == "piecewise" else CHANCE), "glpsol")
+    )
     compare(f"--{options.what}", choices, rows, options.limit)
 
 
