@@ -74,8 +74,8 @@ class OnOffReader {
     for (int j = 0; j < problem_.variable_count(); ++j) {
       if (problem_.integer[j] || uses_[j] < 0) continue;
       index_[j] = result_.size();
-      OnOffProblem::Variable& variable =
-          result_.variables.emplace_back(j, problem_.cost[j], Interval{problem_.lower[j], problem_.upper[j]});
+      OnOffProblem::Variable& variable = result_.variables.emplace_back(
+          OnOffProblem::Variable{j, problem_.cost[j], {problem_.lower[j], problem_.upper[j]}});
       const std::optional<Switch>& own = switches_[j];
       if (!own) continue;
       if (own->rest != 0 || index_[own->binary] >= 0) return false;

@@ -83,6 +83,7 @@ bool Rounder::transform(Entries multipliers) {
   context_.lp.budget().spend(0.1 * static_cast<double>(touched_.size() + multipliers.size()));
   // The continuous columns go first, since their bounds add to the binaries.
   for (const bool integers : {false, true}) {
+    // NOLINTNEXTLINE(modernize-loop-convert): `add_term` appends to the list.
     for (std::size_t k = 0; k < touched_.size(); ++k) {
       const int j = touched_[k];
       if (columns_[j].is_integer != integers) continue;

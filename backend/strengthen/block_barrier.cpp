@@ -12,7 +12,7 @@ using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
 /// Kept free on the unit diagonal. The backward error of a Cholesky factor is about n^2 * 1e-16.
-constexpr double margin = 1e-9;
+constexpr double diagonal_margin = 1e-9;
 /// The weight of a block's off-diagonal entry, relative to its diagonal's, as Jeon, Linderoth and Miller have it. Their
 /// cutting surfaces are strong only where that entry is positive.
 constexpr double coupling_weight = 0.4;
@@ -89,7 +89,7 @@ BlockBarrier::BlockBarrier(std::vector<double> matrix, std::vector<Block> patter
   Eigen::Map<MatrixXd> m(matrix_.data(), size_, size_);
   for (int j = 0; j < size_; ++j) units_.push_back(std::sqrt(m(j, j)));
   for (int j = 0; j < size_; ++j) {
-    for (int i = 0; i < size_; ++i) m(i, j) = i == j ? 1 - margin : m(i, j) / (units_[i] * units_[j]);
+    for (int i = 0; i < size_; ++i) m(i, j) = i == j ? 1 - diagonal_margin : m(i, j) / (units_[i] * units_[j]);
   }
   Eigen::LLT<MatrixXd> factor(m);
   if (size_ == 0 || factor.info() != Eigen::Success) return;

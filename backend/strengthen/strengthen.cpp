@@ -15,7 +15,7 @@ namespace {
 /// The weights move this share of the way to each relaxation's gains. Longer steps make the relaxation flee to the
 /// variables whose diagonal was given up.
 constexpr double damping = 0.15;
-constexpr int most_rounds = 8;
+constexpr int most_reweighings = 8;
 /// The operations that the rounds may take together.
 constexpr double reweighing_work = 3e9;
 
@@ -47,7 +47,7 @@ class Strengthener {
     double work = 1;
     for (const auto& [quadratic, extraction] : quadratics_) work += 150 * std::pow(extraction.size(), 3);
     work += 3e3 * static_cast<double>(separable_.rows.nonzeros() + separable_.members.nonzeros());
-    return static_cast<int>(std::min<double>(most_rounds, reweighing_work / work));
+    return static_cast<int>(std::min<double>(most_reweighings, reweighing_work / work));
   }
 
   /// With only the cones over one switch strengthened.
@@ -122,7 +122,7 @@ Strengthened choose(const ConicProblem& problem, const Switches& switches, Stren
   const double noise = 1e-5 * std::abs(base) + 1e-7;
   if (diagonal.is_dense() && gain(best) > noise && diagonal.rounds() > 0)
     best = diagonal.reweigh(diagonal.rounds(), budget);
-  if (diagonal.is_dense() && diagonal.rounds() == most_rounds) {
+  if (diagonal.is_dense() && diagonal.rounds() == most_reweighings) {
     Strengthened hulls = Strengthener(problem, switches, Strengthen::hull).reweigh(0, budget);
     if (gain(hulls) > 2 * gain(best) + 10 * noise) best = std::move(hulls);
   }
