@@ -176,7 +176,8 @@ class PiecewiseWriter {
 Piecewise choose_formulation(const Grid& grid, const DiscreteSettings& settings) {
   if (settings.piecewise == Piecewise::sos2 && !settings.branches) return Piecewise::log;
   if (settings.piecewise != Piecewise::automatic) return settings.piecewise;
-  return grid.dimension() == 1 && grid.most_simplices() <= 8 ? Piecewise::inc : Piecewise::log;
+  // Up to these sizes, the cuts and branches on a binary for each simplex pay for the larger LP.
+  return grid.most_simplices() <= (grid.dimension() == 1 ? 16 : 128) ? Piecewise::mc : Piecewise::log;
 }
 
 }  // namespace

@@ -5,6 +5,7 @@ processes, and one that does not finish counts as the limit.
 """
 
 import argparse
+import functools
 import itertools
 import math
 import random
@@ -80,8 +81,8 @@ def concave(draw: random.Random, points: Sequence[float]) -> Callable[[float], f
     return lambda x: sum(slope * (min(max(x, a), b) - a) for slope, (a, b) in pieces)
 
 
-def transportation(draw: random.Random, goods: int, steps: int) -> Instance:
-    m, n = (10, 10) if goods == 1 else (5, 2)
+def transportation(draw: random.Random, goods: int, steps: int, side: int) -> Instance:
+    m, n = (side, side) if goods == 1 else (5, 2)
     arcs = list(itertools.product(range(1, m + 1), range(1, n + 1)))
     kinds = range(1, goods + 1)
     flow = {(g, i, j): draw.randint(0, 10) for g in kinds for i, j in arcs}
@@ -145,14 +146,16 @@ def main() -> None:
     parser.add_argument("--count", type=int, default=3, help="instances of each size")
     parser.add_argument("--limit", type=float, default=10, help="seconds for each run")
     parser.add_argument("--only", nargs="+", help="formulations besides auto, or glpsol")
+    parser.add_argument("--side", type=int, default=10, help="sources and sinks where a cost has one variable")
     options = parser.parse_args()
+    network = functools.partial(transportation, side=options.side)
 
     def draws(generate: Callable[[random.Random, int, int], Instance], first: int, second: int) -> list[Instance]:
         return [generate(random.Random(seed), first, second) for seed in range(options.count)]
 
     if options.what == "piecewise":
-        rows = {f"One variable, {k} pieces": draws(transportation, 1, k) for k in (4, 8, 16, 32, 64)}
-        rows |= {f"Two variables, {2 * k * k} pieces": draws(transportation, 2, k) for k in (2, 4, 8)}
+        rows = {f"One variable, {k} pieces": draws(network, 1, k) for k in (4, 8, 16, 32, 64)}
+        rows |= {f"Two variables, {2 * k * k} pieces": draws(network, 2, k) for k in (2, 4, 8)}
     else:
         sizes = ((2, 300), (2, 1000), (4, 100), (4, 300), (4, 1000), (10, 100), (10, 300))
         rows = {f"{d} rows, {s} scenarios": draws(probabilistic, d, s) for d, s in sizes}
