@@ -155,7 +155,7 @@ const std::vector<double> near_sides{-2, -1 - 1e-5, -1, -1 + 1e-5, -1e-5, 0, 1e-
 const std::string last_is_binary = "var x{k in 0..3} in if k = 3 then {0, 1} else ";
 
 TEST(Logic, FormulasOverIntegersAgreeWithEnumeration) {
-  for (int seed = 0; seed < cases(160); ++seed) {
+  for (int seed = 0; seed < cases(160) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Writer writer(seed, true);
     const Phrase objective = writer.number(1 + seed % 2);
@@ -166,7 +166,7 @@ TEST(Logic, FormulasOverIntegersAgreeWithEnumeration) {
 }
 
 TEST(Logic, FormulasOverContinuousVariablesKeepTheMargin) {
-  for (int seed = 0; seed < cases(80); ++seed) {
+  for (int seed = 0; seed < cases(80) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Writer writer(seed, false);
     const Phrase objective = writer.number(1 + seed % 2);
@@ -177,7 +177,7 @@ TEST(Logic, FormulasOverContinuousVariablesKeepTheMargin) {
 
 TEST(Logic, WithoutBoundsTheSearchBranchesOnTheAlternatives) {
   const std::array methods{"auto", "branch-cut", "separation", "iterative", "lifted-branch", "lifted-cut", "conic"};
-  for (int seed = 0; seed < cases(84); ++seed) {
+  for (int seed = 0; seed < cases(84) && !HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
     Writer writer(seed, false);
     const Phrase objective{"(x[0] - 2)^2 + 2 * abs(x[1] + 2) + 3 * abs(x[2]) + x[3] + 1", [](const Coordinates& x) {
