@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(Conifer VERSION 0.1.0 LANGUAGES CXX)
 
 option(CONIFER_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(CONIFER_MPI "Use MPI, if it is installed" ON)
 option(CONIFER_WARNINGS_AS_ERRORS "Stop at the compiler's warnings" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -21,6 +22,7 @@ find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(GLPK_INCLUDE_DIR glpk.h REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
@@ -43,14 +45,17 @@ function(conifer_stage name folder)
   endif()
   add_library(conifer_${name} STATIC ${sources})
   target_link_libraries(conifer_${name} PUBLIC conifer_flags ${STAGE_PUBLIC} PRIVATE ${STAGE_PRIVATE})
+  # The stages also go into the shared library and the Python module, which show only the public API.
+  set_target_properties(conifer_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
+                                                   VISIBILITY_INLINES_HIDDEN ON)
 endfunction()
 
 conifer_stage(grammar grammar PRIVATE Boost::headers)
 conifer_stage(frontend frontend PUBLIC conifer_grammar)
 conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB)
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
-conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY})
-conifer_stage(runtime runtime EXCLUDE "/main.cpp$" PUBLIC conifer_dcp conifer_backend
+conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY} Threads::Threads)
+conifer_stage(runtime runtime EXCLUDE "/(main|mpi_ranks).cpp$" PUBLIC conifer_dcp conifer_backend
               PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB ${READLINE_LIBRARY})
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
@@ -64,8 +69,16 @@ file(CONFIGURE OUTPUT generated/report_template.hpp @ONLY
      CONTENT "#pragma once\n#include <string_view>\ninline constexpr std::string_view report_template = R\"html(@report_html@)html\";\n")
 target_include_directories(conifer_runtime SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
-add_executable(conifer runtime/main.cpp)
+add_executable(conifer runtime/main.cpp runtime/mpi_ranks.cpp)
 target_link_libraries(conifer PRIVATE conifer_runtime)
+if(CONIFER_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI COMPONENTS CXX)
+endif()
+if(CONIFER_MPI AND MPI_FOUND)
+  target_link_libraries(conifer PRIVATE MPI::MPI_CXX)
+  target_compile_definitions(conifer PRIVATE CONIFER_MPI)
+endif()
 
 if(CONIFER_TESTS)
   enable_testing()

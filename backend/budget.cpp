@@ -10,6 +10,16 @@
 
 namespace conifer {
 
+std::vector<double> Budget::ledger() const {
+  turn_to(current_);
+  return {seconds_.begin(), seconds_.end()};
+}
+
+void Budget::merge(double work, const std::vector<double>& seconds) const {
+  work_ += work;
+  std::ranges::transform(seconds_, seconds, seconds_.begin(), std::plus());
+}
+
 std::string Budget::account() const {
   turn_to(current_);
   std::vector<std::pair<double, std::string_view>> spent;

@@ -7,6 +7,7 @@
 #include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "backend/pieces.hpp"
 #include "backend/solution.hpp"
@@ -55,6 +56,10 @@ class Budget {
     return part;
   }
 
+  /// The seconds of each piece.
+  [[nodiscard]] std::vector<double> ledger() const;
+  /// Takes in the accounts of another worker.
+  void merge(double work, const std::vector<double>& seconds) const;
   /// "relaxations 1.20 s, diving 0.31 s", longest first, for the pieces that took a millisecond.
   [[nodiscard]] std::string account() const;
 

@@ -20,6 +20,9 @@ struct Settings {
   std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
   double gap = 1e-5;
   std::int64_t threads = 1;
+  /// A tree gets more workers only after this much work below its root, so that a small one pays nothing for them.
+  double work_before_team = 1e5;
+  double checkpoint_interval = 60;  ///< Seconds between calls of `Hooks::save`.
   std::int64_t seed = 0;
   bool relax = false;
   Method method = Method::automatic;

@@ -20,6 +20,8 @@ enum class Status {
 };
 
 std::string_view name_of(Status status);
+/// Whether the solve was stopped, and could go on.
+constexpr bool is_limit(Status status) { return status >= Status::time_limit && status <= Status::interrupted; }
 
 /// |objective - bound| / (|objective| + 1e-5).
 double relative_gap(double objective, double bound);

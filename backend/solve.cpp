@@ -105,13 +105,22 @@ std::string describe_strengthening(const ConicProblem& problem, const Settings& 
 }
 
 Solution solve(const ConicProblem& problem, const Settings& settings, const Hooks& hooks) {
+  Hooks own = hooks;
+  bool is_saved = settings.relax || !hooks.save;
+  own.save = [&](const SearchState& state, bool is_last) {
+    hooks.save(state, is_last);
+    is_saved = is_last;
+  };
+  if (is_saved) own.save = nullptr;
+  if (settings.relax) own.resume = nullptr;
   const Budget budget(settings.time_limit, hooks.interrupt);
-  const Task task{settings, hooks, budget};
+  const Task task{settings, own, budget};
   const bool strengthens =
       settings.strengthen.value_or(Strengthen::none) != Strengthen::none && problem.integer_count() > 0;
   Solution solution = !settings.relax ? dispatch(problem, task)
                       : strengthens   ? solve_strengthened_relaxation(problem, task)
                                       : dispatch(without_integrality(problem), task);
+  if (!is_saved) hooks.save(state_of(solution, problem, settings), true);
   if (solution.nodes > 0) solution.time_spent = budget.account();
   solution.work = budget.work() / 1e6;
   solution.seconds = budget.elapsed();

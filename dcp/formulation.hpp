@@ -30,6 +30,13 @@ struct Formulation {
   /// The atoms that some rows of the instance use, directly or through other atoms.
   [[nodiscard]] std::vector<const AtomForm*> atoms_under(std::span<const int> rows) const;
 
+  /// For when `problem` has been replaced by another formulation of the same instance.
+  void forget_added_columns() {
+    slopes.clear();
+    atoms.clear();
+    table_columns.clear();
+  }
+
   /// Turns the duals of the problem's rows at a point into those of the instance's.
   void restore_duals(Point x, std::vector<double>& row_duals) const;
 };

@@ -23,7 +23,7 @@ const SourceFile& Sources::add(std::string name, std::string bytes, std::size_t 
       SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base), is_guessed, first_line});
 }
 
-const SourceFile& Sources::load(const std::filesystem::path& path, Span request) {
+std::string read_bytes(const std::filesystem::path& path, Span request, bool any_size) {
   std::error_code ignored;
   if (std::filesystem::is_directory(path, ignored)) fail(request, "cannot read {}: it is a directory", path.string());
   std::ifstream stream(path, std::ios::binary);
@@ -32,10 +32,15 @@ const SourceFile& Sources::load(const std::filesystem::path& path, Span request)
   std::string block(std::size_t{1} << 16, '\0');
   while (stream.read(block.data(), static_cast<std::streamsize>(block.size())) || stream.gcount() > 0) {
     bytes.append(block, 0, static_cast<std::size_t>(stream.gcount()));
-    if (bytes.size() > limits::file_bytes) fail(request, "cannot read {}: it is larger than 1 GB", path.string());
+    if (bytes.size() > limits::file_bytes && !(any_size && std::filesystem::is_regular_file(path, ignored)))
+      fail(request, "cannot read {}: it is larger than 1 GB", path.string());
   }
   if (stream.bad()) fail(request, "cannot read {}: input error", path.string());
-  return add(path.string(), std::move(bytes));
+  return bytes;
+}
+
+const SourceFile& Sources::load(const std::filesystem::path& path, Span request) {
+  return add(path.string(), read_bytes(path, request));
 }
 
 std::filesystem::path Sources::find(const std::filesystem::path& name, Span request) const {

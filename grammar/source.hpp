@@ -39,6 +39,9 @@ struct Location {
   std::string text;       ///< The whole line.
 };
 
+/// A failure is reported at `request`, the text that named the file.
+std::string read_bytes(const std::filesystem::path& path, Span request = {}, bool any_size = false);
+
 /// Owns every input of a session. References to its files stay valid as more are added.
 class Sources {
  public:
@@ -51,6 +54,8 @@ class Sources {
   /// Where to look for a file that the text at `request` names: beside that text's file if it is there, and otherwise
   /// in the working directory.
   [[nodiscard]] std::filesystem::path find(const std::filesystem::path& name, Span request) const;
+
+  [[nodiscard]] const std::deque<SourceFile>& files() const { return files_; }
 
   /// These three require a known span.
   [[nodiscard]] const SourceFile& file(Span span) const;

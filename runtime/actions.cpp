@@ -3,9 +3,11 @@
 #include <algorithm>
 
 #include "backend/solve.hpp"
+#include "backend/wire/bytes.hpp"
 #include "dcp/explanation.hpp"
 #include "dcp/formulation.hpp"
 #include "runtime/answer_text.hpp"
+#include "runtime/checkpoints.hpp"
 #include "runtime/construct_text.hpp"
 #include "runtime/output_file.hpp"
 #include "runtime/problem_files.hpp"
@@ -24,16 +26,23 @@ std::string render(const FileMessage& message, std::string_view label, bool colo
 
 class Run {
  public:
-  Run(const Request& request, const Console& console, std::atomic<bool>* interrupt, Sources& sources)
+  Run(const Request& request, const Console& console, const Host& host, Sources& sources)
       : request_(request),
         console_(console),
-        interrupt_(interrupt),
+        interrupt_(host.interrupt),
+        ranks_(host.ranks),
         sources_(sources),
         human_(for_people(request, console)),
         start_(request.start.empty() ? StartValues{} : read_start(sources, request.start)),
-        session_(sources,
-                 {human_, request.flags, interrupt,
-                  request.action == Request::Action::check || request.action == Request::Action::compile, start_}) {}
+        checkpoints_({request.checkpoint, request.resume, [this] { return fingerprint(); },
+                      [this](const std::string& message) {
+                        console_.errors(render({{}, message, {}, Severity::warning}, sources_, console_.colour));
+                      }}),
+        session_(sources, {human_, request.flags, host.interrupt,
+                           request.action == Request::Action::check || request.action == Request::Action::compile,
+                           start_, ranks_, &checkpoints_}) {
+    if (!request.checkpoint.empty() && host.catch_termination) host.catch_termination();
+  }
 
   bool interact() {
     std::atomic<bool> never{false};
@@ -55,6 +64,7 @@ class Run {
     } else {
       on_model();
     }
+    checkpoints_.finish();
   }
 
  private:
@@ -67,6 +77,22 @@ class Run {
 
   [[nodiscard]] int digits() const { return static_cast<int>(session_.options().display_precision); }
 
+  /// Of all that decides what the problem means.
+  [[nodiscard]] std::uint64_t fingerprint() const {
+    if (request_.checkpoint.empty() && request_.resume.empty()) return 0;
+    Fingerprint print;
+    if (is_problem_file(request_.files.front())) {
+      print.add(read_bytes(request_.files.front(), {}, true));
+      return print.value();
+    }
+    for (const SourceFile& file : sources_.files()) {
+      if (file.text.find("gmtime") != std::string::npos) return 0;
+      if (file.name != request_.start) print.add(file.text);
+    }
+    print.add(to_bytes(session_.options().seed, session_.options().strict_margin));
+    return print.value();
+  }
+
   void on_problem_file(const std::string& path) {
     ProblemFile file = read_problem_file(path);
     for (const FileMessage& warning : file.warnings) console_.errors(render(warning, "warning", console_.colour));
@@ -75,7 +101,8 @@ class Run {
       if (!file.variable_names.empty()) labels.variable = [&](int j) { return file.variable_names[j]; };
       return translate(file.problem, labels);
     }
-    const Answer answer = solve_file(std::move(file), {session_.options(), human_, interrupt_, start_});
+    const Answer answer =
+        solve_file(std::move(file), {session_.options(), human_, interrupt_, start_, ranks_, &checkpoints_});
     human_.out(status_line(answer, digits()));
     conclude(answer, false);
   }
@@ -127,18 +154,20 @@ class Run {
   const Request& request_;
   const Console& console_;
   std::atomic<bool>* interrupt_;
+  Transport* ranks_;
   Sources& sources_;
   Console human_;
   StartValues start_;
+  Checkpoints checkpoints_;
   Session session_;
 };
 
 }  // namespace
 
-ExitCode perform(const Request& request, const Console& console, std::atomic<bool>* interrupt) {
+ExitCode perform(const Request& request, const Console& console, const Host& host) {
   Sources sources;
   try {
-    Run run(request, console, interrupt, sources);
+    Run run(request, console, host, sources);
     if (request.action == Request::Action::repl) return run.interact() ? exit_success : exit_bad_input;
     run.perform();
     return exit_success;

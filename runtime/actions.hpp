@@ -16,6 +16,8 @@ struct Request {
   std::string json;  ///< Of `solve`.
   std::string solution;
   std::string start;
+  std::string checkpoint;
+  std::string resume;
   std::string report;
   bool why = false;
   std::string output;    ///< Of `compile`.
@@ -25,6 +27,6 @@ struct Request {
 enum ExitCode { exit_success = 0, exit_internal_fault = 1, exit_bad_input = 2 };
 
 /// Carries out a request, and reports bad input on the console.
-ExitCode perform(const Request& request, const Console& console, std::atomic<bool>* interrupt);
+ExitCode perform(const Request& request, const Console& console, const Host& host);
 
 }  // namespace conifer

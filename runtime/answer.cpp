@@ -7,6 +7,7 @@
 #include "dcp/appraisal.hpp"
 #include "dcp/conic/violation.hpp"
 #include "grammar/diagnostic.hpp"
+#include "runtime/checkpoints.hpp"
 #include "runtime/progress_log.hpp"
 
 namespace conifer {
@@ -31,6 +32,8 @@ void run_solver(Answer& answer, const ConicProblem& problem, std::size_t variabl
   add_start(answer, variables, context.start, hooks.start);
   ProgressLog log(context.console.log);
   hooks.interrupt = context.interrupt;
+  hooks.ranks = context.ranks;
+  if (context.checkpoints != nullptr) context.checkpoints->attach(hooks, problem);
   if (!context.options.quiet) hooks.message = [&](const std::string& line) { log.message(line); };
   hooks.progress = [&](const Progress& progress, bool improved) {
     if (!context.options.quiet) log.update(progress, improved);
@@ -51,6 +54,9 @@ void run_solver(Answer& answer, const ConicProblem& problem, std::size_t variabl
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
   const Budget clock(context.options.time_limit);
   Formulation formulation = formulate(instance, context.options);
+  if (context.checkpoints != nullptr &&
+      context.checkpoints->begin_solve(formulation.problem, instance.variable_count()))
+    formulation.forget_added_columns();
   const auto model = std::make_shared<const SolvedModel>(SolvedModel{std::move(instance), std::move(formulation)});
   const auto appraised = [&](Point x) { return appraise(model->instance, model->formulation, x); };
   const bool is_discrete = !model->formulation.constructs.empty();
@@ -87,6 +93,7 @@ Answer solve_file(ProblemFile file, const SolveContext& context) {
   Answer answer;
   if (!file.variable_names.empty())
     answer.variable_name = [names = std::move(file.variable_names)](std::size_t j) { return names[j]; };
+  if (context.checkpoints != nullptr) context.checkpoints->begin_solve(file.problem, file.own_variables);
   SolveContext without_duals = context;
   without_duals.options.duals = false;
   run_solver(answer, file.problem, file.own_variables, without_duals, {});

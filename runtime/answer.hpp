@@ -13,6 +13,8 @@
 
 namespace conifer {
 
+class Checkpoints;
+
 struct SolvedModel {
   Instance instance;
   Formulation formulation;
@@ -43,6 +45,8 @@ struct SolveContext {
   const Console& console;
   const std::atomic<bool>* interrupt = nullptr;
   StartValues start = {};
+  Transport* ranks = nullptr;
+  Checkpoints* checkpoints = nullptr;
 };
 
 /// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.

@@ -39,7 +39,7 @@ CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& 
 
 }  // namespace
 
-int run_command_line(std::vector<std::string> arguments, const Console& console, std::atomic<bool>* interrupt) {
+int run_command_line(std::vector<std::string> arguments, const Console& console, const Host& host) {
   Request request;
   CLI::App app("Conifer: an algebraic modeling language with a mixed-integer conic solver.", "conifer");
   app.set_version_flag("--version", "conifer " CONIFER_VERSION);
@@ -52,6 +52,14 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
       ->option_text("FILE");
   solve.add_option("--solution", request.solution, "Write the variables as CSV")->option_text("FILE");
   solve.add_option("--start", request.start, "Start from a --solution or --json file, which may be partial")
+      ->option_text("FILE");
+  solve
+      .add_option("--checkpoint", request.checkpoint,
+                  "Save the search at intervals, at a limit, and on SIGINT or SIGTERM")
+      ->option_text("FILE");
+  solve
+      .add_option("--resume", request.resume,
+                  "Go on from a checkpoint; if it is also that of --checkpoint, it need not exist yet")
       ->option_text("FILE");
   solve.add_option("--report", request.report, "Write a report as one HTML page")->option_text("FILE");
   solve.add_flag("--why", request.why, "Explain the result: a conflict, a ray, or the binding constraints");
@@ -89,7 +97,7 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
     console.out(help.str());
     return exit_success;
   }
-  return perform(request, console, interrupt);
+  return perform(request, console, host);
 }
 
 }  // namespace conifer

@@ -1,4 +1,4 @@
-// The process around the command line: streams, Ctrl-C and memory.
+// The process around the command line: streams, signals, memory and MPI.
 
 #include <sys/resource.h>
 #include <unistd.h>
@@ -9,8 +9,11 @@
 #include <ctime>
 #include <exception>
 
+#include "backend/parallel/team.hpp"
+#include "grammar/diagnostic.hpp"
 #include "runtime/actions.hpp"
 #include "runtime/command_line.hpp"
+#include "runtime/mpi_ranks.hpp"
 
 namespace {
 
@@ -29,7 +32,7 @@ void on_interrupt(int signal) {
 
 /// Makes an allocation past the machine's memory fail, which can be reported, before the kernel kills the process.
 void cap_memory() {
-#ifndef __SANITIZE_ADDRESS__
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
   rlimit limit{};
   const auto physical = static_cast<rlim_t>(sysconf(_SC_PHYS_PAGES)) * static_cast<rlim_t>(sysconf(_SC_PAGESIZE));
   if (getrlimit(RLIMIT_DATA, &limit) != 0 || limit.rlim_cur <= physical) return;
@@ -45,18 +48,40 @@ void write_error(std::string_view text) {
   std::fwrite(text.data(), 1, text.size(), stderr);
 }
 
+int run_program(std::vector<std::string> arguments, conifer::Transport* ranks) {
+  std::signal(SIGINT, on_interrupt);
+  // A limit on the size of files then fails a write, as a full disk does.
+  std::signal(SIGXFSZ, SIG_IGN);
+  const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe): nothing sets the environment.
+  const conifer::Console console{write_out, write_error, write_error,
+                                 isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
+  const int code = conifer::run_command_line(std::move(arguments), console,
+                                             {&interrupt, ranks, [] { std::signal(SIGTERM, on_interrupt); }});
+  if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return code;
+  write_error("error: cannot write to standard output\n");
+  return conifer::exit_bad_input;
+}
+
+/// A batch system signals every rank. The first one decides what follows, and needs the others' nodes for it.
+int run_worker(conifer::Transport& coordinator) {
+  std::signal(SIGINT, SIG_IGN);
+  std::signal(SIGTERM, SIG_IGN);
+  conifer::serve(coordinator);
+  return conifer::exit_success;
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
   try {
     cap_memory();
-    std::signal(SIGINT, on_interrupt);
-    const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe): there is one thread yet.
-    const conifer::Console console{write_out, write_error, write_error,
-                                   isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
-    const int code = conifer::run_command_line({argv + 1, argv + argc}, console, &interrupt);
-    if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return code;
-    write_error("error: cannot write to standard output\n");
+    const std::unique_ptr<conifer::Ranks> ranks = conifer::Ranks::join();
+    const int code =
+        !ranks || ranks->is_first() ? run_program({argv + 1, argv + argc}, ranks.get()) : run_worker(*ranks);
+    if (ranks) ranks->leave();
+    return code;
+  } catch (const conifer::InputError& error) {
+    std::fprintf(stderr, "error: %s\n", error.what());
     return conifer::exit_bad_input;
   } catch (const std::exception& fault) {
     std::fprintf(stderr, "conifer: internal fault: %s\n", fault.what());

@@ -8,10 +8,13 @@
 
 #include "backend/settings.hpp"
 #include "dcp/discrete/settings.hpp"
+#include "runtime/host.hpp"
 
 namespace conifer {
 
 struct Options : Settings, DiscreteSettings {
+  Options() { threads = usable_cores(); }
+
   bool quiet = false;
   std::int64_t display_precision = 8;
 };

@@ -13,30 +13,43 @@ namespace conifer {
 
 namespace fs = std::filesystem;
 
-OutputFile::OutputFile(fs::path path, Span request, Mode mode) : path_(std::move(path)), request_(request) {
+namespace {
+
+/// So that a new name outlasts a crash. Some file systems cannot do this, and the file is whole either way.
+void sync_folder(const fs::path& folder) {
+  const int descriptor = ::open(folder.empty() ? "." : folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (descriptor < 0) return;
+  ::fsync(descriptor);
+  ::close(descriptor);
+}
+
+}  // namespace
+
+OutputFile::OutputFile(fs::path path, Span request, Mode mode)
+    : path_(std::move(path)), request_(request), mode_(mode) {
   constexpr mode_t anyone = 0666;
   std::error_code error;
-  const bool compressed = path_.extension() == ".gz";
+  const bool compressed = path_.extension() == ".gz" && mode != Mode::durable;
   const fs::file_status status = fs::status(path_, error);
   const bool in_place = mode == Mode::append || (fs::exists(status) && !fs::is_regular_file(status)) ||
                         path_.string().starts_with("/dev/");
-  int descriptor = -1;
   if (in_place) {
-    descriptor = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, anyone);
+    descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, anyone);
   } else {
     if (fs::is_symlink(path_, error)) path_ = fs::weakly_canonical(path_, error);
     if (path_.filename().empty() || (fs::exists(status) && ::access(path_.c_str(), W_OK) != 0))
       fail_with(path_.filename().empty() ? ENOENT : errno);
-    for (int attempt = 0; descriptor < 0 && (attempt == 0 || errno == EEXIST); ++attempt) {
+    for (int attempt = 0; descriptor_ < 0 && (attempt == 0 || errno == EEXIST); ++attempt) {
       temporary_ = path_.parent_path() / fmt::format(".conifer-{}-{}.tmp", ::getpid(), attempt);
-      descriptor = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, anyone);
+      if (mode == Mode::durable && attempt == 0) fs::remove(temporary_ = fs::path(path_) += ".part", error);
+      descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, anyone);
     }
   }
-  if (descriptor < 0) fail_with(errno);
+  if (descriptor_ < 0) fail_with(errno);
   if (!in_place && fs::exists(status)) fs::permissions(temporary_, status.permissions(), error);
-  file_ = gzdopen(descriptor, compressed ? "wb" : "wbT");
+  file_ = gzdopen(descriptor_, compressed ? "wb" : "wbT");
   if (file_ == nullptr) {
-    ::close(descriptor);
+    ::close(descriptor_);
     fs::remove(temporary_, error);
     fail_with(ENOMEM);
   }
@@ -53,12 +66,15 @@ void OutputFile::write(std::string_view text) {
 }
 
 void OutputFile::commit() {
+  const bool syncs = mode_ == Mode::durable && !temporary_.empty();
+  if (syncs && (gzflush(file_, Z_SYNC_FLUSH) != Z_OK || ::fsync(descriptor_) != 0)) fail_with(errno);
   if (gzclose(std::exchange(file_, nullptr)) != Z_OK) fail_with(errno);
   if (temporary_.empty()) return;
   std::error_code error;
   fs::rename(temporary_, path_, error);
   if (error) fail_with(error.value());
   temporary_.clear();
+  if (syncs) sync_folder(path_.parent_path());
 }
 
 void OutputFile::fail_with(int error) const {

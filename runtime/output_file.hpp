@@ -13,7 +13,13 @@ namespace conifer {
 /// A name that ends in `.gz` is compressed. Failures are `InputError`s at `request`.
 class OutputFile {
  public:
-  enum class Mode { replace, append };
+  enum class Mode {
+    replace,
+    append,
+    /// Replaces, never compresses, and is on the disk when `commit` returns. It is written as `NAME.part`, so that
+    /// runs that are killed do not leave more and more files.
+    durable,
+  };
 
   explicit OutputFile(std::filesystem::path path, Span request = {}, Mode mode = Mode::replace);
   ~OutputFile();
@@ -29,6 +35,8 @@ class OutputFile {
   std::filesystem::path path_;
   std::filesystem::path temporary_;  ///< Empty when the target is written in place: a device, a pipe, or an append.
   Span request_;
+  Mode mode_;
+  int descriptor_ = -1;  ///< Belongs to `file_`.
   gzFile_s* file_ = nullptr;
 };
 

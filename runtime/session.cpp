@@ -205,7 +205,8 @@ Session::Flow Session::solve() {
   if (setup_.translate_only) return {Flow::Kind::stop};
   Instance expanded = instance();
   const bool has_problem = expanded.variable_count() > 0 || !expanded.rows.empty() || !expanded.objective_name.empty();
-  SolveContext context{options(), setup_.console, setup_.interrupt, std::exchange(setup_.start, {})};
+  SolveContext context{options(),    setup_.console,    setup_.interrupt, std::exchange(setup_.start, {}),
+                       setup_.ranks, setup_.checkpoints};
   context.options.quiet = context.options.quiet || !has_problem;
   const Answer& answer =
       answer_.emplace(solve_instance(std::move(expanded), starting_point(state_->evaluator), context));

@@ -26,6 +26,8 @@ struct SessionSetup {
   /// Run only up to the first `solve`, print nothing and write no files.
   bool translate_only = false;
   StartValues start = {};  ///< For the first solve.
+  Transport* ranks = nullptr;
+  Checkpoints* checkpoints = nullptr;
 };
 
 /// Runs statements against one model.

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "backend/tolerances.hpp"
+#include "backend/wire/layouts.hpp"
 
 namespace conifer {
 
@@ -29,6 +30,7 @@ struct OnOffRelaxation::Snapshot final : WarmStart {
   [[nodiscard]] std::size_t bytes() const override {
     return sizeof(*this) + start.point.capacity() * sizeof(Entry) + start.multipliers.capacity() * sizeof(double);
   }
+  [[nodiscard]] std::string packed() const override { return to_bytes(start.point, start.multipliers); }
 };
 
 OnOffRelaxation::OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem, const Switches& switches,
@@ -239,5 +241,11 @@ std::shared_ptr<const Relaxation::WarmStart> OnOffRelaxation::save() {
 }
 
 void OnOffRelaxation::restore(const WarmStart& start) { solver_.restore(static_cast<const Snapshot&>(start).start); }
+
+std::shared_ptr<const Relaxation::WarmStart> OnOffRelaxation::unpack(std::string_view packed) {
+  ActiveSet::Start start;
+  Decoder{packed}(start.point, start.multipliers);
+  return std::make_shared<Snapshot>(std::move(start));
+}
 
 }  // namespace conifer

@@ -41,6 +41,7 @@ class OnOffRelaxation final : public Relaxation {
 
   [[nodiscard]] std::shared_ptr<const WarmStart> save() override;
   void restore(const WarmStart& start) override;
+  [[nodiscard]] std::shared_ptr<const WarmStart> unpack(std::string_view packed) override;
 
  private:
   struct Snapshot;

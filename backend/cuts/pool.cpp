@@ -88,6 +88,26 @@ bool CutPool::contains(const LpRow& row) const {
   return std::ranges::any_of(cuts_, [&](const Cut& cut) { return cut.row.get() == &row; });
 }
 
+std::vector<LpRow> CutPool::take_news() {
+  std::vector<LpRow> news;
+  for (Cut& cut : cuts_) {
+    if (cut.fame != Cut::Fame::news) continue;
+    cut.fame = Cut::Fame::known;
+    news.push_back(*cut.row);
+  }
+  return news;
+}
+
+RowHandle CutPool::adopt(LpRow cut, const LinearProgram& lp) {
+  double length = 0;
+  for (const auto [j, value] : cut.entries) length = std::hypot(length, value * lp.column_scale(j));
+  // A power of 2 is near enough, and rounds nothing.
+  const double factor = std::isnormal(length) ? std::exp2(-std::round(std::log2(length))) : 1;
+  for (Entry& entry : cut.entries) entry.value *= factor;
+  cut.lower *= factor;
+  return cuts_.emplace_back(Cut{std::make_shared<LpRow>(std::move(cut)), oldest / 2, Cut::Fame::known}).row;
+}
+
 std::vector<RowHandle> CutPool::select(const CutContext& context) {
   std::erase_if(cuts_, [](Cut& cut) { return ++cut.age > oldest; });
   if (cuts_.size() > capacity) {
@@ -112,6 +132,7 @@ std::vector<RowHandle> CutPool::select(const CutContext& context) {
     if (std::ranges::any_of(chosen, is_alike)) continue;
     chosen.push_back(cut->row);
     cut->age = 0;
+    cut->fame = std::max(cut->fame, Cut::Fame::news);
   }
   return chosen;
 }

@@ -17,6 +17,11 @@ class CutPool {
   std::vector<RowHandle> select(const CutContext& context);
   [[nodiscard]] bool contains(const LpRow& row) const;
 
+  /// The cuts of its own that were first selected since the last call.
+  std::vector<LpRow> take_news();
+  /// Takes in a cut from elsewhere, and returns it as it is kept.
+  RowHandle adopt(LpRow cut, const LinearProgram& lp);
+
  private:
   struct Source {
     Piece piece;
@@ -28,6 +33,7 @@ class CutPool {
   struct Cut {
     RowHandle row;  ///< Of length 1 in the LP's scale.
     int age = 0;
+    enum class Fame { unused, news, known } fame = Fame::unused;
   };
 
   bool add(const CutContext& context, Affine form);

@@ -16,7 +16,7 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   const KnownSolution unchecked;
   std::set<std::vector<double>> seen;
   double bound = -infinity;
-  std::int64_t nodes = 0;
+  std::int64_t nodes = setup.earlier_nodes;
   const auto run = [&](const ConicProblem& which, Incumbent& best, const KnownSolution& known) {
     settings.node_limit = setup.settings.node_limit - nodes;
     Solution result = Tree(which, relaxation, best,
@@ -51,8 +51,7 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
                    : proposal.bound.value_or(proposal.status == Status::infeasible ? incumbent.value() : -infinity));
     if (incumbent.prunes(incumbent.attainable(bound)))
       return finish(incumbent.exists() ? Status::optimal : Status::infeasible);
-    if (proposal.status >= Status::time_limit && proposal.status != Status::numerical_trouble)
-      return finish(proposal.status);
+    if (is_limit(proposal.status)) return finish(proposal.status);
     if (!proposal.objective) break;
     ConicProblem fixed = problem;
     for (int j = 0; j < problem.variable_count(); ++j) {

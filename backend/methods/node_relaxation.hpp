@@ -41,6 +41,9 @@ class NodeRelaxation final : public Relaxation {
     return policy_.conic_nodes == Policy::ConicNodes::always ? nullptr : outer().save();
   }
   void restore(const WarmStart& start) override { outer().restore(start); }
+  [[nodiscard]] std::shared_ptr<const WarmStart> unpack(std::string_view packed) override {
+    return outer().unpack(packed);
+  }
 
   [[nodiscard]] bool has_lp() const override { return !conic_; }
   bool separate(const CutRequest& request) override { return outer_->separate(&request, wants_tangents()); }
@@ -50,6 +53,13 @@ class NodeRelaxation final : public Relaxation {
   }
   void hand_over_cuts(ConicProblem& problem) const override {
     if (outer_) outer_->hand_over_cuts(problem);
+  }
+  std::vector<LpRow> take_new_cuts() override { return outer_ ? outer_->take_new_cuts() : std::vector<LpRow>(); }
+  [[nodiscard]] std::vector<LpRow> lasting_cuts() const override {
+    return outer_ ? outer_->lasting_cuts(problem_.variable_count()) : std::vector<LpRow>();
+  }
+  void adopt_cuts(std::span<const LpRow> cuts, bool at_once) override {
+    if (!cuts.empty()) outer().adopt_cuts(cuts, at_once);
   }
 
  private:

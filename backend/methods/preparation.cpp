@@ -17,7 +17,8 @@ Preparation::Preparation(const ConicProblem& original, const Settings& settings,
     throw LostSolution("presolve found a problem with a known solution infeasible");
   if (is_infeasible()) return;
   incumbent.hooks().say("Presolved: " + summary(*problem_));
-  policy_ = policy_of(choose_method(*problem_, settings.method), settings.lift);
+  method_ = choose_method(*problem_, settings.method);
+  policy_ = policy_of(method_, settings.lift);
   policy_.pieces = settings.pieces;
   const Strengthen choice = settings.strengthen.value_or(Strengthen::automatic);
   if (choice != Strengthen::none) strengthen_problem(choice);
@@ -30,6 +31,7 @@ Preparation::Preparation(const ConicProblem& remainder, const Preparation& earli
       incumbent_(earlier.incumbent_),
       budget_(earlier.budget_),
       earlier_(&earlier),
+      method_(earlier.method_),
       policy_(earlier.policy_) {
   if (!reduce(remainder)) return;
   incumbent_.hooks().say("Presolved: " + summary(*problem_));
@@ -37,6 +39,36 @@ Preparation::Preparation(const ConicProblem& remainder, const Preparation& earli
   if (earlier.uses_active_set_) strengthen_problem(Strengthen::automatic);
   finish(earlier.known_.is_wanted_in(remainder.lower, remainder.upper, incumbent_.cutoff()) ? earlier.known_.point()
                                                                                             : Point());
+}
+
+Preparation::Preparation(const Restatement& restatement, const Settings& settings, Incumbent& incumbent,
+                         const Budget& budget, std::vector<double> best, std::vector<double> known)
+    : original_(restatement.problem),
+      settings_(settings),
+      incumbent_(incumbent),
+      budget_(budget),
+      restatement_(&restatement),
+      method_(restatement.method),
+      problem_(&restatement.problem),
+      policy_(policy_of(method_, settings.lift)) {
+  policy_.pieces = settings.pieces;
+  incumbent.view_through(
+      *problem_, [this](Point x) { return restore(x); }, std::move(best));
+  if (!known.empty()) known_ = KnownSolution(*problem_, std::move(known));
+  if (restatement.uses_active_set) {
+    const Budget::Charge charge(budget_, Piece::strengthening);
+    switches_ = find_switches(*problem_, budget_);
+    uses_active_set_ = try_active_set();
+  }
+  if (!relaxation_) relaxation_ = general_relaxation();
+}
+
+Restatement Preparation::restate() const {
+  if (restatement_ != nullptr) return *restatement_;
+  Restatement result{*problem_, earlier_ != nullptr ? earlier_->restate().undos : std::vector<Undo>(), method_,
+                     uses_active_set_};
+  for (const Presolved& stage : stages_) result.undos.push_back(stage.undo);
+  return result;
 }
 
 bool Preparation::reduce(const ConicProblem& problem) {
@@ -97,6 +129,10 @@ std::unique_ptr<Relaxation> Preparation::general_relaxation() {
 std::vector<double> Preparation::restore(Point x) const {
   std::vector<double> point(x.begin(), x.end());
   std::for_each(stages_.rbegin(), stages_.rend(), [&](const Presolved& stage) { point = stage.undo.restore(point); });
+  if (restatement_ != nullptr) {
+    std::for_each(restatement_->undos.rbegin(), restatement_->undos.rend(),
+                  [&](const Undo& undo) { point = undo.restore(point); });
+  }
   return earlier_ != nullptr ? earlier_->restore(point) : point;
 }
 

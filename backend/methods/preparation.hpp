@@ -9,6 +9,7 @@
 #include "backend/methods/node_relaxation.hpp"
 #include "backend/presolve/components.hpp"
 #include "backend/presolve/presolve.hpp"
+#include "backend/search/state.hpp"
 #include "backend/strengthen/strengthen.hpp"
 
 namespace conifer {
@@ -20,6 +21,9 @@ class Preparation {
               const ComponentSolver& solve_component = {});
   /// For what is left of an earlier one's problem. That one must outlive this.
   Preparation(const ConicProblem& remainder, const Preparation& earlier);
+  /// For a tree that was begun elsewhere. `best` and `known` are points of the restated problem, or empty.
+  Preparation(const Restatement& restatement, const Settings& settings, Incumbent& incumbent, const Budget& budget,
+              std::vector<double> best, std::vector<double> known = {});
   Preparation(const Preparation&) = delete;
   Preparation& operator=(const Preparation&) = delete;
 
@@ -31,6 +35,8 @@ class Preparation {
   [[nodiscard]] const Policy& policy() const { return policy_; }
   [[nodiscard]] Relaxation& relaxation() { return *relaxation_; }
   [[nodiscard]] bool uses_active_set() const { return uses_active_set_; }
+  [[nodiscard]] bool is_restated() const { return restatement_ != nullptr; }
+  [[nodiscard]] Restatement restate() const;
   /// A point of `problem` in the original variables.
   [[nodiscard]] std::vector<double> restore(Point x) const;
   /// What was strengthened and what that did to the root bound, for which it may solve two relaxations. Empty if
@@ -53,6 +59,8 @@ class Preparation {
   Incumbent& incumbent_;
   const Budget& budget_;
   const Preparation* earlier_ = nullptr;
+  const Restatement* restatement_ = nullptr;
+  Method method_ = Method::automatic;
   std::deque<Presolved> stages_;
   std::size_t presolve_stages_ = 0;  ///< One more may gather the quadratics.
   Switches switches_;

@@ -5,12 +5,16 @@
 #include <deque>
 
 #include "backend/methods/iterative.hpp"
+#include "backend/methods/keeper.hpp"
 #include "backend/methods/preparation.hpp"
+#include "backend/parallel/team.hpp"
 
 namespace conifer {
 namespace {
 
 constexpr int most_restarts = 4;
+/// A resumed tree with this many open nodes gets all its workers at once.
+constexpr std::size_t nodes_of_a_long_search = 20;
 
 /// A search on the side, with a limit on its work.
 Solution errand(const ConicProblem& problem, const Settings& settings, const Hooks& hooks, const Task& task,
@@ -55,39 +59,89 @@ std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff
   return errand(part, settings, {}, task, work, cutoff).x;
 }
 
-Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task& task) {
-  Settings settings = task.settings;
+/// Searches on this thread for as long as that may be all it takes, and then with a team.
+Solution grow(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task) {
+  Keeper keeper(prepared, task);
+  const auto save = [&](bool is_last) {
+    keeper.begin();
+    keeper.save(incumbent, tree.frontier(), tree.nodes(), tree.bound(), is_last);
+  };
+  const bool has_team = team_size(task) > 1;
+  double team_due = infinity;
+  const auto wants_team = [&] {
+    if (!has_team || tree.open_count() < 2 || tree.wants_restart()) return false;
+    team_due = std::min(team_due, task.budget.work() + task.settings.work_before_team);
+    return task.budget.work() >= team_due;
+  };
+  std::optional<Status> stopped;
+  while (!(stopped = tree.advance([&] { return keeper.is_due() || wants_team(); })) && tree.has_work() &&
+         !tree.wants_restart()) {
+    if (keeper.is_due()) save(false);
+    if (wants_team()) return search_as_team(tree, prepared, incumbent, task, keeper);
+  }
+  Solution solution = tree.conclude(stopped);
+  if (keeper.is_on() && is_limit(solution.status)) save(true);
+  return solution;
+}
+
+Solution end_without_tree(const Incumbent& incumbent, double bound, std::int64_t nodes) {
+  Solution solution = incumbent.conclusion(std::nullopt, bound);
+  solution.nodes = nodes;
+  return solution;
+}
+
+/// `frontier` is where an earlier search of the prepared problem stood, if it had got past the root.
+Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task& given, std::int64_t nodes,
+                         const Frontier* frontier = nullptr) {
+  Settings settings = given.settings;
+  // The limit is on the nodes of this run.
+  settings.node_limit += std::min(nodes, std::numeric_limits<std::int64_t>::max() - settings.node_limit);
+  if (frontier != nullptr && frontier->open.size() >= nodes_of_a_long_search) settings.work_before_team = 0;
+  const Task task{settings, given.hooks, given.budget};
   std::deque<std::pair<ConicProblem, std::optional<Preparation>>> restarts;
-  std::int64_t nodes = 0;
   for (Preparation* current = &prepared;;) {
     if (std::ssize(restarts) == most_restarts) settings.pieces.set(Piece::restarts, false);
-    Tree::Setup setup{.settings = settings, .budget = task.budget, .known = current->known(), .earlier_nodes = nodes};
-    setup.find_point = [&](ConicProblem part) { return find_point(std::move(part), task).status; };
+    Tree::Setup setup = tree_setup(*current, incumbent, task);
+    setup.earlier_nodes = nodes;
     if (current->policy().iterative)
       return solve_iteratively(current->problem(), dynamic_cast<NodeRelaxation&>(current->relaxation()), incumbent,
                                setup);
-    if (!current->uses_active_set())
-      setup.search = [&](const ConicProblem& part, double work) {
-        return search_neighbourhood(part, incumbent.cutoff(), work, task);
-      };
-
     Tree tree(current->problem(), current->relaxation(), incumbent, setup);
-    Solution solution = tree.run();
+    if (frontier != nullptr) tree.take_up(*frontier);
+    Solution solution = grow(tree, *current, incumbent, task);
     if (!tree.wants_restart()) return solution;
     nodes = solution.nodes;
     auto [remainder, excluded] = tree.remainder();
-    incumbent.restart(excluded, solution);
+    incumbent.restart(excluded, incumbent.proven(tree.bound()));
     task.hooks.say("Restarting with what the search has fixed.");
     auto& [problem, next] = restarts.emplace_back(std::move(remainder), std::nullopt);
     current = &next.emplace(problem, *current);
-    if (!current->is_infeasible()) continue;
-    solution = incumbent.solution(incumbent.status_at(infinity).value_or(Status::numerical_trouble), infinity);
-    solution.nodes = nodes;
-    return solution;
+    if (current->is_infeasible()) return end_without_tree(incumbent, infinity, nodes);
   }
 }
 
+Solution resume(const SearchState& state, Incumbent& incumbent, const Task& task) {
+  Preparation prepared(*state.restatement, task.settings, incumbent, task.budget,
+                       incumbent.value() < state.value ? std::vector<double>() : state.restated_x);
+  const bool is_at_root = std::ranges::count(state.frontier.open, 0, &Node::depth) > 0;
+  return search_prepared(prepared, incumbent, task, state.nodes, is_at_root ? nullptr : &state.frontier);
+}
+
 }  // namespace
+
+Tree::Setup tree_setup(const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
+  Tree::Setup setup{.settings = task.settings, .budget = task.budget, .known = prepared.known()};
+  setup.find_point = [&task](ConicProblem part) {
+    Settings alone = task.settings;
+    alone.threads = 1;
+    return find_point(std::move(part), {alone, task.hooks, task.budget}).status;
+  };
+  if (!prepared.uses_active_set())
+    setup.search = [&incumbent, &task](const ConicProblem& part, double work) {
+      return search_neighbourhood(part, incumbent.cutoff(), work, task);
+    };
+  return setup;
+}
 
 Solution search(const ConicProblem& problem, const Task& task, double cutoff) {
   Incumbent incumbent(problem, task.settings, task.hooks);
@@ -96,12 +150,18 @@ Solution search(const ConicProblem& problem, const Task& task, double cutoff) {
       !start.empty() && incumbent.offer(start)) {
     task.hooks.say("The start was completed to an incumbent.");
   }
+  const SearchState* earlier = task.hooks.resume;
+  if (earlier != nullptr) {
+    const bool has_tree = recall(*earlier, incumbent, task);
+    if (incumbent.status_at(-infinity)) return end_without_tree(incumbent, -infinity, earlier->nodes);
+    if (has_tree) return resume(*earlier, incumbent, task);
+  }
   Preparation prepared(problem, task.settings, incumbent, task.budget,
                        [&](const ConicProblem& part) { return solve_component(part, task); });
   if (prepared.is_infeasible())
     return incumbent.solution(incumbent.exists() ? Status::numerical_trouble : Status::infeasible, infinity);
   prepared.log_strengthening();
-  return search_prepared(prepared, incumbent, task);
+  return search_prepared(prepared, incumbent, task, earlier != nullptr ? earlier->nodes : 0);
 }
 
 Solution find_point(ConicProblem problem, const Task& task) {

@@ -108,6 +108,22 @@ void OuterApproximation::hand_over_cuts(ConicProblem& problem) const {
   }
 }
 
+std::vector<LpRow> OuterApproximation::lasting_cuts(int own_columns) const {
+  std::vector<LpRow> cuts;
+  for (int row = rows_.fixed(); row < lp_.row_count(); ++row) {
+    const LpRow& cut = *lp_.row(row);
+    if (rows_.is_cut(row) && !cut.entries.empty() && cut.entries.back().index < own_columns && cut.upper == infinity)
+      cuts.push_back(cut);
+  }
+  return cuts;
+}
+
+void OuterApproximation::adopt_cuts(std::span<const LpRow> cuts, bool at_once) {
+  std::vector<RowHandle> rows;
+  for (const LpRow& cut : cuts) rows.push_back(pool_.adopt(cut, lp_));
+  if (at_once) rows_.add(rows);
+}
+
 double OuterApproximation::probe(int column, double lower, double upper, double cutoff) {
   const LinearProgram::Basis basis = lp_.basis();
   const double old_lower = lp_.lower()[column];

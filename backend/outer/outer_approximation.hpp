@@ -55,11 +55,15 @@ class OuterApproximation {
 
   [[nodiscard]] std::shared_ptr<const WarmStart> save() const { return rows_.save(); }
   void restore(const WarmStart& start) { rows_.restore(start); }
+  [[nodiscard]] std::shared_ptr<const WarmStart> unpack(std::string_view packed) const { return rows_.unpack(packed); }
   [[nodiscard]] double excess(double value) const {
     return status_ == LpStatus::infeasible ? lp_.infeasibility() : lp_.bound() - value;
   }
   [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const;
   void hand_over_cuts(ConicProblem& problem) const;
+  std::vector<LpRow> take_new_cuts() { return pool_.take_news(); }
+  [[nodiscard]] std::vector<LpRow> lasting_cuts(int own_columns) const;
+  void adopt_cuts(std::span<const LpRow> cuts, bool at_once);
 
  private:
   /// Returns whether there are any.

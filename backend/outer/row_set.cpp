@@ -3,12 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/wire/layouts.hpp"
+
 namespace conifer {
 namespace {
 
 /// A row leaves when it has been slack for so many solves.
 constexpr int cut_patience = 3;
 constexpr int model_patience = 15;
+
+std::size_t hash_of(const LpRow& row) {
+  std::size_t hash = 0;
+  for (const Entry& entry : row.entries) hash = hash * 1000003 + entry.index;
+  return hash;
+}
 
 }  // namespace
 
@@ -20,6 +28,13 @@ struct RowSet::Snapshot final : WarmStart {
 
   [[nodiscard]] std::size_t bytes() const override {
     return sizeof(*this) + basis.size() + tight.size() * sizeof(RowHandle) + young_entries * sizeof(Entry);
+  }
+
+  [[nodiscard]] std::string packed() const override {
+    Encoder out;
+    out(basis, tight.size());
+    for (const RowHandle& row : tight) out(*row);
+    return std::move(out.bytes);
   }
 };
 
@@ -36,6 +51,7 @@ RowSet::RowSet(LinearProgram& lp, bool keeps_all, bool lazy) : lp_(lp), keeps_al
   fixed_ = lp.row_count();
   for (const RowHandle& row : rows) {
     lazy_index_[row.get()] = static_cast<int>(lazy_.size());
+    lazy_by_hash_.emplace(hash_of(*row), lazy_.size());
     lazy_.push_back({row, true, model_patience});
   }
   add(rows);
@@ -115,6 +131,25 @@ std::shared_ptr<const RowSet::WarmStart> RowSet::save() const {
   }
   snapshot->tight.shrink_to_fit();
   snapshot->basis.shrink_to_fit();
+  return snapshot;
+}
+
+/// A row of the model must be known for what it is, or the LP would get it twice.
+std::shared_ptr<const RowSet::WarmStart> RowSet::unpack(std::string_view packed) const {
+  auto snapshot = std::make_shared<Snapshot>();
+  Decoder in(packed);
+  in(snapshot->basis);
+  for (std::size_t count = in.next_length(); count > 0; --count) {
+    auto row = in.next<LpRow>();
+    RowHandle same;
+    for (auto [at, end] = lazy_by_hash_.equal_range(hash_of(row)); at != end && !same; ++at) {
+      const RowHandle& own = lazy_[at->second].row;
+      if (own->entries == row.entries && own->lower == row.lower && own->upper == row.upper) same = own;
+    }
+    if (same && std::ranges::find(snapshot->tight, same) != snapshot->tight.end()) same = nullptr;
+    if (!same) snapshot->young_entries += row.entries.size();
+    snapshot->tight.push_back(same ? same : std::make_shared<LpRow>(std::move(row)));
+  }
   return snapshot;
 }
 

@@ -22,6 +22,7 @@ class RowSet {
   [[nodiscard]] int model_size() const { return fixed_ + static_cast<int>(lazy_.size()); }
   /// Whether a row that can leave had a multiplier at the last optimum.
   [[nodiscard]] bool is_binding(int row) const { return states_[row - fixed_].age == 0; }
+  [[nodiscard]] bool is_cut(int row) const { return states_[row - fixed_].lazy < 0; }
   [[nodiscard]] std::vector<RowHandle> absent_model_rows() const;
 
   void add(std::span<const RowHandle> rows);
@@ -33,6 +34,7 @@ class RowSet {
 
   [[nodiscard]] std::shared_ptr<const WarmStart> save() const;
   void restore(const WarmStart& start);
+  [[nodiscard]] std::shared_ptr<const WarmStart> unpack(std::string_view packed) const;
 
  private:
   struct Snapshot;
@@ -57,6 +59,7 @@ class RowSet {
   std::vector<State> states_;  ///< Of the other rows.
   std::vector<Lazy> lazy_;
   std::unordered_map<const LpRow*, int> lazy_index_;
+  std::unordered_multimap<std::size_t, std::size_t> lazy_by_hash_;
 };
 
 }  // namespace conifer

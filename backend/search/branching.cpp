@@ -17,10 +17,29 @@ constexpr double probing_share = 0.25;
 /// Probing stops after this many candidates without a better one.
 constexpr int lookahead = 6;
 
+std::vector<Pseudocost> list_of(const std::vector<std::array<BranchHistory, 2>>& histories) {
+  std::vector<Pseudocost> list;
+  for (int j = 0; j < std::ssize(histories); ++j) {
+    for (const int side : {0, 1}) {
+      if (const BranchHistory& own = histories[j][side]; own.count > 0 || own.branchings > 0)
+        list.push_back({j, side == 1, own});
+    }
+  }
+  return list;
+}
+
 }  // namespace
 
+void BranchHistory::add(const BranchHistory& other, int sign) {
+  gains += sign * other.gains;
+  count += sign * other.count;
+  inferences += sign * other.inferences;
+  closings += sign * other.closings;
+  branchings += sign * other.branchings;
+}
+
 Branching::Branching(int columns, const Settings& settings, const Budget& budget)
-    : pieces_(settings.pieces), budget_(budget), histories_(columns), tie_breaks_(columns) {
+    : pieces_(settings.pieces), budget_(budget), histories_(columns), news_(columns), tie_breaks_(columns) {
   std::mt19937_64 random(settings.seed);
   for (double& factor : tie_breaks_) factor = 1 + 1e-4 * std::ldexp(static_cast<double>(random()), -64);
 }
@@ -28,22 +47,35 @@ Branching::Branching(int columns, const Settings& settings, const Budget& budget
 double Branching::pseudocost(int column, bool is_up) const {
   const History& own = histories_[column][is_up ? 1 : 0];
   const History& known = own.count > 0 ? own : overall_[is_up ? 1 : 0];
-  return known.count > 0 ? known.gains / known.count : 1;
+  return known.count > 0 ? known.gains / static_cast<double>(known.count) : 1;
+}
+
+void Branching::add(int column, bool is_up, const History& observed) {
+  for (auto* sides : {&histories_[column], &news_[column], &overall_}) (*sides)[is_up ? 1 : 0].add(observed);
 }
 
 void Branching::record(int column, bool is_up, double distance, double gain) {
-  if (!std::isfinite(gain) || distance < 1e-4) return;
-  for (History* history : {&histories_[column][is_up ? 1 : 0], &overall_[is_up ? 1 : 0]}) {
-    history->gains += std::max(0.0, gain) / distance;
-    ++history->count;
-  }
+  if (std::isfinite(gain) && distance >= 1e-4)
+    add(column, is_up, {.gains = std::max(0.0, gain) / distance, .count = 1});
 }
 
 void Branching::record_inferences(int column, bool is_up, std::size_t changes, bool closed) {
-  for (History* history : {&histories_[column][is_up ? 1 : 0], &overall_[is_up ? 1 : 0]}) {
-    history->inferences += static_cast<double>(changes);
-    history->closings += closed ? 1 : 0;
-    ++history->branchings;
+  add(column, is_up, {.inferences = static_cast<double>(changes), .closings = closed ? 1.0 : 0.0, .branchings = 1});
+}
+
+std::vector<Pseudocost> Branching::pseudocosts() const { return list_of(histories_); }
+
+std::vector<Pseudocost> Branching::take_news() {
+  std::vector<Pseudocost> list = list_of(news_);
+  for (const Pseudocost& own : list) news_[own.column] = {};
+  return list;
+}
+
+void Branching::adopt(std::span<const Pseudocost> totals) {
+  for (const auto& [column, is_up, total] : totals) {
+    const int side = is_up ? 1 : 0;
+    overall_[side].add(std::exchange(histories_[column][side], total), -1);
+    overall_[side].add(total);
   }
 }
 
@@ -55,8 +87,8 @@ double Branching::inference_score(int column) const {
     const History& all = overall_[side];
     // Each rate starts as the average one, and is measured against that.
     const auto relative = [&](double History::*total) {
-      const double average = (all.*total + 0.5) / (all.branchings + 1);
-      return (own.*total + average) / (own.branchings + 1) / average;
+      const double average = (all.*total + 0.5) / static_cast<double>(all.branchings + 1);
+      return (own.*total + average) / static_cast<double>(own.branchings + 1) / average;
     };
     product *= relative(&History::inferences) * relative(&History::closings);
   }

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <span>
 #include <vector>
 
 #include "backend/search/domain.hpp"
@@ -18,6 +19,23 @@ struct Split {
   std::array<double, 2> bounds{-infinity, -infinity};  ///< Proven for the lower and the upper child.
 };
 
+/// What the branches of one variable in one direction have done.
+struct BranchHistory {
+  double gains = 0;
+  std::int64_t count = 0;
+  double inferences = 0;
+  double closings = 0;
+  std::int64_t branchings = 0;
+
+  void add(const BranchHistory& other, int sign = 1);
+};
+
+struct Pseudocost {
+  int column = 0;
+  bool is_up = false;
+  BranchHistory history = {};
+};
+
 /// Chooses variables by pseudocosts: the gain in the bound per unit of change, as seen so far. Until a variable has a
 /// history, its children are probed (Achterberg, Koch and Martin, "Branching rules revisited"). Between equal gains, it
 /// prefers a variable whose branches have fixed much and closed many nodes.
@@ -31,21 +49,24 @@ class Branching {
   /// How many bounds a branch changed, and whether that closed its node.
   void record_inferences(int column, bool is_up, std::size_t changes, bool closed);
 
- private:
-  struct History {
-    double gains = 0;
-    int count = 0;
-    double inferences = 0;
-    double closings = 0;
-    int branchings = 0;
-  };
+  /// All that is known.
+  [[nodiscard]] std::vector<Pseudocost> pseudocosts() const;
+  /// What this search has recorded since it was last asked.
+  std::vector<Pseudocost> take_news();
+  /// Takes the totals of all searches of the tree in place of its own.
+  void adopt(std::span<const Pseudocost> totals);
 
+ private:
+  using History = BranchHistory;
+
+  void add(int column, bool is_up, const History& observed);
   [[nodiscard]] double pseudocost(int column, bool is_up) const;
   [[nodiscard]] double inference_score(int column) const;
 
   Pieces pieces_;
   const Budget& budget_;
   std::vector<std::array<History, 2>> histories_;
+  std::vector<std::array<History, 2>> news_;
   std::array<History, 2> overall_;
   std::vector<double> tie_breaks_;
   double probing_work_ = 0;

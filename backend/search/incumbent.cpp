@@ -34,7 +34,7 @@ void tidy(const ConicProblem& problem, std::vector<double>& x, double& violation
 }  // namespace
 
 Incumbent::Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks)
-    : original_(original), settings_(settings), hooks_(hooks), transformed_(&original) {}
+    : original_(&original), settings_(&settings), hooks_(&hooks), transformed_(&original) {}
 
 void Incumbent::view_through(const ConicProblem& transformed, Restore restore, std::vector<double> point) {
   transformed_ = &transformed;
@@ -55,14 +55,18 @@ bool Incumbent::offer(Point point, double tolerance) {
   std::vector<double> x(point.begin(), point.begin() + transformed_->variable_count());
   snap(*transformed_, x);
   if (restore_) x = restore_(x);
-  snap(original_, x);
-  double violation = max_violation(original_, x);
+  snap(*original_, x);
+  double violation = max_violation(*original_, x);
   if (violation > tolerance) return false;
-  if (original_.cones.empty() && original_.integer_count() > 0) tidy(original_, x, violation);
-  const std::optional<double> objective = hooks_.appraise ? hooks_.appraise(x) : original_.objective(x);
+  if (referee_) {
+    const bool may_matter = settings_->pool > 0 || (original_->maximize ? -1 : 1) * original_->objective(x) < value_;
+    return !may_matter || referee_(point.first(transformed_->variable_count()), tolerance);
+  }
+  if (original_->cones.empty() && original_->integer_count() > 0) tidy(*original_, x, violation);
+  const std::optional<double> objective = hooks_->appraise ? hooks_->appraise(x) : original_->objective(x);
   if (!objective || !std::isfinite(*objective)) return false;
-  if (settings_.pool > 0) add_to_pool(*objective, x);
-  if (const double value = original_.maximize ? -*objective : *objective; value < value_) {
+  if (settings_->pool > 0) add_to_pool(*objective, x);
+  if (const double value = original_->maximize ? -*objective : *objective; value < value_) {
     value_ = value;
     violation_ = violation;
     x_ = std::move(x);
@@ -75,18 +79,18 @@ bool Incumbent::offer(Point point, double tolerance) {
 
 void Incumbent::add_to_pool(double objective, const std::vector<double>& x) {
   const auto is_worse = [&](const PooledPoint& other) {
-    return original_.maximize ? other.objective < objective : other.objective > objective;
+    return original_->maximize ? other.objective < objective : other.objective > objective;
   };
   const auto twin = std::find_if(pool_.begin(), pool_.end(), [&](const PooledPoint& other) {
     for (std::size_t j = 0; j < x.size(); ++j) {
-      if (original_.integer[j] && other.x[j] != x[j]) return false;
+      if (original_->integer[j] && other.x[j] != x[j]) return false;
     }
     return true;
   });
   if (twin != pool_.end() && !is_worse(*twin)) return;
   if (twin != pool_.end()) pool_.erase(twin);
   pool_.insert(std::find_if(pool_.begin(), pool_.end(), is_worse), {objective, x});
-  if (std::ssize(pool_) > settings_.pool) pool_.pop_back();
+  if (std::ssize(pool_) > settings_->pool) pool_.pop_back();
 }
 
 bool Incumbent::offer_interior(Point point) {
@@ -103,7 +107,7 @@ bool Incumbent::offer_interior(Point point) {
 }
 
 double Incumbent::allowance(double value) const {
-  return std::max(tolerance::absolute_gap, settings_.gap * (std::abs(value) + tolerance::gap_shift));
+  return std::max(tolerance::absolute_gap, settings_->gap * (std::abs(value) + tolerance::gap_shift));
 }
 
 double Incumbent::attainable(double bound) const {
@@ -120,9 +124,21 @@ void Incumbent::update_cutoff() {
   if (const double lower = value_ - margin * step_; lower < cutoff_ && attainable(lower) >= cutoff_) cutoff_ = lower;
 }
 
-void Incumbent::restart(double excluded, const Progress& progress) {
+void Incumbent::restart(double excluded, double proven_before) {
   excluded_ = std::min(excluded_, attainable(excluded));
-  if (progress.bound) floor_ = original_.maximize ? -*progress.bound : *progress.bound;
+  floor_ = std::max(floor_, proven_before);
+}
+
+void Incumbent::defer_to(Referee referee) {
+  static const Hooks silent;
+  referee_ = std::move(referee);
+  hooks_ = &silent;
+}
+
+void Incumbent::adopt(double value, std::vector<double> point) {
+  value_ = value;
+  viewed_ = std::move(point);
+  update_cutoff();
 }
 
 std::optional<Status> Incumbent::status_at(double bound) const {
@@ -131,7 +147,7 @@ std::optional<Status> Incumbent::status_at(double bound) const {
 }
 
 Progress Incumbent::progress(double bound) const {
-  const double sense = original_.maximize ? -1 : 1;
+  const double sense = original_->maximize ? -1 : 1;
   Progress result;
   if (exists()) result.objective = sense * value_ + 0.0;
   if (const double least = std::min(proven(bound), value_); std::isfinite(least)) result.bound = sense * least + 0.0;
@@ -146,6 +162,11 @@ Solution Incumbent::solution(Status status, double bound) const {
   result.pool = pool_;
   result.max_violation = violation_;
   return result;
+}
+
+Solution Incumbent::conclusion(std::optional<Status> stopped, double bound) const {
+  if (stopped == Status::unbounded) return solution(Status::unbounded, -infinity);
+  return solution(status_at(bound).value_or(stopped.value_or(Status::numerical_trouble)), bound);
 }
 
 }  // namespace conifer

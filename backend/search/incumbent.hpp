@@ -15,14 +15,20 @@ namespace conifer {
 class Incumbent {
  public:
   using Restore = std::function<std::vector<double>(Point)>;
+  /// Gives the last word on a point of the view that is feasible to a tolerance. If that is the best, it calls `adopt`.
+  using Referee = std::function<bool(Point, double tolerance)>;
 
   Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks);
 
   /// From now on, points are those of a transformed problem with the same objective values. `point` is the best one
   /// in its variables, if that is known.
   void view_through(const ConicProblem& transformed, Restore restore, std::vector<double> point = {});
-  /// Before a search of what is left: the bound of what is not, and how far the search had come.
-  void restart(double excluded, const Progress& progress);
+  /// Before a search of what is left: the bound of what is not, and that which was proven for the whole.
+  void restart(double excluded, double proven_before);
+
+  /// In a parallel search the coordinator keeps the best point, and talks to the caller. This one then only follows it.
+  void defer_to(Referee referee);
+  void adopt(double value, std::vector<double> point);
 
   /// Rounds the integers, and keeps the point if it is then feasible and better. Returns whether it is feasible.
   bool offer(Point point, double tolerance = feasibility_tolerance);
@@ -50,16 +56,21 @@ class Incumbent {
   [[nodiscard]] std::optional<Status> status_at(double bound) const;
   [[nodiscard]] Progress progress(double bound) const;
   [[nodiscard]] Solution solution(Status status, double bound) const;
-  [[nodiscard]] const Hooks& hooks() const { return hooks_; }
+  /// The end of a search that has reached a bound, and was perhaps stopped.
+  [[nodiscard]] Solution conclusion(std::optional<Status> stopped, double bound) const;
+  [[nodiscard]] double proven(double bound) const { return std::max(floor_, std::min(attainable(bound), excluded_)); }
+  [[nodiscard]] double excluded() const { return excluded_; }
+  [[nodiscard]] const ConicProblem& original() const { return *original_; }
+  [[nodiscard]] const Hooks& hooks() const { return *hooks_; }
 
  private:
-  [[nodiscard]] double proven(double bound) const { return std::max(floor_, std::min(attainable(bound), excluded_)); }
   void update_cutoff();
   void add_to_pool(double objective, const std::vector<double>& x);
 
-  const ConicProblem& original_;
-  const Settings& settings_;
-  const Hooks& hooks_;
+  const ConicProblem* original_;
+  const Settings* settings_;
+  const Hooks* hooks_;
+  Referee referee_;
   const ConicProblem* transformed_;
   Restore restore_;
   double step_ = 0;  ///< All objective values are `offset_` plus a multiple of this, if it is not 0.

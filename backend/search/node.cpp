@@ -39,6 +39,22 @@ Node NodeQueue::pop_shallowest() {
   return pop();
 }
 
+std::vector<Node> NodeQueue::share(std::int64_t count) {
+  std::vector<Node> given;
+  std::vector<Node> kept;
+  for (count = std::min(count, static_cast<std::int64_t>(size() + 1) / 2); count > 0; --count) {
+    given.push_back(pop());
+    if (count > 1) kept.push_back(pop());
+  }
+  for (Node& node : kept) push(std::move(node));
+  return given;
+}
+
+void NodeQueue::copy_to(std::vector<Node>& nodes) const {
+  for (const Node& node : heap_) nodes.emplace_back(node).start = nullptr;
+  for (const auto& [node, least] : stack_) nodes.emplace_back(node).start = nullptr;
+}
+
 Node NodeQueue::pop() {
   if (!stack_.empty()) {
     Node node = std::move(stack_.back().first);

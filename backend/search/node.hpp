@@ -56,6 +56,10 @@ class NodeQueue {
   Node pop();
   /// The highest node among those with the best bound, to get out of a subtree that may have no solution.
   Node pop_shallowest();
+  /// Gives up every other one of its best nodes, up to a count.
+  std::vector<Node> share(std::int64_t count);
+  /// Adds all nodes to a list, without their warm starts.
+  void copy_to(std::vector<Node>& nodes) const;
 
  private:
   std::deque<Node> heap_;

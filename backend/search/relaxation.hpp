@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "backend/lp/linear_program.hpp"
 
@@ -39,6 +40,8 @@ class Relaxation {
    public:
     virtual ~WarmStart() = default;
     [[nodiscard]] virtual std::size_t bytes() const = 0;
+    /// For `unpack`, in a relaxation of the same problem with the same settings.
+    [[nodiscard]] virtual std::string packed() const = 0;
   };
 
   virtual ~Relaxation() = default;
@@ -64,6 +67,7 @@ class Relaxation {
 
   [[nodiscard]] virtual std::shared_ptr<const WarmStart> save() = 0;
   virtual void restore(const WarmStart& start) = 0;
+  [[nodiscard]] virtual std::shared_ptr<const WarmStart> unpack(std::string_view packed) = 0;
 
   // The rest is for relaxations that are linear programs.
 
@@ -77,6 +81,12 @@ class Relaxation {
   [[nodiscard]] virtual std::unique_ptr<LinearProgram> copy_of_lp() const { return nullptr; }
   /// Adds to the problem those cuts that rest on integrality and are in the LP now.
   virtual void hand_over_cuts(ConicProblem& /*problem*/) const {}
+  /// The cuts that rest on integrality and were first used since the last call, for a relaxation like this one.
+  virtual std::vector<LpRow> take_new_cuts() { return {}; }
+  /// All cuts in use that have only the problem's own variables, for any relaxation of it.
+  [[nodiscard]] virtual std::vector<LpRow> lasting_cuts() const { return {}; }
+  /// Keeps cuts of either kind for when a point violates them, or with `at_once` uses them.
+  virtual void adopt_cuts(std::span<const LpRow> /*cuts*/, bool /*at_once*/) {}
 };
 
 }  // namespace conifer

@@ -9,6 +9,7 @@
 #include "backend/search/cut_rounds.hpp"
 #include "backend/search/node.hpp"
 #include "backend/search/special_sets.hpp"
+#include "backend/search/state.hpp"
 #include "backend/search/symmetry.hpp"
 
 namespace conifer {
@@ -32,20 +33,58 @@ class Tree {
 
   Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Setup& setup);
 
-  /// The status `unbounded` means only that the relaxation has an improving ray.
-  Solution run();
+  static constexpr std::string_view memory_notice = "Memory is short, so the search turns depth-first.";
 
-  /// Whether `run` stopped because so much is fixed that presolve should see the problem again.
+  /// Searches until no node is left, it wants a restart, or `pause` says so between two nodes. If it returns a status
+  /// it cannot go on: that is a limit's, or `unbounded`, which means only that the relaxation has an improving ray.
+  std::optional<Status> advance(const std::function<bool()>& pause = {});
+  [[nodiscard]] Solution conclude(std::optional<Status> stopped) const;
+  Solution run() { return conclude(advance()); }
+
+  [[nodiscard]] bool has_work() const { return next_ || !open_.empty(); }
+  [[nodiscard]] std::int64_t nodes() const { return nodes_; }
+  [[nodiscard]] std::int64_t open_count() const { return static_cast<std::int64_t>(open_.size()) + (next_ ? 1 : 0); }
+  [[nodiscard]] double open_bound() const { return std::min(open_.bound(), current_bound_); }
+  [[nodiscard]] double closed_bound() const { return closed_bound_; }
+  [[nodiscard]] double bound() const { return std::min(closed_bound_, open_bound()); }
+  [[nodiscard]] bool is_short_of_memory() const { return open_.is_depth_first(); }
+
+  /// Whether the search stopped because so much is fixed that presolve should see the problem again.
   [[nodiscard]] bool wants_restart() const { return restarts_; }
   /// The problem with what holds at every node, and the bound of all that this leaves out.
   [[nodiscard]] std::pair<ConicProblem, double> remainder() const;
+
+  // tree_exchange.cpp. Once nodes have come or may go, the tree does not restart.
+
+  /// All that holds at every node, in the variables of the problem.
+  [[nodiscard]] Knowledge knowledge() const;
+  /// A copy of where the search stands, for any later one.
+  [[nodiscard]] Frontier frontier() const;
+  /// In place of the root.
+  void take_up(Frontier frontier);
+  void add(std::vector<Node> nodes);
+  /// Gives up at most half of the open nodes, and keeps as good ones.
+  std::vector<Node> give(std::int64_t count) { return open_.share(std::min(count, open_count() / 2)); }
+  /// What this search has learnt since it was last asked, for others of the same tree.
+  Knowledge take_news();
+  void learn(const Knowledge& knowledge);
 
  private:
   /// What became of a round at a node.
   enum class Verdict { again, closed, split, stuck, unbounded };
 
+  [[nodiscard]] std::vector<BoundChange> global_changes(std::size_t mark) const;
+
+  // tree.cpp
   std::optional<Status> reason_to_stop();
   Node take_open_node();
+  void follow_cutoff();
+  [[nodiscard]] bool should_dive(const Node& child) const;
+  [[nodiscard]] bool should_restart() const;
+  void report();
+
+  // tree_node.cpp
+
   /// Returns the child to dive into, if there is one.
   std::optional<Node> process(Node node);
   void enter(const Node& node);
@@ -62,14 +101,9 @@ class Tree {
   std::optional<Node> branch(const Node& node);
   [[nodiscard]] std::array<Node, 2> children(const Node& node);
   void restrict_node(const BoundChange& change);
-  void follow_cutoff();
 
   [[nodiscard]] bool has(Piece piece) const { return settings_.pieces.has(piece); }
-  [[nodiscard]] bool should_dive(const Node& child) const;
-  [[nodiscard]] bool should_restart() const;
   void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
-  [[nodiscard]] double bound() const { return std::min({closed_bound_, open_.bound(), current_bound_}); }
-  void report();
 
   const ConicProblem& problem_;
   Relaxation& relaxation_;
@@ -92,8 +126,11 @@ class Tree {
   std::optional<Symmetry> symmetry_;
 
   NodeQueue open_;
-  double closed_bound_ = infinity;    ///< The least bound of all that was closed or given up.
-  double current_bound_ = -infinity;  ///< Of the node in hand.
+  std::optional<Node> next_ = Node{};  ///< To dive into.
+  bool is_whole_ = true;               ///< No other search has a part in this tree.
+  std::size_t news_mark_ = 0;          ///< Of the global domain.
+  double closed_bound_ = infinity;     ///< The least bound of all that was closed or given up.
+  double current_bound_ = -infinity;   ///< Of the node in hand.
   double reported_value_ = infinity;
   std::int64_t nodes_;
   std::int64_t next_jump_ = 0;

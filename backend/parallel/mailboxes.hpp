@@ -1,0 +1,60 @@
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <deque>
+#include <mutex>
+
+#include "backend/parallel/transport.hpp"
+
+namespace conifer {
+
+class Mailbox {
+ public:
+  void put(Letter letter);
+  std::optional<Letter> take(double patience);
+  /// Cheap enough to ask after each node.
+  [[nodiscard]] bool has_mail() const { return has_mail_.load(std::memory_order_relaxed); }
+
+ private:
+  std::mutex mutex_;
+  std::condition_variable arrival_;
+  std::deque<Letter> letters_;
+  std::atomic<bool> has_mail_ = false;
+};
+
+/// A worker's end of the transport between threads.
+struct Seat {
+  Seat(int own_number, Mailbox& coordinator) : number(own_number), outbox(coordinator) {}
+
+  const int number;
+  Mailbox& outbox;
+  Mailbox inbox;
+  std::atomic<bool> interrupt = false;  ///< Set with the order to stop, which must not wait for a long node.
+};
+
+/// The coordinator's end. Workers in other processes, if there are any, follow those of this one in its numbering.
+class ThreadTransport final : public Transport {
+ public:
+  explicit ThreadTransport(Transport* ranks = nullptr) : ranks_(ranks) {}
+
+  /// Seats can be added and removed only before the first letter.
+  Seat& add_seat() { return seats_.emplace_back(static_cast<int>(seats_.size()), inbox_); }
+  void remove_last_seat() { seats_.pop_back(); }
+
+  [[nodiscard]] int peers() const override { return seats() + (ranks_ != nullptr ? ranks_->peers() : 0); }
+  void send(int to, std::string bytes) override;
+  std::optional<Letter> receive(double patience) override;
+
+ private:
+  [[nodiscard]] int seats() const { return static_cast<int>(seats_.size()); }
+
+  Mailbox inbox_;
+  std::deque<Seat> seats_;
+  Transport* ranks_;
+};
+
+/// How long to sleep between two looks at a transport that cannot wake a thread.
+inline constexpr double polling_pause = 5e-4;
+
+}  // namespace conifer

@@ -1,0 +1,111 @@
+#include "backend/parallel/team.hpp"
+
+#include <fmt/format.h>
+
+#include <future>
+#include <system_error>
+
+#include "backend/methods/preparation.hpp"
+#include "backend/parallel/coordinator.hpp"
+#include "backend/parallel/worker.hpp"
+
+namespace conifer {
+namespace {
+
+/// The coordinator waits for a last letter from each worker, so one that fails sends one too.
+void man_seat(Seat& seat, const std::function<void(Seat&)>& work) {
+  try {
+    work(seat);
+  } catch (const std::exception& failure) {
+    seat.outbox.put({seat.number, pack(Failure{failure.what()})});
+    throw;
+  }
+}
+
+std::future<void> start_worker(Seat& seat) {
+  return std::async(std::launch::async, [&seat] { man_seat(seat, work_from_briefing); });
+}
+
+/// Makes do with fewer if the system has no more threads.
+std::vector<std::future<void>> start_workers(ThreadTransport& transport, std::int64_t count) {
+  std::vector<std::future<void>> threads;
+  threads.reserve(count);
+  try {
+    while (std::ssize(threads) < count) threads.push_back(start_worker(transport.add_seat()));
+  } catch (const std::system_error&) {
+    transport.remove_last_seat();
+  }
+  return threads;
+}
+
+std::string briefing_for(Tree& tree, const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
+  const auto copy = [](Point x) { return std::vector(x.begin(), x.end()); };
+  Settings settings = task.settings;
+  settings.time_limit = task.budget.remaining();
+  // The briefing tells all that the tree knows, so none of that is news any more.
+  tree.take_news();
+  return pack(Briefing{incumbent.original(), prepared.restate(), settings, tree.knowledge(), incumbent.value(),
+                       copy(incumbent.point()), copy(prepared.known().point())});
+}
+
+}  // namespace
+
+int team_size(const Task& task) {
+  return task.hooks.ranks != nullptr ? 1 + task.hooks.ranks->peers() : static_cast<int>(task.settings.threads);
+}
+
+Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task,
+                        Keeper& keeper) {
+  const std::string briefing = briefing_for(tree, prepared, incumbent, task);
+  ThreadTransport transport(task.hooks.ranks);
+  Seat& own_seat = transport.add_seat();
+  std::optional<Coordinator> coordinator;
+  // Its thread comes first, since there can be no team without it. It ends at once if the promise is broken.
+  std::future<void> directing;
+  std::promise<void> team_is_complete;
+  directing = std::async(std::launch::async, [&, complete = team_is_complete.get_future()]() mutable {
+    complete.get();
+    coordinator->run(briefing);
+  });
+  task.hooks.say(
+      fmt::format("Searching on {} {}.", team_size(task), task.hooks.ranks != nullptr ? "ranks" : "threads"));
+  std::vector<std::future<void>> threads =
+      start_workers(transport, task.hooks.ranks != nullptr ? 0 : task.settings.threads - 1);
+  coordinator.emplace(transport, tree, incumbent, task, keeper);
+  team_is_complete.set_value();
+  std::packaged_task<void()> own_part([&] {
+    man_seat(own_seat, [&](Seat& seat) {
+      Worker(seat, incumbent, task.budget, {0, transport.peers()}).run(tree, true);
+    });
+  });
+  own_part();
+  directing.get();
+  incumbent = coordinator->incumbent();
+  // A failure on a thread is thrown as what it was, and not as the coordinator heard of it.
+  own_part.get_future().get();
+  for (std::future<void>& thread : threads) thread.get();
+  return coordinator->conclude(task.budget);
+}
+
+/// The worker has a thread of its own, so that letters go in and out while it is at a node.
+void serve(Transport& coordinator) {
+  std::optional<ThreadTransport> local;
+  std::future<void> worker;
+  for (;;) {
+    // Once the worker has ended, all its letters are there.
+    const bool has_ended = worker.valid() && worker.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    while (std::optional<Letter> reply = worker.valid() ? local->receive(0) : std::nullopt)
+      coordinator.send(0, std::move(reply->bytes));
+    if (has_ended) worker = {};
+    std::optional<Letter> order = coordinator.receive(worker.valid() ? polling_pause : 1);
+    if (!order) continue;
+    if (order->bytes.empty()) return;
+    if (is_order<Briefing>(order->bytes)) {
+      worker = {};
+      worker = start_worker(local.emplace().add_seat());
+    }
+    if (worker.valid()) local->send(0, std::move(order->bytes));
+  }
+}
+
+}  // namespace conifer

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "backend/methods/keeper.hpp"
+#include "backend/parallel/transport.hpp"
+#include "backend/search/tree.hpp"
+
+namespace conifer {
+
+/// How many workers a task may use: its threads, or with other processes one in each.
+int team_size(const Task& task);
+
+/// Finishes a tree that has been split, with that many workers. The tree stays on this thread, as one of them.
+Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task,
+                        Keeper& keeper);
+
+/// For a process other than the first: works on each search that the coordinator begins, until an empty letter comes.
+void serve(Transport& coordinator);
+
+}  // namespace conifer
