@@ -1,8 +1,10 @@
 cmake_minimum_required(VERSION 3.21)
 project(Conifer VERSION 0.1.0 LANGUAGES CXX)
 
+option(CONIFER_PROGRAM "Build the command-line program" ${PROJECT_IS_TOP_LEVEL})
+option(CONIFER_PYTHON "Build the Python module" OFF)
 option(CONIFER_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
-option(CONIFER_MPI "Use MPI, if it is installed" ON)
+option(CONIFER_MPI "Use MPI in the program, if it is installed" ON)
 option(CONIFER_WARNINGS_AS_ERRORS "Stop at the compiler's warnings" OFF)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -11,6 +13,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
+if(SKBUILD OR NOT PROJECT_IS_TOP_LEVEL)
+  # Such a build is done once, and large units halve its time.
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 40)
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -18,7 +25,6 @@ if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
 endif()
 
 find_package(Boost 1.74 REQUIRED)
-find_package(CLI11 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json REQUIRED)
@@ -26,17 +32,30 @@ find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(GLPK_INCLUDE_DIR glpk.h REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
-find_library(READLINE_LIBRARY readline REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(BLISS REQUIRED IMPORTED_TARGET libbliss-cxx gmp)
+
+if(NOT CMAKE_CROSSCOMPILING)
+  include(CheckCXXSourceRuns)
+  set(CMAKE_REQUIRED_INCLUDES ${GLPK_INCLUDE_DIR})
+  set(CMAKE_REQUIRED_LIBRARIES ${GLPK_LIBRARY})
+  check_cxx_source_runs("#include <glpk.h>\nint main() { return glp_config(\"TLS\") == nullptr; }" GLPK_IS_REENTRANT)
+  unset(CMAKE_REQUIRED_LIBRARIES)
+  if(NOT GLPK_IS_REENTRANT)
+    message(FATAL_ERROR "This GLPK has one environment for all threads. Build it without --disable-reentrant.")
+  endif()
+endif()
 
 add_library(conifer_flags INTERFACE)
 target_include_directories(conifer_flags INTERFACE ${PROJECT_SOURCE_DIR})
 target_link_libraries(conifer_flags INTERFACE fmt::fmt)
 target_compile_options(conifer_flags INTERFACE -Wall -Wextra -Wpedantic -Wshadow
-                                               $<$<BOOL:${CONIFER_WARNINGS_AS_ERRORS}>:-Werror>)
+                                               $<$<BOOL:${CONIFER_WARNINGS_AS_ERRORS}>:-Werror>
+                                               # A project that names no kind of build still wants a fast solver.
+                                               $<$<STREQUAL:$<CONFIG>,>:-O2 -DNDEBUG>)
 
-# One library a stage, of the sources in its folder but for those that match EXCLUDE.
+# One library a stage, of the sources in its folder but for those that match EXCLUDE. The stages also go into the shared
+# library and the Python module, which show only the public interface.
 function(conifer_stage name folder)
   cmake_parse_arguments(STAGE "" "EXCLUDE" "PUBLIC;PRIVATE" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${folder}/*.cpp)
@@ -45,7 +64,6 @@ function(conifer_stage name folder)
   endif()
   add_library(conifer_${name} STATIC ${sources})
   target_link_libraries(conifer_${name} PUBLIC conifer_flags ${STAGE_PUBLIC} PRIVATE ${STAGE_PRIVATE})
-  # The stages also go into the shared library and the Python module, which show only the public API.
   set_target_properties(conifer_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                                                    VISIBILITY_INLINES_HIDDEN ON)
 endfunction()
@@ -55,32 +73,72 @@ conifer_stage(frontend frontend PUBLIC conifer_grammar)
 conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB)
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
 conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY} Threads::Threads)
-conifer_stage(runtime runtime EXCLUDE "/(main|mpi_ranks).cpp$" PUBLIC conifer_dcp conifer_backend
-              PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ZLIB::ZLIB ${READLINE_LIBRARY})
+conifer_stage(runtime runtime EXCLUDE "^runtime/.*/" PUBLIC conifer_dcp conifer_backend
+              PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
+conifer_stage(api runtime/api PUBLIC conifer_runtime Eigen3::Eigen PRIVATE ZLIB::ZLIB)
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(conifer_backend SYSTEM PRIVATE ${GLPK_INCLUDE_DIR})
-target_compile_definitions(conifer_runtime PRIVATE CONIFER_VERSION="${PROJECT_VERSION}")
+target_include_directories(conifer_api PUBLIC runtime/include)
 
-# The report's page is built into the program.
+set(generated ${PROJECT_BINARY_DIR}/generated)
+target_include_directories(conifer_runtime SYSTEM PUBLIC ${generated})
+
+# The report's page is built into the library.
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS runtime/report.html)
 file(READ runtime/report.html report_html)
-file(CONFIGURE OUTPUT generated/report_template.hpp @ONLY
+file(CONFIGURE OUTPUT ${generated}/report_template.hpp @ONLY
      CONTENT "#pragma once\n#include <string_view>\ninline constexpr std::string_view report_template = R\"html(@report_html@)html\";\n")
-target_include_directories(conifer_runtime SYSTEM PRIVATE ${PROJECT_BINARY_DIR}/generated)
 
-add_executable(conifer runtime/main.cpp runtime/mpi_ranks.cpp)
-target_link_libraries(conifer PRIVATE conifer_runtime)
-if(CONIFER_MPI)
-  set(MPI_CXX_SKIP_MPICXX ON)
-  find_package(MPI COMPONENTS CXX)
-endif()
-if(CONIFER_MPI AND MPI_FOUND)
-  target_link_libraries(conifer PRIVATE MPI::MPI_CXX)
-  target_compile_definitions(conifer PRIVATE CONIFER_MPI)
+add_library(conifer_library SHARED $<TARGET_OBJECTS:conifer_api>)
+add_library(Conifer::conifer ALIAS conifer_library)
+target_link_libraries(conifer_library PUBLIC Eigen3::Eigen PRIVATE conifer_runtime)
+target_include_directories(conifer_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/runtime/include>)
+target_compile_features(conifer_library INTERFACE cxx_std_17)
+set_target_properties(conifer_library PROPERTIES OUTPUT_NAME conifer EXPORT_NAME conifer VERSION ${PROJECT_VERSION}
+                                                 SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+set(mpi_version "no MPI")
+if(CONIFER_PROGRAM)
+  find_package(CLI11 REQUIRED)
+  find_library(READLINE_LIBRARY readline REQUIRED)
+  conifer_stage(cli runtime/cli EXCLUDE "/(main|mpi_ranks).cpp$" PUBLIC conifer_api PRIVATE CLI11::CLI11 ${READLINE_LIBRARY})
+  add_executable(conifer runtime/cli/main.cpp runtime/cli/mpi_ranks.cpp)
+  target_link_libraries(conifer PRIVATE conifer_cli)
+  if(CONIFER_MPI)
+    set(MPI_CXX_SKIP_MPICXX ON)
+    find_package(MPI COMPONENTS CXX)
+  endif()
+  if(CONIFER_MPI AND MPI_FOUND)
+    target_link_libraries(conifer PRIVATE MPI::MPI_CXX)
+    target_compile_definitions(conifer PRIVATE CONIFER_MPI)
+    set(mpi_version "MPI ${MPI_CXX_VERSION}")
+  endif()
+
+  add_executable(conifer_generate runtime/generate/main.cpp runtime/generate/editors.cpp runtime/generate/shell.cpp)
+  target_link_libraries(conifer_generate PRIVATE conifer_cli CLI11::CLI11 nlohmann_json::nlohmann_json)
+  target_compile_options(conifer_generate PRIVATE -O0)
+  set(generated_files conifer.1 conifer.bash _conifer conifer.vim conifer.tmLanguage.json)
+  list(TRANSFORM generated_files PREPEND ${generated}/)
+  add_custom_command(OUTPUT ${generated_files} COMMAND conifer_generate ${generated} DEPENDS conifer_generate)
+  add_custom_target(conifer_generated ALL DEPENDS ${generated_files})
 endif()
 
-if(CONIFER_TESTS)
+file(CONFIGURE OUTPUT ${generated}/versions.hpp @ONLY CONTENT [[
+#pragma once
+#define CONIFER_VERSION "@PROJECT_VERSION@"
+#define CONIFER_LIBRARY_VERSIONS "Eigen @Eigen3_VERSION@", "Boost @Boost_VERSION@", "fmt @fmt_VERSION@", \
+  "nlohmann-json @nlohmann_json_VERSION@", "bliss @BLISS_libbliss-cxx_VERSION@"
+#define CONIFER_MPI_VERSION "@mpi_version@"
+]])
+
+if(CONIFER_PYTHON)
+  add_subdirectory(runtime/python)
+endif()
+if(PROJECT_IS_TOP_LEVEL AND NOT SKBUILD)
+  include(runtime/packaging/install.cmake)
+endif()
+if(CONIFER_TESTS AND CONIFER_PROGRAM)
   enable_testing()
   add_subdirectory(tests)
 endif()

@@ -19,6 +19,8 @@ class Transport;
 struct Hooks {
   /// Called often; `improved` marks a new incumbent.
   std::function<void(const Progress&, bool improved)> progress;
+  /// Takes each new incumbent, without its bound.
+  std::function<void(const Solution&)> improved;
   /// A line for the log.
   std::function<void(const std::string&)> message;
   /// A second opinion on a point that the conic problem accepts: its true objective, or nothing to reject it.

@@ -54,6 +54,7 @@ struct Solution : Progress {
   /// For a continuous problem that was solved: how the optimum changes with the active bound of each row and variable.
   std::vector<double> row_duals;
   std::vector<double> reduced_costs;
+  std::vector<double> member_duals;  ///< In the dual cones, whatever the sense.
 };
 
 }  // namespace conifer

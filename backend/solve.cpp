@@ -42,7 +42,10 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
   const auto offer = [&](Incumbent& best) {
     return best.offer_interior(Point(result.x).first(problem.variable_count()));
   };
-  return with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
+  std::optional<Solution> solution =
+      with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
+  if (solution) solution->member_duals = duals_before_split(problem, result.member_duals);
+  return solution;
 }
 
 /// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.
@@ -95,6 +98,14 @@ Solution solve_strengthened_relaxation(const ConicProblem& problem, const Task& 
 }
 
 }  // namespace
+
+Multipliers prove_infeasible(const ConicProblem& problem, const Settings& settings) {
+  ConicProblem feasibility = split_power_cones(problem);
+  std::ranges::fill(feasibility.cost, 0);
+  ConicResult result = solve_conic(feasibility, Budget(settings.time_limit));
+  if (result.kind != ConicResult::Kind::infeasible) return {};
+  return {std::move(result.row_duals), duals_before_split(problem, result.member_duals)};
+}
 
 std::string describe_strengthening(const ConicProblem& problem, const Settings& settings) {
   if (problem.cones.empty() || problem.integer_count() == 0) return "";

@@ -80,7 +80,9 @@ void Formulation::restore_duals(Point x, std::vector<double>& row_duals) const {
   }
 }
 
-Formulation formulate(const Instance& instance, const DiscreteSettings& settings) {
+namespace {
+
+Formulation formulate_if_convex(const Instance& instance, const DiscreteSettings& settings) {
   ConvexModel model(instance, settings);
   require_convex(model);
   const Lowering* lowering = model.lowering();
@@ -97,6 +99,12 @@ Formulation formulate(const Instance& instance, const DiscreteSettings& settings
   if (lowering != nullptr) write_constructs(model, *lowering, result);
   result.atoms = writer.finish();
   return result;
+}
+
+}  // namespace
+
+Formulation formulate(const Instance& instance, const DiscreteSettings& settings) {
+  return about(Subject::convexity, [&] { return formulate_if_convex(instance, settings); });
 }
 
 }  // namespace conifer

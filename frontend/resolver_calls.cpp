@@ -4,6 +4,7 @@
 
 #include "frontend/builtins.hpp"
 #include "frontend/resolver.hpp"
+#include "grammar/keywords.hpp"
 
 namespace conifer {
 namespace {
@@ -43,8 +44,7 @@ void Resolver::fail_unknown_function(const Expr& expr) const {
   }
   if (expr.op == Op::call && (expr.text == "sum" || expr.text == "prod"))
     fail(span, "`{0}` takes an indexing expression, as in `{0}{{i in I}} x[i]`", expr.text);
-  std::vector<std::string> candidates{"sum", "prod",  "setof", "forall", "exists", "card",
-                                      "ord", "first", "last",  "next",   "prev",   "count"};
+  std::vector<std::string> candidates(std::begin(keywords::functions), std::end(keywords::functions));
   for (const Function& function : model_.functions) {
     if (function.shape != Shape::internal) candidates.emplace_back(function.name);
   }

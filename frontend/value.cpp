@@ -8,8 +8,13 @@
 
 namespace conifer {
 
+std::optional<Value> Symbols::find(std::string_view text) const {
+  const auto found = indices_.find(text);
+  return found != indices_.end() ? std::optional(Value::from_symbol(found->second)) : std::nullopt;
+}
+
 Value Symbols::intern(std::string_view text) {
-  if (const auto found = indices_.find(text); found != indices_.end()) return Value::from_symbol(found->second);
+  if (const std::optional<Value> known = find(text)) return *known;
   const auto index = static_cast<std::uint32_t>(texts_.size());
   indices_.emplace(texts_.emplace_back(text), index);
   return Value::from_symbol(index);

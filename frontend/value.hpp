@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <deque>
 #include <limits>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -61,6 +62,7 @@ class TupleBuffer {
 class Symbols {
  public:
   Value intern(std::string_view text);
+  [[nodiscard]] std::optional<Value> find(std::string_view text) const;
 
   /// A string's own text, or a number with 15 significant digits.
   [[nodiscard]] std::string text(Value value) const;

@@ -13,6 +13,9 @@ namespace conifer {
 
 enum class Severity { error, warning };
 
+/// Decides the type of an error in the public interface.
+enum class Subject { model, syntax, convexity, file };
+
 /// A remark under a diagnostic, with or without a place of its own.
 struct Note {
   std::string message;
@@ -24,6 +27,7 @@ struct Diagnostic {
   std::string message;
   std::vector<Note> notes = {};
   Severity severity = Severity::error;
+  Subject subject = Subject::model;
 };
 
 /// Something is wrong with what the user wrote. Holds at least one diagnostic.
@@ -37,6 +41,9 @@ class InputError : public std::exception {
 
   /// Says what was going on when the error arose. Notes past the first few are dropped.
   void add_note(std::string message, Span span = {});
+  void set_subject(Subject subject) {
+    for (Diagnostic& diagnostic : diagnostics_) diagnostic.subject = subject;
+  }
 
  private:
   std::vector<Diagnostic> diagnostics_;
@@ -45,6 +52,23 @@ class InputError : public std::exception {
 template <typename... Args>
 [[noreturn]] void fail(Span span, fmt::format_string<Args...> format, Args&&... args) {
   throw InputError(Diagnostic{span, fmt::format(format, std::forward<Args>(args)...)});
+}
+
+template <typename... Args>
+[[noreturn]] void fail_on_file(Span span, fmt::format_string<Args...> format, Args&&... args) {
+  throw InputError(
+      Diagnostic{span, fmt::format(format, std::forward<Args>(args)...), {}, Severity::error, Subject::file});
+}
+
+/// Runs a step whose errors all have one subject.
+template <typename Step>
+auto about(Subject subject, Step step) {
+  try {
+    return step();
+  } catch (InputError& error) {
+    error.set_subject(subject);
+    throw;
+  }
 }
 
 /// Gathers the errors of independent steps, so that one run reports several.

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "grammar/encoding.hpp"
+#include "grammar/keywords.hpp"
 
 namespace conifer::lexical {
 namespace {
@@ -107,12 +108,7 @@ std::size_t scan_braces(std::string_view text) {
   return 0;
 }
 
-bool is_reserved(std::string_view name) {
-  static constexpr std::array<std::string_view, 17> reserved{"and", "by",      "cross", "diff",  "div",   "else",
-                                                             "if",  "in",      "inter", "less",  "mod",   "not",
-                                                             "or",  "symdiff", "then",  "union", "within"};
-  return std::binary_search(reserved.begin(), reserved.end(), name);
-}
+bool is_reserved(std::string_view name) { return keywords::is_among(keywords::reserved, name); }
 
 std::string unquote(std::string_view literal) {
   std::string text;

@@ -154,18 +154,15 @@ class Parser {
 
 }  // namespace
 
-syntax::Block parse(const SourceFile& file, Mode mode) { return Parser(file, mode).parse_all(); }
+syntax::Block parse(const SourceFile& file, Mode mode) { return parse_part(file, mode); }
 
-syntax::Block parse_part(const SourceFile& file, Mode& mode) { return Parser(file, mode).parse_all(); }
+syntax::Block parse_part(const SourceFile& file, Mode& mode) {
+  return about(Subject::syntax, [&] { return Parser(file, mode).parse_all(); });
+}
 
 std::span<const std::string> statement_keywords() {
-  static const std::vector<std::string> keywords{
-      "set",      "param", "var",    "minimize", "maximize",  "subject", "subj",   "s.t.",   "node",
-      "arc",      "table", "check",  "display",  "printf",    "print",   "expand", "show",   "let",
-      "fix",      "unfix", "drop",   "restore",  "objective", "option",  "solve",  "model",  "data",
-      "include",  "reset", "update", "read",     "write",     "close",   "for",    "repeat", "break",
-      "continue", "quit",  "why",    "delete",   "redeclare", "suffix",  "end"};
-  return keywords;
+  static const std::vector<std::string> words(std::begin(keywords::statements), std::end(keywords::statements));
+  return words;
 }
 
 }  // namespace conifer

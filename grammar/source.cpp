@@ -17,7 +17,7 @@ const SourceFile& Sources::add(std::string name, std::string bytes, std::size_t 
   // One spare address after each file lets a span point at its end.
   const std::size_t base = files_.empty() ? 1 : files_.back().base + files_.back().text.size() + 1;
   if (base + text.size() >= std::numeric_limits<std::uint32_t>::max()) {
-    fail({}, "{}: the inputs of one session may total 4 GB at most", name);
+    fail_on_file({}, "{}: the inputs of one session may total 4 GB at most", name);
   }
   return files_.emplace_back(
       SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base), is_guessed, first_line});
@@ -25,17 +25,18 @@ const SourceFile& Sources::add(std::string name, std::string bytes, std::size_t 
 
 std::string read_bytes(const std::filesystem::path& path, Span request, bool any_size) {
   std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) fail(request, "cannot read {}: it is a directory", path.string());
+  if (std::filesystem::is_directory(path, ignored))
+    fail_on_file(request, "cannot read {}: it is a directory", path.string());
   std::ifstream stream(path, std::ios::binary);
-  if (!stream) fail(request, "cannot read {}: {}", path.string(), std::generic_category().message(errno));
+  if (!stream) fail_on_file(request, "cannot read {}: {}", path.string(), std::generic_category().message(errno));
   std::string bytes;
   std::string block(std::size_t{1} << 16, '\0');
   while (stream.read(block.data(), static_cast<std::streamsize>(block.size())) || stream.gcount() > 0) {
     bytes.append(block, 0, static_cast<std::size_t>(stream.gcount()));
     if (bytes.size() > limits::file_bytes && !(any_size && std::filesystem::is_regular_file(path, ignored)))
-      fail(request, "cannot read {}: it is larger than 1 GB", path.string());
+      fail_on_file(request, "cannot read {}: it is larger than 1 GB", path.string());
   }
-  if (stream.bad()) fail(request, "cannot read {}: input error", path.string());
+  if (stream.bad()) fail_on_file(request, "cannot read {}: input error", path.string());
   return bytes;
 }
 

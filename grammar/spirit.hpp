@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "grammar/diagnostic.hpp"
+#include "grammar/keywords.hpp"
 #include "grammar/lexical.hpp"
 #include "grammar/limits.hpp"
 #include "grammar/syntax.hpp"
@@ -86,7 +87,11 @@ struct Token : x3::parser<Token> {
   std::string_view text;
 };
 
-constexpr Token operator""_t(const char* text, std::size_t size) { return Token({text, size}); }
+consteval Token operator""_t(const char* text, std::size_t size) {
+  const bool is_word = (*text >= 'a' && *text <= 'z') || (*text >= 'A' && *text <= 'Z');
+  if (is_word && !keywords::is_keyword({text, size})) throw std::logic_error("add this word to grammar/keywords.hpp");
+  return Token({text, size});
+}
 
 /// Gives the attribute of the enclosing rule the span of what `Subject` matches.
 template <typename Subject>

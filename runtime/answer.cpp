@@ -26,27 +26,49 @@ void add_start(const Answer& answer, std::size_t variables, StartValues values, 
          values.begin()->first);
 }
 
-/// Solves a problem whose first `variables` are the user's, with a log and a history.
-void run_solver(Answer& answer, const ConicProblem& problem, std::size_t variables, const SolveContext& context,
-                Hooks hooks) {
+/// Puts a solution into an answer, in the user's terms.
+using Completion = std::function<void(Answer&)>;
+
+/// Solves a problem whose first `variables` are the user's, with a log and a history. `answer` has only its names yet.
+Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variables, const SolveContext& context,
+                  Hooks hooks, const Completion& complete) {
   add_start(answer, variables, context.start, hooks.start);
+  const auto with = [&](Solution solution) {
+    Answer whole = answer;
+    whole.history.push_back(solution);
+    whole.solution = std::move(solution);
+    if (complete) complete(whole);
+    for (PooledPoint& point : whole.solution.pool) keep_first(point.x, variables);
+    keep_first(whole.solution.reduced_costs, variables);
+    keep_first(whole.solution.x, variables);
+    return whole;
+  };
+  const Observer& observer = context.means.observer;
+  hooks.interrupt = context.means.interrupt;
+  hooks.ranks = context.means.ranks;
+  if (context.means.checkpoints != nullptr) context.means.checkpoints->attach(hooks, problem);
   ProgressLog log(context.console.log);
-  hooks.interrupt = context.interrupt;
-  hooks.ranks = context.ranks;
-  if (context.checkpoints != nullptr) context.checkpoints->attach(hooks, problem);
+  Progress latest;
   if (!context.options.quiet) hooks.message = [&](const std::string& line) { log.message(line); };
   hooks.progress = [&](const Progress& progress, bool improved) {
+    latest = progress;
     if (!context.options.quiet) log.update(progress, improved);
     if (improved || answer.history.empty() || progress.seconds > 1.03 * answer.history.back().seconds)
       answer.history.push_back(progress);
+    if (observer.progress) observer.progress(progress);
   };
+  const Budget clock(infinity);
+  if (observer.incumbent)
+    hooks.improved = [&](Solution solution) {
+      static_cast<Progress&>(solution) = {solution.objective, latest.bound, latest.nodes, latest.open_nodes,
+                                          clock.elapsed()};
+      observer.incumbent(with(std::move(solution)));
+    };
   hooks.say("Problem:   " + summary(problem));
-  Solution& solution = answer.solution = solve(problem, context.options, hooks);
+  Solution solution = solve(problem, context.options, hooks);
   log.finish(solution);
   if (!solution.time_spent.empty()) hooks.say("Time:      " + solution.time_spent);
-  answer.history.push_back(solution);
-  for (PooledPoint& point : solution.pool) keep_first(point.x, variables);
-  keep_first(solution.reduced_costs, variables);
+  return with(std::move(solution));
 }
 
 }  // namespace
@@ -54,18 +76,18 @@ void run_solver(Answer& answer, const ConicProblem& problem, std::size_t variabl
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
   const Budget clock(context.options.time_limit);
   Formulation formulation = formulate(instance, context.options);
-  if (context.checkpoints != nullptr &&
-      context.checkpoints->begin_solve(formulation.problem, instance.variable_count()))
+  if (Checkpoints* checkpoints = context.means.checkpoints;
+      checkpoints != nullptr && checkpoints->begin_solve(formulation.problem, instance.variable_count()))
     formulation.forget_added_columns();
   const auto model = std::make_shared<const SolvedModel>(SolvedModel{std::move(instance), std::move(formulation)});
   const auto appraised = [&](Point x) { return appraise(model->instance, model->formulation, x); };
   const bool is_discrete = !model->formulation.constructs.empty();
   // A point of the relaxation need not meet the constructs that were relaxed.
   const bool can_appraise = !is_discrete || !context.options.relax;
-  Answer answer;
-  answer.model = model;
-  answer.variable_name = [model](std::size_t j) { return model->instance.variable_name(j); };
-  if (!model->instance.objective_name.empty()) answer.objective_name = model->instance.objective_name;
+  Answer named;
+  named.model = model;
+  named.variable_name = [model](std::size_t j) { return model->instance.variable_name(j); };
+  if (!model->instance.objective_name.empty()) named.objective_name = model->instance.objective_name;
   SolveContext rest = context;
   rest.options.time_limit = clock.remaining();
   Hooks hooks;
@@ -75,30 +97,29 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
       const Appraisal appraisal = appraised(x);
       return appraisal.violation <= feasibility_tolerance ? std::optional(appraisal.objective) : std::nullopt;
     };
-  run_solver(answer, model->formulation.problem, model->instance.variable_count(), rest, hooks);
-  Solution& solution = answer.solution;
-  if (solution.objective && can_appraise) {
-    Appraisal appraisal = appraised(solution.x);
-    solution.max_violation = std::max(solution.max_violation, appraisal.violation);
-    if (is_discrete) answer.node_values = std::move(appraisal.nodes);
-  }
-  answer.full_point = solution.x;
-  model->formulation.restore_duals(solution.x, solution.row_duals);
-  keep_first(solution.x, model->instance.variable_count());
-  keep_first(solution.row_duals, model->instance.rows.size());
-  return answer;
+  const auto complete = [&](Answer& answer) {
+    Solution& solution = answer.solution;
+    if (solution.objective && can_appraise) {
+      Appraisal appraisal = appraised(solution.x);
+      solution.max_violation = std::max(solution.max_violation, appraisal.violation);
+      if (is_discrete) answer.node_values = std::move(appraisal.nodes);
+    }
+    answer.full_point = solution.x;
+    model->formulation.restore_duals(solution.x, solution.row_duals);
+    keep_first(solution.row_duals, model->instance.rows.size());
+  };
+  return run_solver(std::move(named), model->formulation.problem, model->instance.variable_count(), rest, hooks,
+                    complete);
 }
 
-Answer solve_file(ProblemFile file, const SolveContext& context) {
-  Answer answer;
+Answer solve_file(const ProblemFile& file, const SolveContext& context) {
+  Answer named;
   if (!file.variable_names.empty())
-    answer.variable_name = [names = std::move(file.variable_names)](std::size_t j) { return names[j]; };
-  if (context.checkpoints != nullptr) context.checkpoints->begin_solve(file.problem, file.own_variables);
-  SolveContext without_duals = context;
-  without_duals.options.duals = false;
-  run_solver(answer, file.problem, file.own_variables, without_duals, {});
-  keep_first(answer.solution.x, file.own_variables);
-  return answer;
+    named.variable_name = [names = std::make_shared<const std::vector<std::string>>(file.variable_names)](
+                              std::size_t j) { return (*names)[j]; };
+  ConicProblem problem = file.problem;
+  if (context.means.checkpoints != nullptr) context.means.checkpoints->begin_solve(problem, file.own_variables);
+  return run_solver(std::move(named), problem, file.own_variables, context, {}, {});
 }
 
 }  // namespace conifer

@@ -39,19 +39,31 @@ struct Answer {
   }
 };
 
+/// Follows a solve. Either may be left out.
+struct Observer {
+  std::function<void(const Progress&)> progress;
+  std::function<void(Answer)> incumbent;
+};
+
+/// What the caller lends to a solve. Each may be left out.
+struct SolveMeans {
+  const std::atomic<bool>* interrupt = nullptr;
+  Transport* ranks = nullptr;
+  Checkpoints* checkpoints = nullptr;
+  Observer observer = {};
+};
+
 /// What a solve needs besides the problem.
 struct SolveContext {
   Options options;
   const Console& console;
-  const std::atomic<bool>* interrupt = nullptr;
+  SolveMeans means = {};
   StartValues start = {};
-  Transport* ranks = nullptr;
-  Checkpoints* checkpoints = nullptr;
 };
 
 /// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.
 /// `start` has values by column, as `Hooks::start`; those of the context replace them.
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context);
-Answer solve_file(ProblemFile file, const SolveContext& context);
+Answer solve_file(const ProblemFile& file, const SolveContext& context);
 
 }  // namespace conifer

@@ -20,8 +20,35 @@ std::uint64_t checksum_of(std::string_view bytes) {
   return crc32_z(0, reinterpret_cast<const unsigned char*>(bytes.data()), bytes.size());
 }
 
+Checkpoint read_payload(std::string_view payload) {
+  Checkpoint checkpoint;
+  Decoder in(payload);
+  try {
+    checkpoint.provenance.inputs = in.next_fixed(8);
+    in(checkpoint.provenance.solve, checkpoint.problem, checkpoint.state);
+    if (!in.rest().empty()) throw Garbled("more follows its end");
+    if (in.saw_nan() || checkpoint.provenance.solve < 1) throw Garbled("a number is out of range");
+    if (const auto defect = defect_of(checkpoint.problem)) throw Garbled(*defect);
+    if (const auto defect = defect_of(checkpoint.state, checkpoint.problem)) throw Garbled(*defect);
+  } catch (const Garbled& fault) {
+    throw Garbled(fmt::format("it is malformed: {}", fault.what()));
+  }
+  return checkpoint;
+}
+
+}  // namespace
+
+std::string seal_checkpoint(std::string data) {
+  Encoder header{std::string(checkpoint_magic)};
+  header.put_fixed(checkpoint_version, version_width);
+  header.put_fixed(data.size(), length_width);
+  Encoder out{std::move(data.insert(0, header.bytes))};
+  out.put_fixed(checksum_of(out.bytes), checksum_width);
+  return std::move(out.bytes);
+}
+
 /// The envelope is the same in every version.
-std::string_view open_envelope(std::string_view bytes) {
+std::string_view unseal_checkpoint(std::string_view bytes) {
   if (bytes.empty()) throw Garbled("it is empty");
   if (!begins_like_checkpoint(bytes)) throw Garbled("it is not a checkpoint");
   if (bytes.size() < header_size + checksum_width) throw Garbled("it is truncated, within its header");
@@ -41,42 +68,18 @@ std::string_view open_envelope(std::string_view bytes) {
   return covered.substr(header_size);
 }
 
-Checkpoint read_payload(std::string_view payload) {
-  Checkpoint checkpoint;
-  Decoder in(payload);
-  try {
-    checkpoint.provenance.inputs = in.next_fixed(8);
-    in(checkpoint.provenance.solve, checkpoint.problem, checkpoint.state);
-    if (!in.rest().empty()) throw Garbled("more follows its end");
-    if (in.saw_nan() || checkpoint.provenance.solve < 1) throw Garbled("a number is out of range");
-    if (const auto defect = defect_of(checkpoint.problem)) throw Garbled(*defect);
-    if (const auto defect = defect_of(checkpoint.state, checkpoint.problem)) throw Garbled(*defect);
-  } catch (const Garbled& fault) {
-    throw Garbled(fmt::format("it is malformed: {}", fault.what()));
-  }
-  return checkpoint;
-}
-
-}  // namespace
-
 std::string checkpoint_bytes(const Provenance& provenance, const ConicProblem& problem, const SearchState& state) {
   Encoder out;
-  out.bytes.resize(header_size);
   out.put_fixed(provenance.inputs, 8);
   out(provenance.solve, problem, state);
-  Encoder header{std::string(checkpoint_magic)};
-  header.put_fixed(checkpoint_version, version_width);
-  header.put_fixed(out.bytes.size() - header_size, length_width);
-  out.bytes.replace(0, header_size, header.bytes);
-  out.put_fixed(checksum_of(out.bytes), checksum_width);
-  return std::move(out.bytes);
+  return seal_checkpoint(std::move(out.bytes));
 }
 
 Checkpoint parse_checkpoint(std::string_view bytes, const std::string& name) {
   try {
-    return read_payload(open_envelope(bytes));
+    return read_payload(unseal_checkpoint(bytes));
   } catch (const Garbled& fault) {
-    fail({}, "cannot resume from {}: {}", name, fault.what());
+    fail_on_file({}, "cannot resume from {}: {}", name, fault.what());
   }
 }
 

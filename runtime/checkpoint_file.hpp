@@ -26,6 +26,10 @@ std::string checkpoint_bytes(const Provenance& provenance, const ConicProblem& p
 /// Throws an `InputError` with the name and the cause, unless all of it is whole and fits together.
 Checkpoint parse_checkpoint(std::string_view bytes, const std::string& name);
 
+/// These put the envelope around the data, and take it off again.
+std::string seal_checkpoint(std::string data);
+std::string_view unseal_checkpoint(std::string_view bytes);
+
 /// Whether the bytes begin as a checkpoint of any version does.
 bool begins_like_checkpoint(std::string_view bytes);
 

@@ -15,7 +15,8 @@ void require_replaceable(const std::string& path) {
     std::string head(64, 0);
     std::ifstream file(path, std::ios::binary);
     head.resize(file.read(head.data(), std::ssize(head)).gcount());
-    if (!begins_like_checkpoint(head)) fail({}, "{} is not a checkpoint, so it will not be replaced by one", path);
+    if (!begins_like_checkpoint(head))
+      fail_on_file({}, "{} is not a checkpoint, so it will not be replaced by one", path);
   }
   const OutputFile trial(path);
 }
@@ -35,17 +36,19 @@ bool Checkpoints::begin_solve(ConicProblem& problem, std::size_t variables) {
   if (!resumed_) return false;
   const auto [inputs, solve] = resumed_->provenance;
   if (solve > current_.solve && inputs != current_.inputs)
-    fail({}, "cannot resume from {}: it is of another problem, solve {} of a run with other inputs", setup_.resume,
-         solve);
+    fail_on_file({}, "cannot resume from {}: it is of another problem, solve {} of a run with other inputs",
+                 setup_.resume, solve);
   if (solve > current_.solve || problem == resumed_->problem) return false;
   // A later solve depends on the answers to the earlier ones, which the fingerprint does not cover.
   if (solve > 1 || inputs == 0 || inputs != current_.inputs || resumed_->problem.cost.size() < variables) {
     const std::string theirs = summary(resumed_->problem);
-    throw InputError(
-        {{},
-         fmt::format("cannot resume from {}: it is of another problem", setup_.resume),
-         {{theirs == summary(problem) ? "both have the same size, but their data differ"
-                                      : fmt::format("that has {}; this has {}", theirs, summary(problem))}}});
+    const std::string difference = theirs == summary(problem)
+                                       ? "both have the same size, but their data differ"
+                                       : fmt::format("that has {}; this has {}", theirs, summary(problem));
+    throw InputError({.span = {},
+                      .message = fmt::format("cannot resume from {}: it is of another problem", setup_.resume),
+                      .notes = {{difference}},
+                      .subject = Subject::file});
   }
   problem = resumed_->problem;
   return true;

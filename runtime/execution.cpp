@@ -113,11 +113,11 @@ Session::Flow Session::execute(const Command::Output& output, Span /*span*/) {
   const std::string path = output.file ? text_of(*output.file) : "/dev/stdout";
   if (setup_.translate_only) return {};
   if (path == "/dev/stdout") {
-    setup_.console.out(text);
+    console_.out(text);
     reported_ = true;
     if (!text.empty()) mid_line_ = !text.ends_with('\n');
   } else if (path == "/dev/stderr") {
-    setup_.console.errors(text);
+    console_.errors(text);
   } else {
     files_.write(path, text, output.append, output.file.value().span);
   }
@@ -128,20 +128,18 @@ void Session::write_problem(const Formula& name) {
   if (setup_.translate_only) return;
   const Instance expanded = instance();
   write_problem_file(formulate(expanded, options().for_a_file()).problem, labels_of(expanded), text_of(name),
-                     setup_.console.out, name.span);
+                     console_.out, name.span);
 }
 
 void Session::set_option(const Command::Option::Setting& setting) {
   const syntax::Name& name = setting.name;
   const OptionSpec* spec = find_option(name.text);
   if (spec == nullptr) {
-    std::vector<std::string> names;
-    for (const OptionSpec& known : option_table()) names.emplace_back(known.name);
     if (ignored_options_.insert(name.text).second)
       warn(name.span, fmt::format("`{}` is not an option of Conifer, and is ignored{}", name.text,
-                                  did_you_mean(name.text, names)));
+                                  did_you_mean(name.text, option_names())));
   } else if (!setting.value) {
-    if (!setup_.translate_only) setup_.console.out(fmt::format("option {} {};\n", spec->name, spec->get(options())));
+    if (!setup_.translate_only) console_.out(fmt::format("option {} {};\n", spec->name, spec->get(options())));
   } else if (const auto objection = spec->set(options_, text_of(*setting.value))) {
     fail(setting.value->span, "`{}` {}", name.text, *objection);
   } else if (spec->name == "seed") {
@@ -176,7 +174,7 @@ Session::Flow Session::execute(const Command::Directive& directive, Span span) {
     case Do::write_problem: write_problem(directive.argument.value()); break;
     case Do::why:
       if (!answer_) fail(span, "`why` explains the last solve, and there has been none");
-      setup_.console.out(why(*answer_, sources_, {options(), setup_.console, setup_.interrupt}));
+      console_.out(why(*answer_, sources_, {options(), console_, {setup_.means.interrupt}}));
       reported_ = true;
       break;
     case Do::reset_options: options_ = {}; break;

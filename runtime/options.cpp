@@ -138,6 +138,12 @@ std::span<const OptionSpec> option_table() {
   return table;
 }
 
+std::vector<std::string> option_names() {
+  std::vector<std::string> names;
+  for (const OptionSpec& spec : option_table()) names.emplace_back(spec.name);
+  return names;
+}
+
 const OptionSpec* find_option(std::string_view name) {
   // AMPL's names for the same things.
   if (name == "relax_integrality") name = "relax";

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "backend/settings.hpp"
 #include "dcp/discrete/settings.hpp"
@@ -29,9 +30,12 @@ struct OptionSpec {
   std::function<std::string(const Options&)> get;
 
   [[nodiscard]] std::string flag() const;
+  /// For help, which should read the same on every machine.
+  [[nodiscard]] std::string default_text() const { return name == "threads" ? "all cores" : get({}); }
 };
 
 std::span<const OptionSpec> option_table();
+std::vector<std::string> option_names();
 const OptionSpec* find_option(std::string_view name);
 
 }  // namespace conifer

@@ -78,7 +78,7 @@ void OutputFile::commit() {
 }
 
 void OutputFile::fail_with(int error) const {
-  fail(request_, "cannot write {}: {}", path_.string(), std::generic_category().message(error));
+  fail_on_file(request_, "cannot write {}: {}", path_.string(), std::generic_category().message(error));
 }
 
 }  // namespace conifer

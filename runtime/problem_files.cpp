@@ -40,11 +40,11 @@ void write_problem_file(const ConicProblem& problem, const Labels& labels, const
   if (path == "-") return write_cbf(problem, labels, out);
   const Format* format = find_format(path);
   if (format == nullptr)
-    fail(request, "cannot tell the format of {}: its name must end in .cbf, .mps or .lp, and then perhaps in .gz",
-         path);
+    fail_on_file(request,
+                 "cannot tell the format of {}: its name must end in .cbf, .mps or .lp, and then perhaps in .gz", path);
   if (!format->has_cones && !problem.cones.empty())
-    fail(request, "{} files hold linear problems, but this one has a {} cone; write a .cbf file", format->ending,
-         name_of(problem.cones[0].kind));
+    fail_on_file(request, "{} files hold linear problems, but this one has a {} cone; write a .cbf file",
+                 format->ending, name_of(problem.cones[0].kind));
   OutputFile file(path, request);
   format->write(problem, labels, [&](std::string_view text) { file.write(text); });
   file.commit();

@@ -131,18 +131,19 @@ void append_model(Script& script, const SourceFile& file) {
   move_to(script.statements, statements.begin(), ends_file ? section : statements.end());
 }
 
+void append_data(Script& script, const SourceFile& file) {
+  syntax::Block data = parse(file, Mode::data);
+  std::erase_if(
+      data, [](const Statement& s) { return s.directive(Do::data) != nullptr && !s.directive(Do::data)->argument; });
+  move_to(script.data, data.begin(), data.end());
+}
+
 Script read_script(Sources& sources, std::span<const std::string> paths) {
   Script script;
   ErrorList errors;
   for (const std::string& path : paths) {
-    errors.attempt([&] {
-      if (!lower_case(path).ends_with(".dat")) return append_model(script, sources.load(path));
-      syntax::Block data = parse(sources.load(path), Mode::data);
-      std::erase_if(data, [](const Statement& s) {
-        return s.directive(Do::data) != nullptr && !s.directive(Do::data)->argument;
-      });
-      move_to(script.data, data.begin(), data.end());
-    });
+    const auto append = lower_case(path).ends_with(".dat") ? append_data : append_model;
+    errors.attempt([&] { append(script, sources.load(path)); });
   }
   errors.throw_if_any();
   return script;

@@ -20,8 +20,9 @@ struct Script {
 /// Throws the syntax errors of all files at once.
 Script read_script(Sources& sources, std::span<const std::string> paths);
 
-/// Adds a model's text to a script.
+/// These add the text of a model, and of a data file, to a script.
 void append_model(Script& script, const SourceFile& file);
+void append_data(Script& script, const SourceFile& file);
 
 /// Resolves a script without running it, so that a misspelt name after a long solve is found before the solve, and one
 /// run reports them all. It follows included files as far as their names are known.

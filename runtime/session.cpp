@@ -35,8 +35,15 @@ Session::State::State(const Sources& sources, std::int64_t seed) : model(sources
   model.random.seed(seed);
 }
 
-Session::Session(Sources& sources, SessionSetup setup)
-    : sources_(sources), setup_(std::move(setup)), state_(std::make_shared<State>(sources, options().seed)) {}
+Session::Session(Sources& sources, const Console& console)
+    : sources_(sources), console_(console), state_(std::make_shared<State>(sources, options().seed)) {}
+
+void Session::configure(SessionSetup setup) {
+  setup_ = std::move(setup);
+  clock_ = Budget(infinity);
+  if (std::ranges::any_of(setup_.flags, [](const auto& flag) { return flag.first->name == "seed"; }))
+    state_->model.random.seed(options().seed);
+}
 
 Options Session::options() const {
   Options merged = options_;
@@ -48,7 +55,7 @@ Options Session::options() const {
 }
 
 void Session::warn(Span span, std::string message) const {
-  setup_.console.errors(render({span, std::move(message), {}, Severity::warning}, sources_, setup_.console.colour));
+  console_.errors(render({span, std::move(message), {}, Severity::warning}, sources_, console_.colour));
 }
 
 /// A file that ends inside a data statement may have been cut short.
@@ -65,20 +72,68 @@ void Session::wait_for_declarations(syntax::Block data) {
   std::move(data.begin(), data.end(), std::back_inserter(waiting_data_));
 }
 
-void Session::run(Script script) {
+void Session::open(Script script) {
   check_names(sources_, atom_functions(), script.statements);
   wait_for_declarations(std::move(script.data));
-  const Flow flow = run_statements(script.statements);
+  script_ = std::move(script.statements);
+  note_table_commands(script_);
+  warn_if_unterminated(script_);
+}
+
+Session::Flow Session::run_script(std::size_t end) {
+  Flow flow = run_statements(script_, next_, end);
+  // A translation stops before a solve, which a later run may yet do.
+  if (flow.kind == Flow::Kind::stop && !setup_.translate_only) next_ = script_.size();
+  return flow;
+}
+
+std::shared_ptr<const Answer> Session::run() {
+  const std::shared_ptr<const Answer> earlier = answer_;
+  const Flow flow = run_script(script_.size());
   if (flow.kind != Flow::Kind::stop) load_waiting_data(true);
-  if (!answer_ && (flow.kind != Flow::Kind::stop || interrupted())) solve();
+  if (answer_ == earlier && (flow.kind != Flow::Kind::stop || interrupted())) solve();
   files_.flush();
+  return answer_ == earlier ? nullptr : answer_;
+}
+
+void Session::run_declarations() {
+  const auto is_declaration = [](const Statement& statement) {
+    return std::holds_alternative<syntax::Declaration>(statement.form) ||
+           std::holds_alternative<syntax::Check>(statement.form) ||
+           std::holds_alternative<syntax::Data>(statement.form) ||
+           std::holds_alternative<syntax::Table>(statement.form) ||
+           std::holds_alternative<syntax::Option>(statement.form) || statement.directive(Do::data) != nullptr ||
+           statement.directive(Do::model) != nullptr || statement.directive(Do::include) != nullptr;
+  };
+  while (next_ < script_.size() && is_declaration(script_[next_])) run_script(next_ + 1);
+  load_waiting_data(false);
+}
+
+Model& Session::model_with(const std::string& name) {
+  run_declarations();
+  const auto declaration = std::find_if(script_.begin() + static_cast<std::ptrdiff_t>(next_), script_.end(),
+                                        [&](const Statement& statement) {
+                                          const auto* own = std::get_if<syntax::Declaration>(&statement.form);
+                                          return own != nullptr && own->name.text == name;
+                                        });
+  if (state_->model.find(name) == nullptr && declaration != script_.end()) {
+    run_script(declaration - script_.begin());
+    run_declarations();
+  }
+  return state_->model;
 }
 
 Session::Flow Session::run_statements(const syntax::Block& statements) {
   note_table_commands(statements);
   warn_if_unterminated(statements);
+  std::size_t next = 0;
+  return run_statements(statements, next, statements.size());
+}
+
+Session::Flow Session::run_statements(const syntax::Block& statements, std::size_t& next, std::size_t end) {
   ErrorList errors;
-  for (const Statement& statement : statements) {
+  for (; next < end; ++next) {
+    const Statement& statement = statements[next];
     // Faults in consecutive data statements are reported together.
     if (const auto* data = std::get_if<syntax::Data>(&statement.form)) {
       errors.attempt([&] { load_data(state_->model, *data, statement.span); });
@@ -205,11 +260,11 @@ Session::Flow Session::solve() {
   if (setup_.translate_only) return {Flow::Kind::stop};
   Instance expanded = instance();
   const bool has_problem = expanded.variable_count() > 0 || !expanded.rows.empty() || !expanded.objective_name.empty();
-  SolveContext context{options(),    setup_.console,    setup_.interrupt, std::exchange(setup_.start, {}),
-                       setup_.ranks, setup_.checkpoints};
+  SolveContext context{options(), console_, setup_.means, std::exchange(setup_.start, {})};
   context.options.quiet = context.options.quiet || !has_problem;
-  const Answer& answer =
-      answer_.emplace(solve_instance(std::move(expanded), starting_point(state_->evaluator), context));
+  answer_ =
+      std::make_shared<const Answer>(solve_instance(std::move(expanded), starting_point(state_->evaluator), context));
+  const Answer& answer = *answer_;
   const Solution& solution = answer.solution;
   const std::string line = status_line(answer, static_cast<int>(context.options.display_precision));
   auto [result, number] = ampl_result(solution.status);
@@ -217,7 +272,7 @@ Session::Flow Session::solve() {
   store_solution(state_->evaluator, solution.x, solution.reduced_costs, solution.row_duals, answer.node_values);
   state_->solved = true;
   reported_ = false;
-  if (has_problem) setup_.console.out(std::exchange(mid_line_, false) ? "\n" + line : line);
+  if (has_problem) console_.out(std::exchange(mid_line_, false) ? "\n" + line : line);
   return {solution.status == Status::interrupted ? Flow::Kind::stop : Flow::Kind::next};
 }
 

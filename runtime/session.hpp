@@ -17,26 +17,33 @@
 
 namespace conifer {
 
-/// What the command line decides for a whole run.
+/// What the caller decides for one run.
 struct SessionSetup {
-  Console console;
-  /// Options by name. They win over `option` statements, and their time limit counts from the start of the session.
-  std::vector<std::pair<const OptionSpec*, std::string>> flags;
-  const std::atomic<bool>* interrupt = nullptr;
+  /// Options by name. They win over `option` statements, and their time limit counts from the start of the run.
+  std::vector<std::pair<const OptionSpec*, std::string>> flags = {};
+  SolveMeans means = {};
   /// Run only up to the first `solve`, print nothing and write no files.
   bool translate_only = false;
   StartValues start = {};  ///< For the first solve.
-  Transport* ranks = nullptr;
-  Checkpoints* checkpoints = nullptr;
 };
 
 /// Runs statements against one model.
 class Session {
  public:
-  Session(Sources& sources, SessionSetup setup);
+  Session(Sources& sources, const Console& console);
 
-  /// Runs a script. One that has no `solve` is solved at its end.
-  void run(Script script);
+  /// Begins a run.
+  void configure(SessionSetup setup);
+  [[nodiscard]] SessionSetup& setup() { return setup_; }
+
+  /// Takes a script, and checks its names. The next three run it, each from where the last ended or failed.
+  void open(Script script);
+  /// Runs all that is left, and then solves if that did not. Returns the last answer, unless it quit before any.
+  std::shared_ptr<const Answer> run();
+  /// Runs up to the next command.
+  void run_declarations();
+  /// Runs up to the declaration of a name, so that it can be given data.
+  Model& model_with(const std::string& name);
 
   /// For a session that goes on: runs a script without that last solve, or one statement, which changes nothing if it
   /// fails. These return false after `quit`.
@@ -47,7 +54,6 @@ class Session {
 
   /// The model as it stands, expanded, once its checks have passed.
   Instance instance();
-  [[nodiscard]] const std::optional<Answer>& answer() const { return answer_; }
   /// Whether the script printed anything after its last solve.
   [[nodiscard]] bool reported() const { return reported_; }
   [[nodiscard]] Options options() const;
@@ -70,7 +76,10 @@ class Session {
   };
 
   // session.cpp
+  Flow run_script(std::size_t end);
   Flow run_statements(const syntax::Block& statements);
+  /// Moves `next` past each statement that has had its effect.
+  Flow run_statements(const syntax::Block& statements, std::size_t& next, std::size_t end);
   Flow run_statement(const syntax::Statement& statement);
   void warn_if_unterminated(const syntax::Block& statements) const;
   void wait_for_declarations(syntax::Block data);
@@ -80,7 +89,7 @@ class Session {
   void note_table_commands(const syntax::Block& statements);
   Flow solve();
   void warn(Span span, std::string message) const;
-  [[nodiscard]] bool interrupted() const { return setup_.interrupt != nullptr && *setup_.interrupt; }
+  [[nodiscard]] bool interrupted() const { return setup_.means.interrupt != nullptr && *setup_.means.interrupt; }
 
   // interaction.cpp
   void require_convex_if_complete(const std::string& name);
@@ -103,17 +112,20 @@ class Session {
   std::string text_of(const Formula& formula);
 
   Sources& sources_;
+  const Console& console_;
   SessionSetup setup_;
   Budget clock_{infinity};
   Options options_;
   std::shared_ptr<State> state_;
+  syntax::Block script_;
+  std::size_t next_ = 0;  ///< Of the script.
   std::deque<syntax::Statement> waiting_data_;
   std::vector<std::filesystem::path> includes_;
   std::set<std::string> ignored_options_;
   std::set<std::string> commanded_tables_;  ///< Named in `read table` or `write table`, so they wait for it.
   Redirections files_;
   int open_commands_ = 0;
-  std::optional<Answer> answer_;
+  std::shared_ptr<const Answer> answer_;
   bool reported_ = false;
   bool mid_line_ = false;  ///< The script has printed part of a line.
 };

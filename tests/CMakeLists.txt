@@ -2,26 +2,44 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "/tests/(bench|fuzz|install)/")
+list(FILTER sources EXCLUDE REGEX "/(replay|fuzzer|readers|portfolio).cpp$")
 add_executable(conifer_tests ${sources})
-target_link_libraries(conifer_tests PRIVATE conifer_runtime nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
-target_compile_definitions(conifer_tests PRIVATE CONIFER_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
-                                                 CONIFER_PROGRAM="$<TARGET_FILE:conifer>")
+target_link_libraries(conifer_tests PRIVATE conifer_cli conifer_readers nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
+target_compile_definitions(conifer_tests PRIVATE CONIFER_PROGRAM="$<TARGET_FILE:conifer>" CONIFER_GENERATED="${generated}")
+if(CONIFER_MPI AND MPI_FOUND)
+  target_compile_definitions(conifer_tests PRIVATE CONIFER_MPIRUN="${MPIEXEC_EXECUTABLE}")
+endif()
 # The tests only call the library, so optimising them would just slow the build.
 target_compile_options(conifer_tests PRIVATE -O0)
 target_precompile_headers(conifer_tests PRIVATE <gtest/gtest.h> <fmt/format.h> <algorithm> <filesystem> <functional> <random>)
-add_dependencies(conifer_tests conifer)
+add_dependencies(conifer_tests conifer conifer_generated)
 gtest_discover_tests(conifer_tests DISCOVERY_MODE PRE_TEST)
-
-if(CONIFER_MPI AND MPI_FOUND)
-  set_property(SOURCE runtime/ranks_test.cpp PROPERTY COMPILE_DEFINITIONS CONIFER_MPIRUN="${MPIEXEC_EXECUTABLE}")
-endif()
 
 add_executable(conifer_replay bench/replay.cpp)
 target_link_libraries(conifer_replay PRIVATE conifer_runtime)
 
-# These need the peer solvers, which `./run python` installs.
-add_test(NAME peers WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND sh -c
-  "test -f build/venv/requirements.txt || (echo 'skipped: run ./run python -V once to install Clarabel' && false) || exit 77
-   CONIFER='$<TARGET_FILE:conifer>' build/venv/bin/python -B -m pytest -q tests/peers")
-set_tests_properties(peers PROPERTIES SKIP_RETURN_CODE 77)
+add_library(conifer_readers STATIC fuzz/readers.cpp)
+target_link_libraries(conifer_readers PUBLIC conifer_api)
+target_compile_definitions(conifer_readers PUBLIC CONIFER_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+# Only the `fuzz` preset can link this.
+add_executable(conifer_fuzzer EXCLUDE_FROM_ALL fuzz/fuzzer.cpp)
+target_link_libraries(conifer_fuzzer PRIVATE conifer_readers)
+target_link_options(conifer_fuzzer PRIVATE -fsanitize=fuzzer)
+
+# The manual's program, against the shared library. tests/install/run builds it outside the checkout.
+add_executable(conifer_example install/portfolio.cpp)
+target_link_libraries(conifer_example PRIVATE Conifer::conifer)
+add_test(NAME example COMMAND conifer_example ${PROJECT_SOURCE_DIR}/models/portfolio.mod)
+set_tests_properties(example PROPERTIES PASS_REGULAR_EXPRESSION "^optimal 0.07824")
+
+# These need the packages that `./run python` installs.
+foreach(suite peers python)
+  add_test(NAME ${suite} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND sh -c
+    "test -f build/venv/requirements.txt || (echo 'skipped: run ./run python -V once to install the peers' && false) || exit 77
+     export CONIFER='$<TARGET_FILE:conifer>' PYTHONPATH='${PROJECT_BINARY_DIR}/runtime/python'
+     build/venv/bin/python -B -m pytest -q tests/${suite}")
+  set_tests_properties(${suite} PROPERTIES SKIP_RETURN_CODE 77)
+endforeach()
+if(NOT CONIFER_PYTHON)
+  set_tests_properties(python PROPERTIES DISABLED ON)
+endif()

@@ -3,6 +3,8 @@
 #include <csetjmp>
 #include <string>
 
+#include "backend/lp/linear_program.hpp"
+
 namespace conifer {
 namespace {
 
@@ -26,6 +28,8 @@ Environment& environment() {
 }
 
 }  // namespace
+
+const char* glpk_version() { return glp_version(); }
 
 void GlpkProblem::run_guarded(void (*body)(const void*), const void* argument) {
   Environment& state = environment();

@@ -11,6 +11,8 @@ namespace conifer {
 
 class GlpkProblem;
 
+const char* glpk_version();
+
 /// `lower <= entries · x <= upper`, with sorted entries and finite coefficients.
 struct LpRow {
   std::vector<Entry> entries;

@@ -54,7 +54,7 @@ class ThreadTransport final : public Transport {
   Transport* ranks_;
 };
 
-/// How long to sleep between two looks at a transport that cannot wake a thread.
-inline constexpr double polling_pause = 5e-4;
+/// How long to sleep between two looks at a transport that cannot wake a thread. Each look interrupts a worker.
+inline constexpr double polling_pause = 2e-3;
 
 }  // namespace conifer

@@ -91,13 +91,14 @@ Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incu
 void serve(Transport& coordinator) {
   std::optional<ThreadTransport> local;
   std::future<void> worker;
-  for (;;) {
+  for (double patience = 0;;) {
     // Once the worker has ended, all its letters are there.
     const bool has_ended = worker.valid() && worker.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
-    while (std::optional<Letter> reply = worker.valid() ? local->receive(0) : std::nullopt)
-      coordinator.send(0, std::move(reply->bytes));
-    if (has_ended) worker = {};
-    std::optional<Letter> order = coordinator.receive(worker.valid() ? polling_pause : 1);
+    std::optional<Letter> reply = worker.valid() ? local->receive(patience) : std::nullopt;
+    if (reply) coordinator.send(0, std::move(reply->bytes));
+    if (has_ended && !reply) worker = {};
+    std::optional<Letter> order = coordinator.receive(worker.valid() ? 0 : 1);
+    patience = order ? 0 : polling_pause;
     if (!order) continue;
     if (order->bytes.empty()) return;
     if (is_order<Briefing>(order->bytes)) {

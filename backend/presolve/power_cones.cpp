@@ -51,4 +51,21 @@ ConicProblem split_power_cones(ConicProblem problem) {
   return problem;
 }
 
+/// Splitting a problem whose members are its variables shows where each member goes.
+std::vector<double> duals_before_split(const ConicProblem& problem, Point split_duals) {
+  ConicProblem tracer;
+  for (const Cone& cone : problem.cones) {
+    std::vector<Affine> members(cone.size);
+    for (Affine& member : members) member = Affine::variable(tracer.add_variable());
+    tracer.add_cone(cone.kind, std::move(members), cone.weights);
+  }
+  tracer = split_power_cones(std::move(tracer));
+  std::vector<double> duals(tracer.variable_count());
+  for (int k = 0; k < tracer.members.size(); ++k) {
+    for (const auto [member, factor] : tracer.members[k]) duals[member] += factor * split_duals[k];
+  }
+  duals.resize(problem.members.size());
+  return duals;
+}
+
 }  // namespace conifer

@@ -9,4 +9,7 @@ namespace conifer {
 /// follow them.
 ConicProblem split_power_cones(ConicProblem problem);
 
+/// From multipliers of the members of the split problem to those of the problem's own.
+std::vector<double> duals_before_split(const ConicProblem& problem, Point split_duals);
+
 }  // namespace conifer

@@ -73,6 +73,7 @@ bool Incumbent::offer(Point point, double tolerance) {
     viewed_.assign(point.begin(), point.begin() + transformed_->variable_count());
     snap(*transformed_, viewed_);
     update_cutoff();
+    if (hooks_->improved) hooks_->improved(solution(Status::interrupted, -infinity));
   }
   return true;
 }

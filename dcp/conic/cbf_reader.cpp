@@ -26,6 +26,7 @@ struct Segment {
   std::vector<double> weights;
   double lower = -infinity;
   double upper = infinity;
+  std::size_t line = 0;
 };
 
 struct Matrix {
@@ -168,6 +169,7 @@ class CbfReader {
       if (weights.empty() || std::isinf(sum)) in_.fail(0, "a power cone needs weights with a finite, positive sum");
       // Weights that already sum to 1 are left to the last bit.
       for (double& weight : weights) weight /= std::abs(sum - 1) < 1e-14 ? 1 : sum;
+      if (!std::isnormal(std::ranges::min(weights))) in_.fail(0, "a weight is too small beside the others");
     }
     if (missing != 0) in_.fail_at(header, "the lengths of the vectors do not add up to this number of weights");
   }
@@ -202,6 +204,7 @@ class CbfReader {
   Segment read_segment() {
     const std::string_view name = in_.text(0);
     Segment segment;
+    segment.line = in_.line_number();
     segment.size = in_.index(1, largest_count, "size");
     if (name == "L+" || name == "L=") segment.lower = 0;
     if (name == "L-" || name == "L=") segment.upper = 0;
@@ -234,6 +237,12 @@ class CbfReader {
   void add_cone(const Segment& segment, std::vector<Affine> x) {
     if (segment.dual && segment.cone == ConeKind::exponential) x = {x[0], -x[2], x[2] - x[1]};
     for (std::size_t k = 0; segment.dual && k < segment.weights.size(); ++k) x[k] = (1 / segment.weights[k]) * x[k];
+    // Two terms of one variable are yet to be added up.
+    const auto is_huge = [](double value) { return std::isinf(2 * value); };
+    for (const Affine& member : x) {
+      if (segment.dual && (is_huge(member.constant) || std::ranges::any_of(member.terms, is_huge, &Entry::value)))
+        in_.fail_at(segment.line, "the numbers in this dual cone are too large");
+    }
     file_.problem.add_cone(segment.cone.value(), std::move(x), segment.weights);
   }
 

@@ -106,9 +106,12 @@ class CbfWriter {
         matrices_.push_back(&cone);
         continue;
       }
-      rows_.add_cone(cone_name(cone), cone.size);
+      // The format, or its other readers, want at least one member under the norm.
+      const bool lacks_a_norm = cone.bounds_a_norm() && cone.size == cone.heads();
+      rows_.add_cone(cone_name(cone), cone.size + (lacks_a_norm ? 1 : 0));
       for (int k = cone.first; k < cone.first + cone.size; ++k)
         add_body(problem_.members[k], problem_.member_constant[k]);
+      if (lacks_a_norm) add_body({}, 0);
     }
   }
 

@@ -21,7 +21,7 @@ bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\v' || c == '\f' |
 }  // namespace
 
 LineReader::LineReader(const std::string& path, char comment)
-    : path_(path), comment_(comment), file_(gzopen(path.c_str(), "rb"), gzclose) {
+    : path_(path), comment_(comment), file_(gzopen(path.c_str(), "rbe"), gzclose) {
   if (!file_) fail(0, "cannot read this file: " + std::generic_category().message(errno));
 }
 

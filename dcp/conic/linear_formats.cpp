@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cctype>
 #include <cmath>
+#include <locale>
 #include <unordered_set>
 #include <utility>
 
@@ -20,12 +21,11 @@ class SafeNames {
     constexpr std::size_t longest = 200;
     name.resize(std::min(name.size(), longest));
     for (char& c : name) {
-      const bool allowed =
-          std::isalnum(static_cast<unsigned char>(c)) != 0 || c == ',' || c == '.' || c == '(' || c == ')';
+      const bool allowed = std::isalnum(c, std::locale::classic()) || c == ',' || c == '.' || c == '(' || c == ')';
       c = c == '[' ? '(' : c == ']' ? ')' : allowed ? c : '_';
     }
     if (name.empty()) name = fmt::format("{}{}", prefix, index);
-    if (is_lp_keyword(name) || std::isalpha(static_cast<unsigned char>(name[0])) == 0) name.insert(0, "_");
+    if (is_lp_keyword(name) || !std::isalpha(name[0], std::locale::classic())) name.insert(0, "_");
     while (!taken_.insert(name).second) name += fmt::format("_{}", index);
     return name;
   }

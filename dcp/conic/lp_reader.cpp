@@ -5,6 +5,7 @@
 #include <cctype>
 #include <charconv>
 #include <cmath>
+#include <locale>
 #include <optional>
 #include <utility>
 
@@ -17,7 +18,8 @@ enum class Section { minimize, maximize, constraints, bounds, generals, binaries
 
 std::string lowered(std::string_view word) {
   std::string text(word);
-  std::transform(text.begin(), text.end(), text.begin(), [](unsigned char c) { return std::tolower(c); });
+  std::transform(text.begin(), text.end(), text.begin(),
+                 [](char c) { return std::tolower(c, std::locale::classic()); });
   return text;
 }
 
@@ -77,7 +79,7 @@ class LpReader {
       if (!in_.next()) fail("the file ends without End");
       std::vector<std::string_view> tokens;
       for (std::string_view rest = in_.line().substr(0, in_.line().find('\\')); !rest.empty();) {
-        const bool blank = std::isspace(static_cast<unsigned char>(rest[0])) != 0;
+        const bool blank = std::isspace(rest[0], std::locale::classic());
         if (!blank) tokens.push_back(rest.substr(0, token_size(rest)));
         rest.remove_prefix(blank ? 1 : tokens.back().size());
       }

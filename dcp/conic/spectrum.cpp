@@ -16,11 +16,14 @@ Eigen::MatrixXd from_triangle(Point triangle, int order) {
   return matrix;
 }
 
+/// Eigen reads past the end of an empty matrix.
+bool is_decomposable(const Eigen::MatrixXd& matrix) { return matrix.size() > 0 && matrix.allFinite(); }
+
 std::vector<double> eigenvalues_of(const Eigen::MatrixXd& matrix) {
   std::vector<double> values(matrix.rows(), std::nan(""));
-  if (matrix.allFinite())
-    Eigen::VectorXd::Map(values.data(), matrix.rows()) =
-        Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd>(matrix, Eigen::EigenvaluesOnly).eigenvalues();
+  if (!is_decomposable(matrix)) return values;
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix, Eigen::EigenvaluesOnly);
+  if (solver.info() == Eigen::Success) Eigen::VectorXd::Map(values.data(), matrix.rows()) = solver.eigenvalues();
   return values;
 }
 
@@ -32,8 +35,9 @@ std::vector<double> symmetric_eigenvalues(Point triangle, int order) {
 
 std::vector<Eigenpair> symmetric_eigenpairs(Point triangle, int order) {
   const Eigen::MatrixXd matrix = from_triangle(triangle, order);
-  if (!matrix.allFinite()) return {};
+  if (!is_decomposable(matrix)) return {};
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
+  if (solver.info() != Eigen::Success) return {};
   std::vector<Eigenpair> pairs;
   for (int k = 0; k < order; ++k) {
     const double* column = solver.eigenvectors().col(k).data();

@@ -180,7 +180,7 @@ void compare_team_sizes(const std::string& path, double latency) {
 int main(int argc, char** argv) {
   try {
     if (argc < 2 || !conifer::is_problem_file(argv[1])) throw std::runtime_error("give a .cbf, .mps or .lp file");
-    conifer::compare_team_sizes(argv[1], argc > 2 ? std::stod(argv[2]) : 5e-4);
+    conifer::compare_team_sizes(argv[1], argc > 2 ? std::stod(argv[2]) : conifer::polling_pause / 2);
     return 0;
   } catch (const std::exception& error) {
     std::fprintf(stderr, "conifer_replay: %s\n", error.what());

@@ -22,6 +22,18 @@ Exit check(const std::string& text) {
   return conifer({"check", "p.cbf"});
 }
 
+TEST(Cbf, AWrittenConeHasAMemberUnderItsNorm) {
+  const Folder folder;
+  write("p.cbf", replaced(disc, "3 1\nQ 3", "3 2\nQ 1\nQR 2"));
+  EXPECT_TRUE(contains(conifer({"compile", "p.cbf", "-o", "-"}).out, "\nQ 2\nQR 3\n"));
+}
+
+TEST(Cbf, NumbersThatWouldOverflowInAConeAreRefused) {
+  const std::string head = "VER\n3\nPOW*CONES\n1 2\n2\n1e-200\n1\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\nCON\n3 1\n@0:POW* 3\n";
+  EXPECT_TRUE(refused(check(head + "ACOORD\n1\n0 0 1e200\n"), "p.cbf:15:1: error: the numbers in this dual cone"));
+  EXPECT_TRUE(refused(check(replaced(head, "1e-200\n1", "1e-200\n1e200")), "a weight is too small"));
+}
+
 TEST(Cbf, SolvesAFileAndReportsXInItsOrder) {
   const Folder folder;
   write("p.cbf", disc);

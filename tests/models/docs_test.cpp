@@ -61,5 +61,10 @@ TEST(Docs, ExamplesRunAsShown) {
   EXPECT_GE(examples, 2);
 }
 
+TEST(Docs, TheLibrarysExampleIsTheProgramThatIsBuilt) {
+  EXPECT_EQ(fences_of(read(project_file("docs/library.md"))).at(1).text,
+            read(project_file("tests/install/portfolio.cpp")));
+}
+
 }  // namespace
 }  // namespace conifer::test

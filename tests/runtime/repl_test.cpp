@@ -1,7 +1,7 @@
 // The REPL through a pipe.
 
 #include "grammar/parser.hpp"
-#include "runtime/help.hpp"
+#include "runtime/cli/help.hpp"
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {

@@ -9,7 +9,7 @@
 #include <nlohmann/json.hpp>
 #include <sstream>
 
-#include "runtime/command_line.hpp"
+#include "runtime/cli/command_line.hpp"
 
 namespace conifer::test {
 

@@ -1,13 +1,14 @@
-#include "runtime/repl.hpp"
+#include "runtime/cli/repl.hpp"
 
 #include <unistd.h>
 
 #include <iostream>
 #include <utility>
 
+#include "conifer/model.hpp"
 #include "grammar/lexical.hpp"
-#include "runtime/help.hpp"
-#include "runtime/line_editor.hpp"
+#include "runtime/cli/help.hpp"
+#include "runtime/cli/line_editor.hpp"
 
 namespace conifer {
 namespace {
@@ -58,7 +59,7 @@ class Repl {
   }
 
   bool run(std::span<const std::string> files) {
-    if (editor_) console_.out("Conifer " CONIFER_VERSION ". Type `help` for help, and `quit` to leave.\n");
+    if (editor_) console_.out("Conifer " + api::version() + ". Type `help` for help, and `quit` to leave.\n");
     guarded([&] { done_ = !session_.load(read_script(sources_, files)); });
     while (!done_) {
       interrupt_ = false;

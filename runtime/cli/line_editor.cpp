@@ -1,4 +1,4 @@
-#include "runtime/line_editor.hpp"
+#include "runtime/cli/line_editor.hpp"
 
 #include <poll.h>
 #include <unistd.h>
@@ -23,11 +23,16 @@ std::vector<std::string> completions;
 
 }  // namespace
 
+const char* readline_version() { return rl_library_version; }
+
 LineEditor::LineEditor(Words words, const std::atomic<bool>& interrupt)
     : words_(std::move(words)), interrupt_(interrupt) {
   active_editor = this;
   rl_readline_name = "conifer";
   rl_catch_signals = 0;
+  // Otherwise it misses a change of the window's size between keys, and sets variables while other threads may run.
+  rl_persistent_signal_handlers = 1;
+  rl_change_environment = 0;
   rl_completer_word_break_characters = " \t\n\"'<>=;,:&{}()[]+*^";
   rl_attempted_completion_function = complete;
   // NOLINTNEXTLINE(concurrency-mt-unsafe): nothing sets the environment.

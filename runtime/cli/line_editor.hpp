@@ -32,4 +32,6 @@ class LineEditor {
   bool has_line_ = false;
 };
 
+const char* readline_version();
+
 }  // namespace conifer

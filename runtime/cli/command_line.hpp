@@ -6,7 +6,16 @@
 #include "runtime/console.hpp"
 #include "runtime/host.hpp"
 
+namespace CLI {
+class App;
+}  // namespace CLI
+
 namespace conifer {
+
+struct Request;
+
+/// The commands and flags, for parsing, and for the man page and the completions.
+void define_command_line(CLI::App& app, Request& request);
 
 /// The `conifer` program: takes its arguments without its own name, and returns its exit code.
 int run_command_line(std::vector<std::string> arguments, const Console& console, const Host& host = {});

@@ -3,7 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "runtime/session.hpp"
+#include "conifer/options.hpp"
+#include "runtime/console.hpp"
+#include "runtime/host.hpp"
 
 namespace conifer {
 
@@ -12,12 +14,9 @@ struct Request {
   enum class Action { solve, check, compile, repl };
   Action action = Action::repl;
   std::vector<std::string> files;
-  std::vector<std::pair<const OptionSpec*, std::string>> flags;
+  api::Options options;
   std::string json;  ///< Of `solve`.
   std::string solution;
-  std::string start;
-  std::string checkpoint;
-  std::string resume;
   std::string report;
   bool why = false;
   std::string output;    ///< Of `compile`.

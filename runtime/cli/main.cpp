@@ -11,9 +11,9 @@
 
 #include "backend/parallel/team.hpp"
 #include "grammar/diagnostic.hpp"
-#include "runtime/actions.hpp"
-#include "runtime/command_line.hpp"
-#include "runtime/mpi_ranks.hpp"
+#include "runtime/cli/actions.hpp"
+#include "runtime/cli/command_line.hpp"
+#include "runtime/cli/mpi_ranks.hpp"
 
 namespace {
 

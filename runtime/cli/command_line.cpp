@@ -1,10 +1,17 @@
-#include "runtime/command_line.hpp"
+#include "runtime/cli/command_line.hpp"
+
+#include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
 #include <sstream>
 
-#include "runtime/actions.hpp"
+#include "conifer/model.hpp"
+#include "grammar/diagnostic.hpp"
+#include "runtime/cli/actions.hpp"
+#include "runtime/cli/line_editor.hpp"
+#include "runtime/options.hpp"
+#include "versions.hpp"
 
 namespace conifer {
 namespace {
@@ -13,14 +20,15 @@ void add_option(CLI::App& command, const OptionSpec& spec, Request& request) {
   const auto record = [&](const std::string& value) {
     Options trial;
     if (const auto objection = spec.set(trial, value)) throw CLI::ValidationError(spec.flag() + " " + *objection);
-    request.flags.emplace_back(&spec, value);
+    request.options.set(std::string(spec.name), value);
   };
   if (spec.argument.empty()) {
     command.add_flag_callback(
         spec.flag(), [record] { record("1"); }, std::string(spec.help));
   } else {
     command
-        .add_option_function<std::string>(spec.flag(), record, fmt::format("{} (default: {})", spec.help, spec.get({})))
+        .add_option_function<std::string>(spec.flag(), record,
+                                          fmt::format("{} (default: {})", spec.help, spec.default_text()))
         ->option_text(spec.argument)
         ->take_last();
   }
@@ -37,12 +45,16 @@ CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& 
   return command;
 }
 
+std::string version_text() {
+  return fmt::format("conifer {}\n{}, Readline {}, CLI11 " CLI11_VERSION ", " CONIFER_MPI_VERSION, api::version(),
+                     fmt::join(api::library_versions(), ", "), readline_version());
+}
+
 }  // namespace
 
-int run_command_line(std::vector<std::string> arguments, const Console& console, const Host& host) {
-  Request request;
-  CLI::App app("Conifer: an algebraic modeling language with a mixed-integer conic solver.", "conifer");
-  app.set_version_flag("--version", "conifer " CONIFER_VERSION);
+void define_command_line(CLI::App& app, Request& request) {
+  app.name("conifer")->description("Conifer: an algebraic modeling language with a mixed-integer conic solver.");
+  app.set_version_flag("--version", version_text);
   app.require_subcommand(0, 1);
   app.footer("Without a command, `conifer [FILE...]` starts the REPL.");
 
@@ -51,14 +63,14 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
   solve.add_option("--json", request.json, "Write the last solve's result as JSON; - is standard output")
       ->option_text("FILE");
   solve.add_option("--solution", request.solution, "Write the variables as CSV")->option_text("FILE");
-  solve.add_option("--start", request.start, "Start from a --solution or --json file, which may be partial")
+  solve.add_option("--start", request.options.start, "Start from a --solution or --json file, which may be partial")
       ->option_text("FILE");
   solve
-      .add_option("--checkpoint", request.checkpoint,
+      .add_option("--checkpoint", request.options.checkpoint,
                   "Save the search at intervals, at a limit, and on SIGINT or SIGTERM")
       ->option_text("FILE");
   solve
-      .add_option("--resume", request.resume,
+      .add_option("--resume", request.options.resume,
                   "Go on from a checkpoint; if it is also that of --checkpoint, it need not exist yet")
       ->option_text("FILE");
   solve.add_option("--report", request.report, "Write a report as one HTML page")->option_text("FILE");
@@ -78,7 +90,12 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
   for (const char* name : {"seed", "piecewise", "chance", "strict_margin"}) {
     for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option(name), request);
   }
+}
 
+int run_command_line(std::vector<std::string> arguments, const Console& console, const Host& host) {
+  Request request;
+  CLI::App app;
+  define_command_line(app, request);
   try {
     const auto is_command = [&](const CLI::App* command) { return command->get_name() == arguments[0]; };
     if (arguments.empty() || (!arguments[0].starts_with('-') && app.get_subcommands(is_command).empty()))

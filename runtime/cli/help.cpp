@@ -1,4 +1,4 @@
-#include "runtime/help.hpp"
+#include "runtime/cli/help.hpp"
 
 #include <utility>
 
@@ -85,7 +85,7 @@ std::vector<std::pair<std::string, std::vector<Topic>>> topic_groups() {
   for (const OptionSpec& spec : option_table()) {
     options.push_back({std::string(spec.name),
                        fmt::format("option {} {};", spec.name, spec.argument.empty() ? "0|1" : spec.argument),
-                       fmt::format("{}. The default is {}.", spec.help, spec.get({}))});
+                       fmt::format("{}. The default is {}.", spec.help, spec.default_text())});
   }
   return {{"Statements", statement_topics()}, {"Atoms", functions}, {"Options", options}};
 }

@@ -1,4 +1,4 @@
-#include "runtime/mpi_ranks.hpp"
+#include "runtime/cli/mpi_ranks.hpp"
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,0 +1,95 @@
+// A conic problem from Eigen's matrices.
+
+#include "conifer/conic.hpp"
+#include "dcp/conic/defects.hpp"
+#include "runtime/api/state.hpp"
+#include "runtime/api/translation.hpp"
+
+namespace conifer {
+namespace {
+
+using GivenKind = api::Cone::Kind;
+
+void require_matching_sizes(const api::ConicProblem& given) {
+  const Eigen::Index columns = given.c.size();
+  if (given.a.rows() != given.b.size() || (given.a.cols() != columns && given.a.rows() > 0))
+    fail({}, "a is {} by {}, but b has {} entries and c has {}", given.a.rows(), given.a.cols(), given.b.size(),
+         columns);
+  for (const Eigen::VectorXd* bounds : {&given.lower, &given.upper}) {
+    if (bounds->size() != 0 && bounds->size() != columns)
+      fail({}, "there are {} bounds on a side for {} variables", bounds->size(), columns);
+  }
+  Eigen::Index rows = 0;
+  for (const api::Cone& cone : given.cones) {
+    if (cone.size < 0) fail({}, "a cone has the size {}", cone.size);
+    rows += cone.size;
+  }
+  if (rows != given.b.size()) fail({}, "the cones take {} rows, but there are {}", rows, given.b.size());
+  for (const int j : given.integers) {
+    if (j < 0 || j >= columns) fail({}, "there is no column {} to be an integer; there are {}", j, columns);
+  }
+}
+
+std::vector<Affine> rows_of(const api::ConicProblem& given) {
+  std::vector<Affine> rows(given.b.size());
+  for (int j = 0; j < given.a.cols(); ++j) {
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(given.a, j); entry; ++entry) {
+      if (!std::isfinite(entry.value())) fail({}, "a has {} in row {} and column {}", entry.value(), entry.row(), j);
+      if (entry.value() != 0) rows[entry.row()].terms.push_back({j, entry.value()});
+    }
+  }
+  for (int i = 0; i < given.b.size(); ++i) {
+    if (!std::isfinite(rows[i].constant = given.b[i])) fail({}, "b has {} in row {}", given.b[i], i);
+  }
+  return rows;
+}
+
+ConeKind kind_of(GivenKind kind) {
+  switch (kind) {
+    case GivenKind::second_order: return ConeKind::second_order;
+    case GivenKind::rotated: return ConeKind::rotated;
+    case GivenKind::exponential: return ConeKind::exponential;
+    case GivenKind::power: return ConeKind::power;
+    default: return ConeKind::semidefinite;
+  }
+}
+
+GivenProblem problem_of(const api::ConicProblem& given) {
+  require_matching_sizes(given);
+  ConicProblem problem;
+  problem.maximize = given.maximize;
+  problem.offset = given.offset;
+  for (int j = 0; j < given.c.size(); ++j) {
+    problem.add_variable(given.lower.size() > 0 ? given.lower[j] : -infinity,
+                         given.upper.size() > 0 ? given.upper[j] : infinity);
+    problem.cost[j] = given.c[j];
+  }
+  for (const int j : given.integers) problem.integer[j] = true;
+  const std::vector<Affine> rows = rows_of(given);
+  std::vector<bool> is_linear;
+  for (const api::Cone& cone : given.cones) {
+    const std::span own = std::span(rows).subspan(is_linear.size(), cone.size);
+    const bool is_cone = cone.kind != GivenKind::zero && cone.kind != GivenKind::nonnegative;
+    is_linear.resize(is_linear.size() + own.size(), !is_cone);
+    if (is_cone) {
+      problem.add_cone(kind_of(cone.kind), {own.begin(), own.end()}, cone.weights);
+    } else {
+      for (const Affine& row : own) problem.add_row(row, 0, cone.kind == GivenKind::zero ? 0 : infinity);
+    }
+  }
+  if (const std::optional<std::string> defect = defect_of(problem)) fail({}, "{}", *defect);
+  const int variables = problem.variable_count();
+  return {{std::move(problem), variables, {}, {}}, "", std::move(is_linear)};
+}
+
+}  // namespace
+
+api::Model api::Model::from_matrices(const ConicProblem& problem, Streams streams) {
+  auto state = std::make_unique<State>(std::move(streams));
+  state->title = "conic problem";
+  state->given =
+      std::make_shared<const GivenProblem>(translating(*state->sources, [&] { return problem_of(problem); }));
+  return Model(std::move(state));
+}
+
+}  // namespace conifer

@@ -1,0 +1,128 @@
+#include "conifer/model.hpp"
+
+#include <algorithm>
+
+#include "backend/solve.hpp"
+#include "dcp/explanation.hpp"
+#include "frontend/rollback.hpp"
+#include "runtime/api/state.hpp"
+#include "runtime/api/translation.hpp"
+#include "runtime/construct_text.hpp"
+#include "runtime/problem_files.hpp"
+
+namespace conifer {
+namespace {
+
+void load_files(api::Model::State& state, const std::vector<std::string>& paths) {
+  if (!paths.empty()) state.title = paths.front();
+  const auto whole = std::ranges::find_if(paths, is_problem_file);
+  if (whole == paths.end()) return state.session.open(read_script(*state.sources, paths));
+  if (paths.size() > 1) fail({}, "{} is a whole problem, so it cannot be combined with other files", *whole);
+  state.given = std::make_shared<const GivenProblem>(GivenProblem{read_problem_file(*whole), *whole});
+  for (const FileMessage& warning : state.given->file.warnings)
+    state.console.errors(render(warning, "warning", state.console.colour));
+}
+
+/// Calls `use` with the instance, or with null for a problem that needs no compiling.
+void with_instance(api::Model::State& state, const api::Options& options,
+                   const std::function<void(const Instance*)>& use) {
+  translating(*state.sources, [&] {
+    const Rollback reset([&] { state.session.configure({}); });
+    state.configure(options, true);
+    if (state.given) return use(nullptr);
+    state.session.run();
+    const Instance instance = state.session.instance();
+    use(&instance);
+  });
+}
+
+void write_as(api::Model::State& state, const std::string& path, const api::Sink& sink, const api::Options& options) {
+  with_instance(state, options, [&](const Instance* instance) {
+    if (instance != nullptr)
+      return write_problem_file(formulate(*instance, state.session.options().for_a_file()).problem,
+                                labels_of(*instance), path, sink);
+    const ProblemFile& file = state.given->file;
+    Labels labels;
+    if (!file.variable_names.empty()) labels.variable = [&](int j) { return file.variable_names[j]; };
+    write_problem_file(file.problem, labels, path, sink);
+  });
+}
+
+void describe(const ConicProblem& problem, Settings settings, const api::Sink& output) {
+  output(fmt::format("The model is convex: {}.\n", summary(problem)));
+  settings.time_limit = std::min(settings.time_limit, 10.0);
+  if (const std::string account = describe_strengthening(problem, settings); !account.empty()) output(account + ".\n");
+}
+
+}  // namespace
+
+namespace api {
+
+Model::Model(std::unique_ptr<State> state) : state_(std::move(state)) {}
+Model::Model(Model&& other) noexcept = default;
+Model& Model::operator=(Model&& other) noexcept = default;
+Model::~Model() = default;
+
+Model::State& state_of(Model& model) { return *model.state_; }
+
+Model Model::from_files(const std::vector<std::string>& paths, Streams streams) {
+  auto state = std::make_unique<State>(std::move(streams));
+  translating(*state->sources, [&] { load_files(*state, paths); });
+  return Model(std::move(state));
+}
+
+Model Model::from_text(std::string model, std::string data, Streams streams) {
+  auto state = std::make_unique<State>(std::move(streams));
+  state->title = "model";
+  translating(*state->sources, [&] {
+    Script script;
+    append_model(script, state->sources->add("<model>", std::move(model)));
+    if (!data.empty()) append_data(script, state->sources->add("<data>", std::move(data)));
+    state->session.open(std::move(script));
+  });
+  return Model(std::move(state));
+}
+
+void Model::execute(std::string statements) {
+  translating(*state_->sources, [&] {
+    Session& session = state_->model_session();
+    syntax::Block block = parse(state_->sources->add("<statements>", std::move(statements)), Mode::model);
+    session.run_declarations();
+    for (syntax::Statement& statement : block) {
+      if (!session.enter(std::move(statement))) break;
+    }
+  });
+}
+
+std::optional<Result> Model::run(const Options& options, const Callbacks& callbacks) {
+  return translating(*state_->sources, [&] { return state_->run(options, callbacks); });
+}
+
+Result Model::solve(const Options& options, const Callbacks& callbacks) {
+  if (std::optional<Result> result = run(options, callbacks)) return std::move(*result);
+  // The script is over now, so this is a plain solve.
+  return run(options, callbacks).value();
+}
+
+bool Model::has_reported() const { return state_->session.reported(); }
+
+void Model::check(const Sink& output, const Options& options, bool explain) {
+  with_instance(*state_, options, [&](const Instance* instance) {
+    const conifer::Options settings = state_->session.options();
+    if (instance == nullptr) return output ? describe(state_->given->file.problem, settings, output) : void();
+    if (explain && output) output(conifer::explain(*instance, settings));
+    const Formulation formulation = formulate(*instance, settings);
+    if (!output) return;
+    describe(formulation.problem, settings, output);
+    output(construct_listing(formulation.constructs, *state_->sources));
+  });
+}
+
+void Model::write(const std::string& path, const Options& options) {
+  write_as(*state_, path, state_->console.out, options);
+}
+
+void Model::write_cbf(const Sink& sink, const Options& options) { write_as(*state_, "-", sink, options); }
+
+}  // namespace api
+}  // namespace conifer

@@ -1,0 +1,179 @@
+#include "conifer/result.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "backend/solve.hpp"
+#include "runtime/answer_text.hpp"
+#include "runtime/api/state.hpp"
+#include "runtime/api/translation.hpp"
+#include "runtime/report.hpp"
+#include "runtime/solution_file.hpp"
+#include "runtime/why.hpp"
+
+namespace conifer {
+namespace {
+
+using Content = api::Result::Content;
+
+static_assert(static_cast<int>(api::Status::numerical_trouble) == static_cast<int>(Status::numerical_trouble));
+
+/// The variables or the constraints of a result, with a number for each.
+class Named {
+ public:
+  Named(const Content& content, bool are_rows) : content_(content), are_rows_(are_rows) {
+    const Answer& answer = *content.answer;
+    if (answer.model) {
+      families_ = are_rows ? &answer.model->instance.constraints : &answer.model->instance.variables;
+      symbols_ = answer.model->instance.symbols.get();
+    }
+  }
+
+  [[nodiscard]] std::vector<std::string> names() const {
+    if (families_ == nullptr) return are_rows_ ? std::vector<std::string>() : content_.given->file.variable_names;
+    std::vector<std::string> list;
+    for (const Family& family : *families_) list.push_back(family.name);
+    return list;
+  }
+
+  [[nodiscard]] double at(const std::string& name, const api::Key& key) const {
+    return translating(*content_.sources, [&] {
+      const std::size_t k = position_of(name);
+      if (families_ == nullptr && key.empty()) return numbers()[k];
+      const int member = families_ != nullptr ? find(*(*families_)[k].members, key) : -1;
+      if (member < 0) fail({}, "`{}` has no member with {}", name, key.empty() ? "no subscripts" : "these subscripts");
+      return numbers()[(*families_)[k].first + member];
+    });
+  }
+
+  [[nodiscard]] api::Result::Table table(const std::string& name) const {
+    if (families_ == nullptr) return {{{}, at(name, {})}};
+    return translating(*content_.sources, [&] {
+      const Family& family = (*families_)[position_of(name)];
+      const std::vector<double>& all = numbers();
+      api::Result::Table rows(family.members->size());
+      for (std::size_t k = 0; k < rows.size(); ++k) {
+        for (const Value part : (*family.members)[k])
+          rows[k].first.push_back(part.is_number() ? api::Scalar(part.number()) : symbols_->text(part));
+        rows[k].second = all[family.first + k];
+      }
+      return rows;
+    });
+  }
+
+ private:
+  [[nodiscard]] std::size_t position_of(const std::string& name) const {
+    const auto position = [&](const auto& list, auto name_of) {
+      const auto found = std::ranges::find(list, name, name_of);
+      return found != list.end() ? std::optional<std::size_t>(found - list.begin()) : std::nullopt;
+    };
+    const auto found = families_ != nullptr ? position(*families_, &Family::name)
+                       : are_rows_          ? std::nullopt
+                                            : position(content_.given->file.variable_names, std::identity());
+    if (!found)
+      fail({}, "there is no {} `{}`{}", are_rows_ ? "constraint" : "variable", name, did_you_mean(name, names()));
+    return *found;
+  }
+
+  [[nodiscard]] int find(const Set& members, const api::Key& key) const {
+    if (key.size() != members.dimension()) return -1;
+    TupleBuffer tuple;
+    for (const api::Scalar& part : key) {
+      const double* number = std::get_if<double>(&part);
+      const std::optional<Value> value = number == nullptr      ? symbols_->find(std::get<std::string>(part))
+                                         : !std::isnan(*number) ? std::optional(Value(*number))
+                                                                : std::nullopt;
+      if (!value) return -1;
+      tuple.push_back(*value);
+    }
+    return members.find(tuple.tuple());
+  }
+
+  [[nodiscard]] const std::vector<double>& numbers() const {
+    const Answer& answer = *content_.answer;
+    if (!answer.solution.objective)
+      fail({}, "this result has no values: its status is {}, without a feasible point",
+           name_of(answer.solution.status));
+    if (!are_rows_) return answer.solution.x;
+    if (content_.row_duals.empty())
+      content_.row_duals = duals_with_integers_fixed(answer, content_.options, content_.interrupt);
+    if (content_.row_duals.empty() && !answer.model->instance.rows.empty())
+      fail({}, "the solver found no dual values for this point");
+    return content_.row_duals;
+  }
+
+  const Content& content_;
+  bool are_rows_;
+  const std::vector<Family>* families_ = nullptr;
+  const Symbols* symbols_ = nullptr;
+};
+
+SolveContext context_of(const Content& content) {
+  static const Console silent{[](std::string_view) {}, [](std::string_view) {}, [](std::string_view) {}};
+  return {content.options, silent, {content.interrupt}};
+}
+
+}  // namespace
+
+namespace api {
+
+std::string_view to_string(Status status) { return name_of(static_cast<conifer::Status>(status)); }
+
+Result::Result(std::shared_ptr<const Content> content)
+    : Progress(published(content->answer->solution)),
+      status(static_cast<Status>(content->answer->solution.status)),
+      max_violation(content->answer->solution.max_violation),
+      content_(std::move(content)) {}
+
+std::vector<std::string> Result::variables() const { return Named(*content_, false).names(); }
+std::vector<std::string> Result::constraints() const { return Named(*content_, true).names(); }
+double Result::value(const std::string& variable, const Key& key) const {
+  return Named(*content_, false).at(variable, key);
+}
+Result::Table Result::values(const std::string& variable) const { return Named(*content_, false).table(variable); }
+double Result::dual(const std::string& constraint, const Key& key) const {
+  return Named(*content_, true).at(constraint, key);
+}
+Result::Table Result::duals(const std::string& constraint) const { return Named(*content_, true).table(constraint); }
+const std::vector<double>& Result::x() const { return content_->answer->solution.x; }
+
+std::vector<double> Result::conic_duals() const {
+  const GivenProblem* given = content_->given.get();
+  if (given == nullptr || !given->is_linear)
+    throw ModelError({without_place("only a problem that was given as matrices has conic duals")});
+  const conifer::ConicProblem& problem = given->file.problem;
+  if (!problem.is_continuous() && !content_->options.relax) return {};
+  const Solution& solution = content_->answer->solution;
+  Multipliers duals{solution.row_duals, solution.member_duals};
+  for (double& dual : duals.rows) dual *= problem.maximize ? -1 : 1;
+  if (status == Status::infeasible) duals = prove_infeasible(problem, content_->options);
+  if (std::ssize(duals.rows) != problem.rows.size() || std::ssize(duals.members) != problem.members.size()) return {};
+  std::vector<double> ordered;
+  auto row = duals.rows.begin();
+  auto member = duals.members.begin();
+  for (const bool is_linear : *given->is_linear) ordered.push_back(is_linear ? *row++ : *member++);
+  return ordered;
+}
+
+std::string Result::listing() const {
+  return variable_listing(*content_->answer, static_cast<int>(content_->options.display_precision));
+}
+
+std::string Result::why() const {
+  return translating(*content_->sources, [&] {
+    if (content_->given) fail({}, "`why` speaks in a model's names, and this is a conic problem");
+    return conifer::why(*content_->answer, *content_->sources, context_of(*content_));
+  });
+}
+
+void Result::write_json(const Sink& sink) const { conifer::write_json(*content_->answer, sink); }
+void Result::write_solution(const Sink& sink) const { write_solution_csv(*content_->answer, sink); }
+
+void Result::write_report(const Sink& sink) const {
+  translating(*content_->sources, [&] {
+    sink(report_page(*content_->answer, content_->title, *content_->sources, context_of(*content_)));
+  });
+}
+
+}  // namespace api
+}  // namespace conifer

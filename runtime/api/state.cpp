@@ -1,0 +1,100 @@
+#include "runtime/api/state.hpp"
+
+#include "backend/wire/bytes.hpp"
+#include "frontend/rollback.hpp"
+#include "runtime/answer_text.hpp"
+#include "runtime/checkpoints.hpp"
+#include "runtime/solution_file.hpp"
+
+namespace conifer {
+namespace {
+
+Console console_of(api::Streams streams) {
+  const auto or_nothing = [](api::Sink sink) { return sink ? std::move(sink) : [](std::string_view /*text*/) {}; };
+  return {or_nothing(std::move(streams.output)), or_nothing(std::move(streams.log)),
+          or_nothing(std::move(streams.warnings)), streams.colour};
+}
+
+}  // namespace
+
+using ModelState = api::Model::State;
+
+api::Progress published(const Progress& progress) {
+  return {progress.objective, progress.bound, progress.gap(), progress.nodes, progress.open_nodes, progress.seconds};
+}
+
+ModelState::State(Streams streams) : console(console_of(std::move(streams))), session(*sources, console) {}
+
+Session& ModelState::model_session() {
+  if (given) fail({}, "this is a conic problem, which has no names, data or statements");
+  return session;
+}
+
+void ModelState::configure(const Options& options, bool translate_only) {
+  SessionSetup setup{.means = {host.interrupt}, .translate_only = translate_only};
+  for (const auto& [name, text] : options.settings()) setup.flags.emplace_back(find_option(name), text);
+  session.configure(std::move(setup));
+}
+
+std::optional<api::Result> ModelState::run(const Options& options, const Callbacks& callbacks) {
+  const Rollback reset([&] { session.configure({}); });
+  configure(options, false);
+  std::atomic<bool> own_stop = false;
+  std::atomic<bool>& stop = callbacks.stop != nullptr ? *callbacks.stop : own_stop;
+  const auto warn = [&](const std::string& message) {
+    console.errors(render({{}, message, {}, Severity::warning}, *sources, console.colour));
+  };
+  Checkpoints checkpoints({options.checkpoint, options.resume, [&] { return fingerprint(options); }, warn});
+  SessionSetup& setup = session.setup();
+  setup.means = {&stop, host.ranks, &checkpoints, observer_for(callbacks, stop)};
+  if (!options.start.empty()) setup.start = read_start(*sources, options.start);
+
+  std::shared_ptr<const Answer> answer;
+  if (given) {
+    SolveContext context{session.options(), console, setup.means, setup.start};
+    context.options.duals = given->is_linear.has_value();
+    answer = std::make_shared<const Answer>(solve_file(given->file, context));
+    console.out(status_line(*answer, static_cast<int>(context.options.display_precision)));
+  } else {
+    answer = session.run();
+  }
+  checkpoints.finish();
+  return answer ? std::optional(result_of(std::move(answer))) : std::nullopt;
+}
+
+api::Result ModelState::result_of(std::shared_ptr<const Answer> answer) const {
+  return Result(std::make_shared<const Result::Content>(
+      Result::Content{std::move(answer), sources, given, title, session.options(), host.interrupt}));
+}
+
+Observer ModelState::observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const {
+  Observer observer;
+  if (callbacks.progress)
+    observer.progress = [&](const conifer::Progress& progress) {
+      if (!callbacks.progress(published(progress))) stop = true;
+    };
+  if (callbacks.incumbent)
+    observer.incumbent = [&, this](Answer answer) {
+      if (!callbacks.incumbent(result_of(std::make_shared<const Answer>(std::move(answer))))) stop = true;
+    };
+  return observer;
+}
+
+/// Of all that decides what the problem means, or 0 if not all of that is text.
+std::uint64_t ModelState::fingerprint(const Options& options) const {
+  if ((options.checkpoint.empty() && options.resume.empty()) || has_memory_data) return 0;
+  Fingerprint print;
+  if (given) {
+    if (!std::filesystem::is_regular_file(given->path)) return 0;
+    print.add(read_bytes(given->path, {}, true));
+    return print.value();
+  }
+  for (const SourceFile& file : sources->files()) {
+    if (file.text.find("gmtime") != std::string::npos) return 0;
+    if (file.name != options.start) print.add(file.text);
+  }
+  print.add(to_bytes(session.options().seed, session.options().strict_margin));
+  return print.value();
+}
+
+}  // namespace conifer

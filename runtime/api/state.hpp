@@ -1,0 +1,54 @@
+#pragma once
+
+#include "conifer/model.hpp"
+#include "runtime/session.hpp"
+
+/// What stands behind the public classes.
+namespace conifer {
+
+/// A problem that needs no compiling.
+struct GivenProblem {
+  ProblemFile file;
+  std::string path = {};  ///< Empty if it came as matrices.
+  /// Then for each row of theirs, whether it became a linear row and not the member of a cone.
+  std::optional<std::vector<bool>> is_linear = {};
+};
+
+struct api::Result::Content {
+  std::shared_ptr<const Answer> answer;
+  std::shared_ptr<const Sources> sources;
+  std::shared_ptr<const GivenProblem> given;  ///< Null for a model.
+  std::string title;
+  conifer::Options options;
+  /// For the solves that explain this one. The public interface has no way to stop those, but the command line does.
+  const std::atomic<bool>* interrupt = nullptr;
+  mutable std::vector<double> row_duals = {};
+};
+
+class api::Model::State {
+ public:
+  explicit State(Streams streams);
+
+  /// Throws unless this is a model, and not a problem.
+  Session& model_session();
+  /// Takes options that hold until the next call of this.
+  void configure(const Options& options, bool translate_only);
+  std::optional<Result> run(const Options& options, const Callbacks& callbacks);
+
+  const std::shared_ptr<Sources> sources = std::make_shared<Sources>();
+  const Console console;
+  Session session;
+  std::shared_ptr<const GivenProblem> given;
+  std::string title;
+  bool has_memory_data = false;
+  Host host;  ///< Lent by the command line.
+
+ private:
+  [[nodiscard]] Result result_of(std::shared_ptr<const Answer> answer) const;
+  [[nodiscard]] std::uint64_t fingerprint(const Options& options) const;
+  [[nodiscard]] Observer observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const;
+};
+
+api::Progress published(const Progress& progress);
+
+}  // namespace conifer

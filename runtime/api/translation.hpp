@@ -1,0 +1,27 @@
+#pragma once
+
+#include "conifer/errors.hpp"
+#include "dcp/conic/problem_file.hpp"
+#include "grammar/diagnostic.hpp"
+
+/// From the errors of the stages to those of the public interface.
+namespace conifer {
+
+[[noreturn]] void throw_public(const InputError& error, const Sources& sources);
+[[noreturn]] void throw_public(const FileError& error);
+
+std::string render(const FileMessage& message, std::string_view label, bool colour);
+api::Diagnostic without_place(const std::string& message);
+
+template <typename Step>
+auto translating(const Sources& sources, Step step) {
+  try {
+    return step();
+  } catch (const InputError& error) {
+    throw_public(error, sources);
+  } catch (const FileError& error) {
+    throw_public(error);
+  }
+}
+
+}  // namespace conifer
