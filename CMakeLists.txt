@@ -49,7 +49,9 @@ endif()
 add_library(conifer_flags INTERFACE)
 target_include_directories(conifer_flags INTERFACE ${PROJECT_SOURCE_DIR})
 target_link_libraries(conifer_flags INTERFACE fmt::fmt)
-target_compile_options(conifer_flags INTERFACE -Wall -Wextra -Wpedantic -Wshadow
+target_compile_options(conifer_flags INTERFACE -Wall -Wextra -Wpedantic
+                                               # In a large unit, one file's names would shadow another's.
+                                               $<$<NOT:$<BOOL:${CMAKE_UNITY_BUILD}>>:-Wshadow>
                                                $<$<BOOL:${CONIFER_WARNINGS_AS_ERRORS}>:-Werror>
                                                # A project that names no kind of build still wants a fast solver.
                                                $<$<STREQUAL:$<CONFIG>,>:-O2 -DNDEBUG>)

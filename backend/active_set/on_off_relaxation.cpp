@@ -35,8 +35,7 @@ struct OnOffRelaxation::Snapshot final : WarmStart {
 
 OnOffRelaxation::OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem, const Switches& switches,
                                  const Incumbent& incumbent, const Budget& budget, std::unique_ptr<Relaxation> general)
-    : conic_(conic),
-      problem_(std::move(problem)),
+    : problem_(std::move(problem)),
       switches_(switches),
       incumbent_(incumbent),
       budget_(budget),

@@ -56,7 +56,6 @@ class OnOffRelaxation final : public Relaxation {
   void reweigh(double share);
   void use_diagonals();
 
-  const ConicProblem& conic_;
   OnOffProblem problem_;
   const Switches& switches_;
   const Incumbent& incumbent_;

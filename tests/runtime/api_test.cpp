@@ -69,7 +69,9 @@ TEST(Api, DataFromMemoryReplacesThatOfAFile) {
 }
 
 TEST(Api, DualsAreTakenWithTheIntegersFixed) {
-  const api::Result result = api::Model::from_text("var n integer; var y; maximize o: 3 * n + 2 * y; s.t. a: n + y <= 4; s.t. b: 2 * n <= 5;").solve();
+  const api::Result result =
+      api::Model::from_text("var n integer; var y; maximize o: 3 * n + 2 * y; s.t. a: n + y <= 4; s.t. b: 2 * n <= 5;")
+          .solve();
   EXPECT_EQ(std::pair(result.dual("a"), result.dual("b")), std::pair(2.0, 0.0));
 }
 

@@ -7,7 +7,10 @@ from typing import Any
 import cvxpy.settings as keys
 import numpy as np
 import scipy.sparse
-from cvxpy.constraints import SOC, ExpCone, PowCone3D, PowConeND, SvecPSD
+from cvxpy.constraints.exponential import ExpCone
+from cvxpy.constraints.power import PowCone3D, PowConeND
+from cvxpy.constraints.psd import SvecPSD
+from cvxpy.constraints.second_order import SOC
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers import utilities
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
@@ -57,12 +60,12 @@ class Cvxpy(ConicSolver):
 
     MIP_CAPABLE = True
     BOUNDED_VARIABLES = True
-    SUPPORTED_CONSTRAINTS = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD, ExpCone, PowCone3D, PowConeND]
+    SUPPORTED_CONSTRAINTS: Any = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, SvecPSD, ExpCone, PowCone3D, PowConeND]
     MI_SUPPORTED_CONSTRAINTS = SUPPORTED_CONSTRAINTS
-    EXP_CONE_ORDER = [2, 1, 0]
+    EXP_CONE_ORDER: Any = [2, 1, 0]
     # The upper triangle by columns is the lower one by rows.
-    PSD_TRIANGLE_KIND = TriangleKind.UPPER
-    PSD_SQRT2_SCALING = True
+    PSD_TRIANGLE_KIND: Any = TriangleKind.UPPER
+    PSD_SQRT2_SCALING: Any = True
 
     def name(self) -> str:
         return "CONIFER"
@@ -106,7 +109,7 @@ class Cvxpy(ConicSolver):
 
     def apply(self, problem: Any) -> tuple[Any, Any]:
         """The gap is relative to the whole objective, so Conifer gets its constant too."""
-        data, inverse_data = super().apply(problem)
+        data, inverse_data = ConicSolver.apply(self, problem)
         data[keys.OFFSET] = inverse_data[keys.OFFSET]
         return data, inverse_data
 

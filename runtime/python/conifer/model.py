@@ -5,7 +5,7 @@ import threading
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future, wait
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from . import _core
 from .conic import ConicProblem, to_core
@@ -15,6 +15,9 @@ from .result import Progress, Result, progress_of
 Path = str | os.PathLike[str]
 Option = float | str | Path
 Write = Callable[[str], object]
+Core = TypeVar("Core")
+Wrapped = TypeVar("Wrapped")
+Callback = Callable[[Core], bool] | None
 
 
 def _streams(output: Write | None, log: Write | None) -> _core.Streams:
@@ -59,7 +62,7 @@ class Model:
         return cls(_core.Model.from_matrices(to_core(problem), _streams(None, log)))
 
     def set_members(self, name: str, members: Any) -> None:
-        """Replaces a set by a collection of members, or by the rows of a table. An indexed set takes a dict of those."""
+        """Replaces a set by a collection of members, or by a table's rows. An indexed set takes a dict of those."""
         with self._lock:
             for subscripts, own in members.items() if isinstance(members, Mapping) else [((), members)]:
                 self._core.set_members(name, members_of(own), subscripts)
@@ -102,8 +105,8 @@ class Model:
         settings = _options(options)
         stop = _core.Flag()
         outcome: Future[Result] = Future()
-        on_progress = progress and (lambda core: _goes_on(progress(progress_of(core))))
-        on_incumbent = incumbent and (lambda core: _goes_on(incumbent(Result(core, threading.RLock()))))
+        on_progress = _adapted(progress, progress_of)
+        on_incumbent = _adapted(incumbent, _passing_result)
 
         def work() -> None:
             try:
@@ -125,5 +128,18 @@ class Model:
         return outcome.result()
 
 
-def _goes_on(answer: bool | None) -> bool:
-    return answer is None or bool(answer)
+def _passing_result(core: _core.Result) -> Result:
+    """An incumbent, which is read while the solve holds the model's lock."""
+    return Result(core, threading.RLock())
+
+
+def _adapted(callback: Callable[[Wrapped], bool | None] | None, wrap: Callable[[Core], Wrapped]) -> Callback[Core]:
+    """The callback as the core calls it. One that returns nothing lets the solve go on."""
+    if callback is None:
+        return None
+
+    def goes_on(core: Core) -> bool:
+        answer = callback(wrap(core))
+        return answer is None or bool(answer)
+
+    return goes_on
