@@ -1,4 +1,4 @@
-// The fuzzers' seeds, and all that they have ever found.
+// The fuzzers' seeds, and the inputs that have broken a reader.
 
 #include "tests/fuzz/readers.hpp"
 #include "tests/support/harness.hpp"
