@@ -16,7 +16,7 @@ StartValues read_json_start(const SourceFile& file) {
   try {
     const auto result = nlohmann::json::parse(file.text);
     // Results without a version have the layout of version 1.
-    if (const int version = result.value("format_version", 1); version > json_format_version)
+    if (const double version = result.value("format_version", 1.0); version > json_format_version)
       fail(whole, "this result has format version {}, which needs a newer Conifer", version);
     const auto& given = result.contains("x") ? result.at("x") : result.at("variables");
     for (const auto& [key, value] : given.items())
