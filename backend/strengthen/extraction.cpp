@@ -30,12 +30,15 @@ std::vector<bool> independent_columns(MatrixXd f) {
   f.colwise().normalize();
   Eigen::ColPivHouseholderQR<MatrixXd> qr(f);
   const auto rank = qr.setThreshold(1e-5).rank();
+  std::vector<bool> independent(f.cols(), rank > 0);
+  // Eigen's triangular solve takes no empty matrix.
+  if (rank == 0 || rank == f.cols()) return independent;
   const MatrixXd null = qr.matrixQR()
                             .topLeftCorner(rank, rank)
                             .triangularView<Eigen::Upper>()
                             .solve(MatrixXd(qr.matrixQR().topRightCorner(rank, f.cols() - rank)));
-  std::vector<bool> independent(f.cols());
-  for (int k = 0; k < rank; ++k) independent[qr.colsPermutation().indices()[k]] = null.row(k).norm() < 1e-4;
+  for (int k = 0; k < f.cols(); ++k)
+    independent[qr.colsPermutation().indices()[k]] = k < rank && null.row(k).norm() < 1e-4;
   return independent;
 }
 
