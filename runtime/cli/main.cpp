@@ -13,7 +13,7 @@
 #include "grammar/diagnostic.hpp"
 #include "runtime/cli/actions.hpp"
 #include "runtime/cli/command_line.hpp"
-#include "runtime/cli/mpi_ranks.hpp"
+#include "runtime/cli/ranks.hpp"
 
 namespace {
 

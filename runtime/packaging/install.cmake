@@ -19,6 +19,11 @@ install(DIRECTORY models runtime/editors DESTINATION ${CMAKE_INSTALL_DATADIR}/co
 
 if(CONIFER_PROGRAM)
   install(TARGETS conifer)
+  if(TARGET conifer_mpi)
+    cmake_path(SET module_destination NORMALIZE ${CMAKE_INSTALL_BINDIR}/${module_folder})
+    install(TARGETS conifer_mpi DESTINATION ${module_destination})
+    set_target_properties(conifer_mpi PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  endif()
   install(FILES ${generated}/conifer.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
   install(FILES ${generated}/conifer.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME conifer)
   install(FILES ${generated}/_conifer DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/vendor-completions)

@@ -48,6 +48,15 @@ TEST_F(Mpi, BadInputEndsAllRanks) {
   EXPECT_TRUE(contains(run.out, "cannot read absent.mod"));
 }
 
+TEST_F(Mpi, AProgramWithoutItsModuleSolvesAloneAndTellsRanksWhatItLacks) {
+  write("m.mod", "var x integer, <= 2.5; maximize o: x;");
+  std::filesystem::copy_file(CONIFER_PROGRAM, "alone");
+  EXPECT_TRUE(contains(shell("./alone solve m.mod").out, "optimal: o = 2"));
+  const Exit rank = shell("OMPI_COMM_WORLD_SIZE=2 ./alone solve m.mod");
+  EXPECT_EQ(rank.code, 2);
+  EXPECT_TRUE(contains(rank.out, "cannot load the module for MPI"));
+}
+
 TEST_F(Mpi, ALostRankEndsTheJobAndTheCheckpointResumesIt) {
   const MarketSplit split(7, 24);
   write("m.mod", split.model());

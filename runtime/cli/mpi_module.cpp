@@ -1,37 +1,19 @@
-#include "runtime/cli/mpi_ranks.hpp"
+// The transport over MPI, as a module that the program loads only under a launcher.
 
-#include <algorithm>
-#include <cstdlib>
-#include <stdexcept>
-
-#include "grammar/diagnostic.hpp"
-
-#ifdef CONIFER_MPI
 #include <mpi.h>
 
+#include <algorithm>
 #include <list>
 #include <map>
+#include <stdexcept>
 #include <thread>
 
 #include "backend/budget.hpp"
 #include "backend/parallel/mailboxes.hpp"
-#endif
+#include "runtime/cli/ranks.hpp"
 
 namespace conifer {
 namespace {
-
-/// By the variables of Open MPI's `mpirun`, and of `srun` with PMIx or PMI.
-bool is_one_of_several() {
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): there is one thread yet.
-  const auto variable = [](const char* name) { return std::getenv(name); };
-  for (const char* name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"}) {
-    if (const char* size = variable(name)) return std::string_view(size) != "1";
-  }
-  const char* tasks = variable("SLURM_STEP_NUM_TASKS");
-  return variable("PMIX_RANK") != nullptr && tasks != nullptr && std::string_view(tasks) != "1";
-}
-
-#ifdef CONIFER_MPI
 
 class MpiRanks final : public Ranks {
  public:
@@ -113,17 +95,8 @@ class MpiRanks final : public Ranks {
   std::map<int, std::string> incoming_;
 };
 
-#endif
-
 }  // namespace
 
-std::unique_ptr<Ranks> Ranks::join() {
-  if (!is_one_of_several()) return nullptr;
-#ifdef CONIFER_MPI
-  return std::make_unique<MpiRanks>();
-#else
-  fail({}, "this build has no MPI, so its processes cannot share a search; use --threads");
-#endif
-}
+void conifer_join_ranks(std::unique_ptr<Ranks>& ranks) { ranks = std::make_unique<MpiRanks>(); }
 
 }  // namespace conifer
