@@ -16,6 +16,11 @@ constexpr std::size_t most_entries = 60000;
 constexpr int most_columns = 10000;
 constexpr std::size_t most_generators = 1000;
 
+/// bliss does not free its arrays for component recursion when the colours alone tell all vertices apart.
+struct TidyGraph : bliss::Graph {
+  ~TidyGraph() override { p.cr_free(); }
+};
+
 /// Vertices for variables, rows, cones and their members, coloured by all that tells them apart. The entries of a row
 /// that have the same value hang on it through one vertex of that value.
 class ProblemGraph {
@@ -37,7 +42,7 @@ class ProblemGraph {
     }
   }
 
-  bliss::Graph graph;
+  TidyGraph graph;
 
  private:
   enum class Kind { continuous, integer, row, cone, member, value };

@@ -1,5 +1,7 @@
 #include "grammar/parser.hpp"
 
+#include <sys/resource.h>
+
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {
@@ -77,6 +79,10 @@ TEST(SyntaxErrors, NameTheCause) {
 }
 
 TEST(Parser, RefusesDeepNestingOfEveryKind) {
+#ifdef __SANITIZE_ADDRESS__
+  if (rlimit stack{}; getrlimit(RLIMIT_STACK, &stack) == 0 && stack.rlim_cur < rlim_t{16} << 20U)
+    GTEST_SKIP() << "the address sanitizer's larger frames need `ulimit -s 16384`";
+#endif
   const auto repeated = [](const std::string& text, int count) {
     std::string all;
     for (int k = 0; k < count; ++k) all += text;
