@@ -23,6 +23,12 @@ void sync_folder(const fs::path& folder) {
   ::close(descriptor);
 }
 
+/// Such a name may lead to a regular file, but one that the shell has open and may have written to.
+bool names_a_descriptor(const std::string& path) {
+  return path == "/dev/stdout" || path == "/dev/stderr" || path.starts_with("/dev/fd/") ||
+         path.starts_with("/proc/self/fd/");
+}
+
 }  // namespace
 
 OutputFile::OutputFile(fs::path path, Span request, Mode mode)
@@ -31,8 +37,8 @@ OutputFile::OutputFile(fs::path path, Span request, Mode mode)
   std::error_code error;
   const bool compressed = path_.extension() == ".gz" && mode != Mode::durable;
   const fs::file_status status = fs::status(path_, error);
-  const bool in_place = mode == Mode::append || (fs::exists(status) && !fs::is_regular_file(status)) ||
-                        path_.string().starts_with("/dev/");
+  const bool in_place =
+      mode == Mode::append || (fs::exists(status) && !fs::is_regular_file(status)) || names_a_descriptor(path_);
   if (in_place) {
     descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, anyone);
   } else {

@@ -82,6 +82,20 @@ TEST(CommandLine, AFailedRunLeavesFilesAsTheyWere) {
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator("."), {}), 4);
 }
 
+TEST(CommandLine, AFileInSharedMemoryIsReplacedAndARedirectedStreamIsNot) {
+  const Folder folder;
+  write("m.mod", "var x <= 2; maximize o: x;");
+  write("log", "earlier\n");
+  ASSERT_EQ(shell(CONIFER_PROGRAM " solve m.mod --json /dev/fd/3 3>> log").code, 0);
+  EXPECT_TRUE(read("log").starts_with("earlier\n{"));
+  if (!std::filesystem::is_directory("/dev/shm")) GTEST_SKIP() << "this machine has no /dev/shm";
+  const std::string path = "/dev/shm" / std::filesystem::current_path().filename().concat(".json");
+  write(path, "old");
+  EXPECT_EQ(conifer({"solve", "m.mod", "--json", path}).code, 0);
+  EXPECT_TRUE(read(path).starts_with("{"));
+  std::filesystem::remove(path);
+}
+
 TEST(CommandLine, BadModelsShowPlaceAndCause) {
   for (const auto& [model, message] : std::vector<std::pair<std::string, std::string>>{
            {"param cost := 1; var x;\nminimize o: cots*x;",
