@@ -14,6 +14,8 @@ inline constexpr double gap_shift = 1e-5;
 inline constexpr double accurate = 1e-8;
 /// Relative differences below this are taken for rounding error.
 inline constexpr double rounding = 1e-9;
+/// What a few operations on doubles may lose, relative to their terms.
+inline constexpr double noise = 1e-14;
 /// A bound derived from others is dropped if it is larger than this.
 inline constexpr double huge_bound = 1e9;
 

@@ -71,7 +71,7 @@ Solution grow(Tree& tree, const Preparation& prepared, Incumbent& incumbent, con
   const auto wants_team = [&] {
     if (!has_team || tree.open_count() < 2 || tree.wants_restart()) return false;
     team_due = std::min(team_due, task.budget.work() + task.settings.work_before_team);
-    return task.budget.work() >= team_due;
+    return task.budget.work() >= team_due && !tree.nears_restart();
   };
   std::optional<Status> stopped;
   while (!(stopped = tree.advance([&] { return keeper.is_due() || wants_team(); })) && tree.has_work() &&

@@ -16,6 +16,22 @@ void snap(const ConicProblem& problem, std::vector<double>& x) {
   }
 }
 
+bool integer_rows_hold_absolutely(const ConicProblem& problem, Point x) {
+  for (int i = 0; i < problem.rows.size(); ++i) {
+    double value = 0;
+    double size = 0;
+    bool has_integer = false;
+    for (const Entry& entry : problem.rows[i]) {
+      value += entry.value * x[entry.index];
+      size += std::abs(entry.value * x[entry.index]);
+      has_integer = has_integer || problem.integer[entry.index];
+    }
+    const double allowed = feasibility_tolerance + tolerance::noise * size;
+    if (has_integer && std::max(problem.row_lower[i] - value, value - problem.row_upper[i]) > allowed) return false;
+  }
+  return true;
+}
+
 /// Cuts are loosened for safety, which leaves a vertex like 2.4999999999375. This takes the short decimals that are so
 /// near, if they are no less feasible.
 void tidy(const ConicProblem& problem, std::vector<double>& x, double& violation) {
@@ -51,13 +67,23 @@ void Incumbent::view_through(const ConicProblem& transformed, Restore restore, s
   update_cutoff();
 }
 
-bool Incumbent::offer(Point point, double tolerance) {
+std::vector<double> Incumbent::rounded_original(Point point) const {
   std::vector<double> x(point.begin(), point.begin() + transformed_->variable_count());
   snap(*transformed_, x);
   if (restore_) x = restore_(x);
   snap(*original_, x);
+  return x;
+}
+
+bool Incumbent::survives_rounding(Point point) const {
+  return integer_rows_hold_absolutely(*original_, rounded_original(point));
+}
+
+bool Incumbent::offer(Point point, double tolerance) {
+  std::vector<double> x = rounded_original(point);
   double violation = max_violation(*original_, x);
   if (violation > tolerance) return false;
+  if (tolerance <= tolerance::accurate && !integer_rows_hold_absolutely(*original_, x)) return false;
   if (referee_) {
     const bool may_matter = settings_->pool > 0 || (original_->maximize ? -1 : 1) * original_->objective(x) < value_;
     return !may_matter || referee_(point.first(transformed_->variable_count()), tolerance);

@@ -31,7 +31,11 @@ class Incumbent {
   void adopt(double value, std::vector<double> point);
 
   /// Rounds the integers, and keeps the point if it is then feasible and better. Returns whether it is feasible.
+  /// At a tolerance of `accurate`, it must also survive rounding.
   bool offer(Point point, double tolerance = feasibility_tolerance);
+  /// Whether each row with an integer holds to the feasibility tolerance in its own units once the point is rounded.
+  /// Beside terms of 1e7, the relative tolerance alone would let whole units pass.
+  [[nodiscard]] bool survives_rounding(Point point) const;
 
   /// The same for a point of the interior-point method, which stays a little off the bounds that it is meant to be at.
   bool offer_interior(Point point);
@@ -64,6 +68,7 @@ class Incumbent {
   [[nodiscard]] const Hooks& hooks() const { return *hooks_; }
 
  private:
+  [[nodiscard]] std::vector<double> rounded_original(Point point) const;
   void update_cutoff();
   void add_to_pool(double objective, const std::vector<double>& x);
 

@@ -8,9 +8,12 @@ namespace conifer {
 namespace {
 
 constexpr std::int64_t nodes_between_jumps = 10;
-/// A restart needs this share of the integers fixed, and twice as many once there is a tree to lose.
-constexpr double fixed_share_at_root = 0.35;
-constexpr std::int64_t last_restart_node = 100;
+/// A restart needs this share of the integers fixed.
+constexpr double fixed_share = 0.35;
+/// It repeats the root, and most trees with so much fixed end sooner than that. So it comes only between these
+/// multiples of the work up to the end of the root. Later, there is too much of a tree to lose.
+constexpr double earliest_restart = 2;
+constexpr double latest_restart = 8;
 /// The search turns depth-first at this share of the memory limit.
 constexpr double crowded = 0.8;
 
@@ -45,8 +48,9 @@ std::optional<Status> Tree::advance(const std::function<bool()>& pause) {
       if (!dives) enter(*next_);
       next_ = process(std::move(*next_));
       if (unbounded_) return Status::unbounded;
+      if (nodes_ == setup_.earlier_nodes + 1) root_work_ = budget_.work();
       follow_cutoff();
-      restarts_ = restarts_ || should_restart();
+      restarts_ = has_work() && budget_.work() >= earliest_restart * root_work_ && nears_restart();
     }
     current_bound_ = next_ ? next_->bound : infinity;
     report();
@@ -84,14 +88,12 @@ std::optional<Status> Tree::reason_to_stop() {
   return budget_.exhausted();
 }
 
-bool Tree::should_restart() const {
-  const std::int64_t own_nodes = nodes_ - setup_.earlier_nodes;
-  if (!has(Piece::restarts) || !is_whole_ || own_nodes > last_restart_node || integers_.size() < 10 ||
-      nothing_is_wanted_)
+bool Tree::nears_restart() const {
+  if (!has(Piece::restarts) || !is_whole_ || integers_.size() < 10 || nothing_is_wanted_ ||
+      budget_.work() > latest_restart * root_work_)
     return false;
   const auto fixed = std::ranges::count_if(integers_, [&](int j) { return global_.is_fixed(j); });
-  return static_cast<double>(fixed) >=
-         (own_nodes == 1 ? fixed_share_at_root : 2 * fixed_share_at_root) * static_cast<double>(integers_.size());
+  return static_cast<double>(fixed) >= fixed_share * static_cast<double>(integers_.size());
 }
 
 std::pair<ConicProblem, double> Tree::remainder() const {

@@ -51,6 +51,8 @@ class Tree {
 
   /// Whether the search stopped because so much is fixed that presolve should see the problem again.
   [[nodiscard]] bool wants_restart() const { return restarts_; }
+  /// Whether so much is fixed that it will want one unless it ends soon.
+  [[nodiscard]] bool nears_restart() const;
   /// The problem with what holds at every node, and the bound of all that this leaves out.
   [[nodiscard]] std::pair<ConicProblem, double> remainder() const;
 
@@ -80,7 +82,6 @@ class Tree {
   Node take_open_node();
   void follow_cutoff();
   [[nodiscard]] bool should_dive(const Node& child) const;
-  [[nodiscard]] bool should_restart() const;
   void report();
 
   // tree_node.cpp
@@ -135,6 +136,7 @@ class Tree {
   std::int64_t nodes_;
   std::int64_t next_jump_ = 0;
   bool unbounded_ = false;
+  double root_work_ = 0;  ///< Of the whole solve, at the end of this tree's root.
   bool restarts_ = false;
 
   /// The node in hand.

@@ -93,7 +93,7 @@ std::optional<Node> Tree::process(Node node) {
   if (verdict == Verdict::split) return branch(node);
   unbounded_ = verdict == Verdict::unbounded;
   // A node that a limit cut short goes back, and the search stops at it.
-  if (verdict != Verdict::closed && (restarts_ || budget_.exhausted())) return node;
+  if (verdict != Verdict::closed && budget_.exhausted()) return node;
   close(node.bound);
   return std::nullopt;
 }
@@ -179,7 +179,6 @@ Tree::Verdict Tree::at_fractional_point(Node& node, const std::vector<Entry>& fr
       node.bound = infinity;
       return Verdict::closed;
     }
-    if ((restarts_ = should_restart())) return Verdict::stuck;
   }
   node.parent_bound = relaxation_.bound();
   visit_.split = branching_.choose(fractional, domain_, relaxation_, incumbent_.cutoff());
@@ -210,10 +209,13 @@ Tree::Verdict Tree::at_integral_point(Node& node) {
   }
   if (visit_.rounds < most_rounds && visit_.stalls < most_stalls && relaxation_.refine(Effort::thorough))
     return Verdict::again;
-  if (settles(feasibility_tolerance)) return Verdict::closed;
+  // A point that fails its rows in their own units is the last resort, after a split and a more precise solve.
+  const bool is_sound = incumbent_.survives_rounding(x);
+  const bool is_whole = domain_.fractional(integers_, x, is_sound ? 0 : tolerance::noise).empty();
+  if ((is_sound || (is_whole && visit_.precise)) && settles(feasibility_tolerance)) return Verdict::closed;
   // Rounding broke a row, or the relaxation is not accurate enough.
   node.parent_bound = relaxation_.bound();
-  if (domain_.fractional(integers_, x, 0).empty() && !std::exchange(visit_.precise, true)) {
+  if (is_whole && !std::exchange(visit_.precise, true)) {
     relaxation_.set_precise(true);
     return Verdict::again;
   }

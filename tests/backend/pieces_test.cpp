@@ -6,6 +6,7 @@
 #include "backend/presolve/presolve.hpp"
 #include "backend/solve.hpp"
 #include "tests/support/harness.hpp"
+#include "tests/support/market_split.hpp"
 #include "tests/support/problems.hpp"
 #include "tests/support/random_problems.hpp"
 
@@ -114,6 +115,20 @@ TEST(Pieces, SymmetryShrinksATreeOfLikeBinaries) {
   EXPECT_TRUE(close(with.objective, 1));
   EXPECT_TRUE(close(without.objective, 1));
   EXPECT_LT(10 * with.nodes, without.nodes);
+}
+
+TEST(Pieces, ARestartDropsWhatTheRootFixedAndKeepsTheOptimum) {
+  const MarketSplit split(7, 20);
+  // The dear binaries can stand in for a choice, but each costs more than any solution does.
+  std::string model = split.model();
+  model.replace(model.rfind(';'), 1, " + sum{d in 1..100} (1e4 + d) * dear[d];");
+  const Folder folder;
+  write("m.mod",
+        "var dear{1..100} binary;" + model +
+            "s.t. some{j in 0..3}: sum{k in 0..19} z[k] + z[j] + sum{d in 1..100} (1 + (d + j) mod 3) * dear[d] >= 1;");
+  const Exit run = conifer({"solve", "m.mod", "--threads", "1", "--json", "result"});
+  EXPECT_TRUE(contains(run.errors, "Restarting"));
+  EXPECT_TRUE(close(parse_result(read("result")).objective, split.optimum()));
 }
 
 TEST(Pieces, AnUnknownOneIsRefusedWithTheList) {

@@ -18,6 +18,24 @@ TEST(Status, ABigMDoesNotLeak) {
   }
 }
 
+TEST(Status, LargeCoefficientsDoNotHideWholeUnits) {
+  const std::vector<std::int64_t> weights{7767974, 6263134, 4481771, 2324305, 3122994, 107962,
+                                          5676160, 8435283, 7779956, 1355844, 5603992, 9299115,
+                                          686117,  6358893, 2842298, 7583652, 7089828, 2636659};
+  constexpr std::int64_t target = 44707968;
+  std::vector<std::int64_t> misses{target};
+  std::string row = "s.t. split: under - over";
+  for (std::size_t j = 0; j < weights.size(); ++j) {
+    row += " + " + std::to_string(weights[j]) + "*z[" + std::to_string(j) + "]";
+    for (std::size_t k = 0, count = misses.size(); k < count; ++k) misses.push_back(misses[k] - weights[j]);
+  }
+  const std::int64_t least = std::abs(std::ranges::min(misses, {}, [](std::int64_t miss) { return std::abs(miss); }));
+  const std::string model = "var z{0..17} binary; var over >= 0; var under >= 0; minimize o: over + under;" + row +
+                            " = " + std::to_string(target) + ";";
+  for (const char* cone : {"", "var p; var q; s.t. disc: p^2 + q^2 <= z[0] + 1; s.t. far: p + q >= z[1] + z[2]/3;"})
+    EXPECT_TRUE(close(optimum(model + cone), static_cast<double>(least))) << cone;
+}
+
 TEST(Status, TheFirstLpMayBeUnbounded) {
   EXPECT_TRUE(close(optimum("var n integer; minimize o: n^2 - 41.2*n;"), 21 * 21 - 41.2 * 21));
   EXPECT_TRUE(close(optimum("var n integer >= 0; maximize o: sqrt(n) - n/1000;"), 250));
