@@ -10,9 +10,11 @@ constexpr double least_fraction = 0.02;
 constexpr double least_efficacy = 1e-4;
 constexpr std::size_t most_divisors = 8;
 
+/// It is measured from the integer above, so that a tiny negative `a`, as on the slack of a large row, keeps its
+/// digits.
 double rounded_coefficient(double a, double fraction) {
-  const double whole = std::floor(a);
-  return whole + std::max(0.0, a - whole - fraction) / (1 - fraction);
+  const double above = std::floor(a) + 1;
+  return above - std::min(1.0, (above - a) / (1 - fraction));
 }
 
 }  // namespace
@@ -45,8 +47,10 @@ const Rounder::Variable& Rounder::variable(int index) const {
 }
 
 void Rounder::accumulate(int column, double value) {
-  if (dense_[column] == 0) touched_.push_back(column);
-  dense_[column] += value;
+  Sum& sum = dense_[column];
+  if (sum.size == 0) touched_.push_back(column);
+  sum.value += value;
+  sum.size += std::abs(value);
 }
 
 bool Rounder::add_term(int index, double coefficient) {
@@ -72,12 +76,8 @@ bool Rounder::transform(Entries multipliers) {
   sum_.clear();
   side_ = size_ = 0;
   bool bounded = true;
-  double largest = 0;
   for (const auto [i, multiplier] : multipliers) {
-    for (const Entry& entry : context_.lp.row(i)->entries) {
-      accumulate(entry.index, multiplier * entry.value);
-      largest = std::max(largest, std::abs(multiplier * entry.value) * context_.lp.column_scale(entry.index));
-    }
+    for (const Entry& entry : context_.lp.row(i)->entries) accumulate(entry.index, multiplier * entry.value);
     bounded = add_term(static_cast<int>(columns_.size()) + i, -multiplier) && bounded;
   }
   context_.lp.budget().spend(0.1 * static_cast<double>(touched_.size() + multipliers.size()));
@@ -87,8 +87,9 @@ bool Rounder::transform(Entries multipliers) {
     for (std::size_t k = 0; k < touched_.size(); ++k) {
       const int j = touched_[k];
       if (columns_[j].is_integer != integers) continue;
-      const double coefficient = std::exchange(dense_[j], 0);
-      if (std::abs(coefficient) * context_.lp.column_scale(j) <= 1e-13 * largest) continue;
+      const auto [coefficient, size] = std::exchange(dense_[j], {});
+      // Only what has cancelled is zero. A coefficient that is merely tiny may belong to a huge variable.
+      if (std::abs(coefficient) <= 1e-12 * size) continue;
       sum_.push_back({j, coefficient});
       bounded = add_term(j, coefficient) && bounded;
     }

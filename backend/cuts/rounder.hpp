@@ -48,6 +48,11 @@ class Rounder {
     double width;
   };
 
+  struct Sum {
+    double value = 0;
+    double size = 0;  ///< Of its terms.
+  };
+
   [[nodiscard]] const Variable& variable(int index) const;
   void accumulate(int column, double value);
   bool add_term(int index, double coefficient);
@@ -62,7 +67,7 @@ class Rounder {
   const CutContext& context_;
   std::vector<Variable> columns_;
   std::vector<Variable> rows_;
-  std::vector<double> dense_;
+  std::vector<Sum> dense_;
   std::vector<int> touched_;
   std::vector<Entry> sum_;
 

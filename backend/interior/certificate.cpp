@@ -16,6 +16,62 @@ struct Lagrangian {
   double unpaid = 0;  ///< The largest reduced cost that points to a missing bound.
 };
 
+/// The largest term that each multiplier adds to a reduced cost.
+std::vector<double> weights_of(const SparseRows& rows, Point duals) {
+  std::vector<double> weights(rows.size());
+  for (int i = 0; i < rows.size(); ++i) {
+    for (const Entry& entry : rows[i]) weights[i] = std::max(weights[i], std::abs(duals[i] * entry.value));
+  }
+  return weights;
+}
+
+/// A head's multiplier, however small, keeps those of the members under it in the dual cone. So it weighs as they do.
+void weigh_heads(const Cone& cone, std::span<double> weights) {
+  if (cone.kind == ConeKind::semidefinite) {
+    for (int i = 0; i < cone.order(); ++i) {
+      double& head = weights[triangle_index(i, i)];
+      for (int j = 0; j < cone.order(); ++j) head = std::max(head, weights[triangle_index(i, j)]);
+    }
+    return;
+  }
+  const int heads = cone.bounds_a_norm() ? cone.heads() : 1;
+  const double tail = largest_magnitude(weights.subspan(heads));
+  for (double& head : weights.first(heads)) head = std::max(head, tail);
+}
+
+/// The terms that make up a reduced cost.
+struct Terms {
+  double negligible = 0;  ///< The sum of those whose multipliers weigh next to nothing.
+  double size = 0;        ///< Of the others, with room for the rounding error of that sum.
+
+  /// A tiny term that nothing cancels is no residual, since its variable may be huge.
+  [[nodiscard]] bool leave_a_residual(double cost) const {
+    return std::abs(cost) - std::max(0.0, cost > 0 ? negligible : -negligible) <= 1e-3 * size;
+  }
+};
+
+std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult& result, double sense) {
+  const std::vector<double> row_weights = weights_of(problem.rows, result.row_duals);
+  std::vector<double> member_weights = weights_of(problem.members, result.member_duals);
+  for (const Cone& cone : problem.cones) weigh_heads(cone, std::span(member_weights).subspan(cone.first, cone.size));
+  const double noise = 1e-6 * std::max({std::abs(sense) * largest_magnitude(problem.cost),
+                                        largest_magnitude(row_weights), largest_magnitude(member_weights)});
+  std::vector<Terms> terms;
+  for (const double cost : problem.cost) terms.push_back({.size = std::abs(sense * cost)});
+  const auto add = [&](const SparseRows& rows, Point duals, Point weights) {
+    for (int i = 0; i < rows.size(); ++i) {
+      for (const auto [j, value] : rows[i]) {
+        const bool is_negligible = weights[i] <= noise;
+        terms[j].size += (is_negligible ? 1e-9 : 1) * std::abs(duals[i] * value);
+        if (is_negligible) terms[j].negligible -= duals[i] * value;
+      }
+    }
+  };
+  add(problem.rows, result.row_duals, row_weights);
+  add(problem.members, result.member_duals, member_weights);
+  return terms;
+}
+
 /// A reduced cost that is only a residual is charged for twice the variable's size, where that costs less than its
 /// bound.
 Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double sense) {
@@ -32,13 +88,15 @@ Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double s
   }
   for (int k = 0; k < problem.members.size(); ++k)
     subtract(problem.members[k], result.member_duals[k], -problem.member_constant[k]);
+  const std::vector<Terms> terms = terms_of_costs(problem, result, sense);
   for (int j = 0; j < problem.variable_count(); ++j) {
     if (costs[j] == 0) continue;
     const double side = costs[j] > 0 ? problem.lower[j] : problem.upper[j];
     const double x = sense != 0 ? result.x[j] : 0;
     const bool is_far = sense != 0 ? std::abs(side) > 1e3 * std::max(1.0, std::abs(x)) : std::isinf(side);
-    total.bound += is_far ? costs[j] * x - std::abs(costs[j] * x) : costs[j] * side;
-    if (is_far) total.unpaid = std::max(total.unpaid, std::abs(costs[j]));
+    const bool is_excused = is_far && terms[j].leave_a_residual(costs[j]);
+    total.bound += is_excused ? costs[j] * x - std::abs(costs[j] * x) : costs[j] * side;
+    if (is_excused) total.unpaid = std::max(total.unpaid, std::abs(costs[j]));
   }
   return total;
 }

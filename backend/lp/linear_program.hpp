@@ -103,7 +103,8 @@ class LinearProgram {
   bool read_infeasibility_proof();
   bool read_ray();
   double lagrangian_bound(bool with_costs);
-  [[nodiscard]] std::vector<double> negligible_terms() const;
+  double proven_bound(bool with_costs);
+  bool drop_negligible_duals();
 
   const Budget& budget_;
   std::unique_ptr<GlpkProblem> glpk_;

@@ -20,6 +20,8 @@ constexpr int pivots_per_slice = 2000;
 constexpr int pivots_per_warm_slice = 250;
 /// A reduced cost that points to a missing bound is taken for zero below this share of the terms that make it up.
 constexpr double dual_noise = 1e-7;
+/// A bound beyond this would magnify the rounding error of a reduced cost.
+constexpr double far_bound = 1e3;
 
 }  // namespace
 
@@ -50,10 +52,12 @@ LpStatus LinearProgram::solve(double cutoff, int iteration_limit) {
     } catch (const GlpkFault&) {
       glpk_.reset();
     }
-    if (status == LpStatus::optimal && &how == ladder.data() && iteration_limit == 0) {
-      // A bound well short of the point's value means that the basis is not quite optimal.
+    if (status == LpStatus::optimal && how.start < reload_scaled && iteration_limit == 0) {
+      // A bound short of the point's value means that the basis is not optimal. If it stays far short, the scaling has
+      // hidden a cost.
       const double value = std::inner_product(cost_.begin(), cost_.end(), point_.begin(), offset_);
-      if (value - bound_ > tolerance::absolute_gap / 4 + 1e-7 * std::abs(value)) continue;
+      const double strictness = &how == ladder.data() ? 1 : 1e-3;
+      if (strictness * (value - bound_) > tolerance::absolute_gap / 4 + 1e-7 * std::abs(value)) continue;
     }
     if (status != LpStatus::failed || iteration_limit > 0) return status;
     bound_ = -infinity;
@@ -138,12 +142,11 @@ LpStatus LinearProgram::read_result(int code, double cutoff) {
 
 void LinearProgram::read_duals() {
   for (int i = 0; i < row_count(); ++i) duals_[i] = glp_get_row_dual(glpk_->get(), i + 1);
-  bound_ = lagrangian_bound(true);
+  bound_ = proven_bound(true);
 }
 
-/// For each column, the terms of its reduced cost that come from multipliers at the level of rounding error. A tiny
-/// coefficient under a sound multiplier is not among them: far enough out, it counts.
-std::vector<double> LinearProgram::negligible_terms() const {
+/// Zeroes the multipliers that are at the level of rounding error. Returns whether there were any.
+bool LinearProgram::drop_negligible_duals() {
   std::vector<double> weights(row_count());
   for (int i = 0; i < row_count(); ++i) {
     for (const Entry& entry : duals_[i] != 0 ? Entries(rows_[i]->entries) : Entries()) {
@@ -151,12 +154,26 @@ std::vector<double> LinearProgram::negligible_terms() const {
     }
   }
   const double noise = 1e-11 * largest_magnitude(weights);
-  std::vector<double> terms(column_count());
+  bool dropped = false;
   for (int i = 0; i < row_count(); ++i) {
-    if (weights[i] == 0 || weights[i] > noise) continue;
-    for (const Entry& entry : rows_[i]->entries) terms[entry.index] += duals_[i] * entry.value;
+    if (weights[i] <= noise) dropped = std::exchange(duals_[i], 0) != 0 || dropped;
   }
-  return terms;
+  return dropped;
+}
+
+/// The better of the bounds with and without the negligible multipliers. Each counts in full or not at all: under a big
+/// M, one that seems negligible for one column is not for another.
+double LinearProgram::proven_bound(bool with_costs) {
+  const double whole = lagrangian_bound(with_costs);
+  bool rests_far = false;
+  for (int j = 0; j < column_count() && !rests_far; ++j)
+    rests_far = reduced_costs_[j] != 0 && std::abs(reduced_costs_[j] > 0 ? lower_[j] : upper_[j]) > far_bound;
+  if (!rests_far) return whole;
+  std::vector<double> all = duals_;
+  if (!drop_negligible_duals()) return whole;
+  if (const double clean = lagrangian_bound(with_costs); clean >= whole) return clean;
+  duals_ = std::move(all);
+  return lagrangian_bound(with_costs);
 }
 
 /// For any multipliers y, c·x = y·Ax + (c - A'y)·x, and each term is bounded by the side that its sign selects. With
@@ -167,7 +184,6 @@ double LinearProgram::lagrangian_bound(bool with_costs) {
   for (int i = 0; i < row_count(); ++i) {
     if (duals_[i] != 0 && std::isinf(duals_[i] > 0 ? rows_[i]->lower : rows_[i]->upper)) duals_[i] = 0;
   }
-  const std::vector<double> negligible = negligible_terms();
   magnitudes_.resize(column_count());
   for (int j = 0; j < column_count(); ++j) {
     reduced_costs_[j] = with_costs ? cost_[j] : 0;
@@ -191,9 +207,9 @@ double LinearProgram::lagrangian_bound(bool with_costs) {
     if (cost == 0) continue;
     double side = cost > 0 ? lower_[j] : upper_[j];
     const double noise = std::isinf(side) ? dual_noise : 1e-12;
-    if (std::min(std::abs(cost), std::abs(cost + negligible[j])) <= noise * magnitudes_[j]) {
+    if (std::abs(cost) <= noise * magnitudes_[j]) {
       // The column counts at its own value, not at a far bound that would magnify the noise.
-      side = std::isinf(side) || std::abs(side) > 1e3 ? glp_get_col_prim(glpk_->get(), j + 1) : side;
+      side = std::abs(side) > far_bound ? glp_get_col_prim(glpk_->get(), j + 1) : side;
       bound += std::exchange(cost, 0) * side;
       continue;
     }
@@ -222,9 +238,9 @@ bool LinearProgram::read_infeasibility_proof() {
   }
   // The tableau row proves it with one sign or the other.
   const std::vector<double> multipliers = duals_;
-  if ((infeasibility_ = lagrangian_bound(false)) <= 0) {
+  if ((infeasibility_ = proven_bound(false)) <= 0) {
     std::transform(multipliers.begin(), multipliers.end(), duals_.begin(), std::negate());
-    if ((infeasibility_ = lagrangian_bound(false)) <= 0) return false;
+    if ((infeasibility_ = proven_bound(false)) <= 0) return false;
   }
   bound_ = infinity;
   return true;

@@ -8,6 +8,7 @@
 #include "backend/methods/keeper.hpp"
 #include "backend/methods/preparation.hpp"
 #include "backend/parallel/team.hpp"
+#include "backend/tolerances.hpp"
 
 namespace conifer {
 namespace {
@@ -45,7 +46,10 @@ std::vector<double> solve_component(const ConicProblem& part, const Task& task) 
   if (part.integer_count() == 0) return {};
   const Solution solution =
       errand(part, {.gap = 1e-9, .seed = task.settings.seed, .pieces = task.settings.pieces}, {}, task, 1e6);
-  return solution.status == Status::optimal ? solution.x : std::vector<double>();
+  // The other parts may cancel this one's objective, so a relative gap is not enough.
+  const bool is_exact =
+      solution.status == Status::optimal && *solution.objective - *solution.bound <= tolerance::absolute_gap;
+  return is_exact ? solution.x : std::vector<double>();
 }
 
 std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff, double work, const Task& task) {

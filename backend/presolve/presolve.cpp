@@ -70,7 +70,9 @@ std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& bud
     reduction(work);
     if (work.changes() > before) tidy(work, budget);
   };
+  reduce::units(work);
   tidy(work, budget);
+  reduce::units(work);
   reduce::rotations(work);
   reduce::slacks(work);
   tidy(work, budget);

@@ -28,9 +28,15 @@ bool use_up_slack(Workspace& work, int index, int binary, bool value, double sla
   const double size = std::abs(row.coefficient(binary));
   if (!(slack > least_change * size) || std::isinf(slack) || (sign * row.coefficient(binary) > 0) == value)
     return false;
-  // Where rounding error is all that keeps the slack from a whole number, or from the coefficient, it is that.
-  if (std::abs(slack - std::round(slack)) < 1e-12 * size) slack = std::round(slack);
-  if (slack > (1 - 1e-12) * size) slack = size;
+  if (tolerance::noise * size > tolerance::accurate) {
+    // The rounding error of a big M would count in the row. It stays in the coefficient, for a later pass to take out.
+    slack = std::min(std::floor(slack - 1e-12 * size), size);
+  } else {
+    // Where rounding error is all that keeps the slack from a whole number, or from the coefficient, it is that.
+    const double error = std::min(1e-12 * size, tolerance::accurate);
+    if (std::abs(slack - std::round(slack)) < error) slack = std::round(slack);
+    if (slack > size - error) slack = size;
+  }
   Affine body{row.terms, 0};
   body.terms.push_back({binary, value ? sign * slack : -sign * slack});
   if (!value) (sign > 0 ? row.upper : row.lower) -= sign * slack;

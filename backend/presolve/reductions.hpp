@@ -12,6 +12,8 @@ void single_row(Workspace& work, int index);
 void integer_rows(Workspace& work);
 /// Fixed columns, and those that the objective and every constraint push the same way.
 void columns(Workspace& work);
+/// Moves the origin, or changes the unit, of a column whose values are huge or tiny.
+void units(Workspace& work);
 /// Eliminates a variable from an equation where that adds no nonzeros to speak of.
 void equations(Workspace& work);
 /// Cones that are linear or lie on a face, and the bounds that cones imply.

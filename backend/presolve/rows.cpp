@@ -60,7 +60,8 @@ void integer_rows(Workspace& work) {
     const double divisor = common_divisor(row.terms);
     if (divisor == 0) continue;
     const auto slack = [&](double side) {
-      return tolerance::rounding * std::max(1.0, 1e-3 * std::abs(side / divisor));
+      return std::max(std::min(tolerance::rounding, feasibility_tolerance / 2 / divisor),
+                      tolerance::noise * std::abs(side / divisor));
     };
     const double lower = std::ceil(row.lower / divisor - slack(row.lower));
     const double upper = std::floor(row.upper / divisor + slack(row.upper));

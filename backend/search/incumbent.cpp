@@ -33,14 +33,17 @@ bool integer_rows_hold_absolutely(const ConicProblem& problem, Point x) {
 }
 
 /// Cuts are loosened for safety, which leaves a vertex like 2.4999999999375. This takes the short decimals that are so
-/// near, if they are no less feasible.
+/// near, if they are as good and as feasible.
 void tidy(const ConicProblem& problem, std::vector<double>& x, double& violation) {
   std::vector<double> short_decimals = x;
   for (double& value : short_decimals) {
     const double near = std::round(value * 1e4) / 1e4 + 0.0;
     if (std::abs(value - near) <= 1e-9 * std::max(1.0, std::abs(value))) value = near;
   }
-  if (short_decimals == x) return;
+  const double objective = problem.objective(x);
+  if (short_decimals == x || std::abs(problem.objective(short_decimals) - objective) >
+                                 tolerance::absolute_gap * std::max(1.0, std::abs(objective)))
+    return;
   if (const double after = max_violation(problem, short_decimals); after <= std::max(violation, 1e-15)) {
     x = std::move(short_decimals);
     violation = after;

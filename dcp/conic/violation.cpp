@@ -9,11 +9,23 @@
 namespace conifer {
 namespace {
 
-double largest_term(Entries entries, Point x) {
-  double largest = 1;
-  for (const Entry& entry : entries) largest = std::max(largest, std::abs(entry.value * x[entry.index]));
-  return largest;
-}
+/// What a form's violation is measured against. The terms of known variables, such as integers, earn no tolerance
+/// beyond their rounding error, or a big M would leak.
+struct Scale {
+  double terms = 1;
+  double constant = 0;   ///< With the known terms.
+  bool is_exact = true;  ///< All terms are known.
+
+  Scale(Entries entries, double offset, Point x, const auto& is_known) : constant(offset) {
+    for (const Entry& entry : entries) {
+      const double term = entry.value * x[entry.index];
+      const bool known = is_known(entry.index);
+      terms = std::max(terms, (known ? 1e-8 : 1) * std::abs(term));
+      constant += known ? term : 0;
+      is_exact = is_exact && known;
+    }
+  }
+};
 
 /// Of `prod head_k ^ weight_k >= length`.
 double mean_violation(Point heads, Point weights, Point scales, double length) {
@@ -112,30 +124,28 @@ std::size_t keep_heaviest_window(const SpecialSet& set, Point x, std::vector<dou
 double max_violation(const ConicProblem& problem, Point x, bool with_integrality) {
   double worst = 0;
   const auto record = [&](double violation) { worst = std::isnan(violation) ? infinity : std::max(worst, violation); };
+  const auto is_whole = [&](int j) { return with_integrality && problem.integer[j]; };
   for (int j = 0; j < problem.variable_count(); ++j) {
     if (!std::isfinite(x[j])) return infinity;
-    record(std::max(problem.lower[j] - x[j], x[j] - problem.upper[j]) / std::max(1.0, std::abs(x[j])));
-    if (with_integrality && problem.integer[j]) record(std::abs(x[j] - std::round(x[j])));
+    const double size = is_whole(j) ? 1 : std::max(1.0, std::abs(x[j]));
+    record(std::max(problem.lower[j] - x[j], x[j] - problem.upper[j]) / size);
+    if (is_whole(j)) record(std::abs(x[j] - std::round(x[j])));
   }
   for (int i = 0; i < problem.rows.size(); ++i) {
     const double activity = dot(problem.rows[i], x);
     const double excess = std::max(problem.row_lower[i] - activity, activity - problem.row_upper[i]);
-    if (!(excess <= 0)) record(excess / largest_term(problem.rows[i], x));
+    if (!(excess <= 0)) record(excess / Scale(problem.rows[i], 0, x, is_whole).terms);
   }
   for (const SpecialSet& set : problem.sets) {
     if (with_integrality) record(special_set_violation(values_of(set, x), set.order));
   }
-  const auto is_exact = [&](const Entry& e) {
-    return (with_integrality && problem.integer[e.index]) || problem.lower[e.index] == problem.upper[e.index];
-  };
+  const auto is_known = [&](int j) { return is_whole(j) || problem.lower[j] == problem.upper[j]; };
   std::vector<double> scales;
   for (const Cone& cone : problem.cones) {
     scales.clear();
     for (int k = cone.first; k < cone.first + cone.size; ++k) {
-      const Entries terms = problem.members[k];
-      scales.push_back(std::all_of(terms.begin(), terms.end(), is_exact)
-                           ? 0
-                           : std::max(largest_term(terms, x), std::abs(problem.member_constant[k])));
+      const Scale scale(problem.members[k], problem.member_constant[k], x, is_known);
+      scales.push_back(scale.is_exact ? 0 : std::max(scale.terms, std::abs(scale.constant)));
     }
     record(cone_violation(cone, problem.member_values(cone, x), scales));
   }

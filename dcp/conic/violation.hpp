@@ -23,7 +23,7 @@ std::size_t keep_heaviest_window(const SpecialSet& set, Point x, std::vector<dou
                                  std::vector<double>& upper);
 
 /// The worst violation of a bound, an integrality condition, a special ordered set, a row or a cone. A row counts
-/// relative to the larger of 1 and its largest term. Infinite if the point is not finite.
+/// relative to the larger of 1 and its largest term that is not an integer's. Infinite if the point is not finite.
 double max_violation(const ConicProblem& problem, Point x, bool with_integrality = true);
 
 }  // namespace conifer
