@@ -85,13 +85,13 @@ bool Incumbent::survives_rounding(Point point) const {
 bool Incumbent::offer(Point point, double tolerance) {
   std::vector<double> x = rounded_original(point);
   double violation = max_violation(*original_, x);
+  if (original_->cones.empty() && original_->integer_count() > 0) tidy(*original_, x, violation);
   if (violation > tolerance) return false;
   if (tolerance <= tolerance::accurate && !integer_rows_hold_absolutely(*original_, x)) return false;
   if (referee_) {
     const bool may_matter = settings_->pool > 0 || (original_->maximize ? -1 : 1) * original_->objective(x) < value_;
     return !may_matter || referee_(point.first(transformed_->variable_count()), tolerance);
   }
-  if (original_->cones.empty() && original_->integer_count() > 0) tidy(*original_, x, violation);
   const std::optional<double> objective = hooks_->appraise ? hooks_->appraise(x) : original_->objective(x);
   if (!objective || !std::isfinite(*objective)) return false;
   if (settings_->pool > 0) add_to_pool(*objective, x);

@@ -134,6 +134,18 @@ TEST(Units, TheGapOfOnePartIsNotThatOfTheWhole) {
   }
 }
 
+TEST(Units, AVertexThatCutsHaveBlurredStillPassesALargeRow) {
+  const std::string model =
+      "var z{0..4} binary; var x{0..4} >= 0;"
+      "param most{j in 0..4} := if j = 4 then 9 else if j mod 3 = 0 then 5 else 8;"
+      "s.t. on{j in 0..4}: x[j] <= most[j]*z[j];"
+      "s.t. a: 100*(7*z[2] - 5*z[3] + 6*x[0] - 7*x[1] + 5*x[3]) <= -4600;"
+      "s.t. b: 1e5*(-8*z[0] - 2*z[1] + 6*z[3] + 8*z[4] - 9*x[0] + 5*x[2] + 7*x[3]) = -2e5;"
+      "s.t. c: 1e5*(-z[0] - z[1] + 3*z[2] + 6*z[4] - 2*x[1] - 8*x[3] - x[4]) <= -9e5;"
+      "minimize o: 3*z[0] - 7*z[2] - 9*z[4] + 2*x[0] - 5*x[1] + 7*x[2] + 5*x[3] + 5*x[4];";
+  EXPECT_TRUE(close(optimum(model), -53));
+}
+
 TEST(Units, ALargeIntegerKeepsItsBounds) {
   ConicProblem problem;
   problem.add_variable(1e8, 2e8, true);
