@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "backend/lp/glpk_problem.hpp"
+#include "backend/power_of_two.hpp"
 
 namespace conifer {
 namespace {
@@ -16,9 +17,6 @@ int bound_kind(double lower, double upper) {
   if (upper == infinity) return GLP_LO;
   return upper - lower <= 1e-14 * std::max({std::abs(lower), std::abs(upper), 1e-100}) ? GLP_FX : GLP_DB;
 }
-
-/// Scaling by a power of two is exact.
-double power_of_two(double scale) { return std::ldexp(1.0, std::clamp(std::ilogb(scale), -300, 300)); }
 
 }  // namespace
 

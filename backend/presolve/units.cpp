@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/power_of_two.hpp"
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer::reduce {
@@ -10,9 +11,6 @@ namespace {
 
 /// Sizes within this factor of 1 stay as they are.
 constexpr double far = 1e6;
-
-/// Scaling by it loses no digit.
-double power_of_two(double size) { return std::ldexp(1.0, std::ilogb(size)); }
 
 /// Replaces a column by `origin + unit * y`, or nearly that unit.
 void restate(Workspace& work, int column, double origin, double unit) {
