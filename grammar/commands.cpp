@@ -67,9 +67,20 @@ const auto change = x3::rule<struct ChangeTag, Change>{"a command"} =
       *(","_t > target)) |
      ("objective"_t[changes<Change::Kind::objective>] > target)) > ";"_t;
 
-// A value is written like a file name. Other solvers' options may go on with more strings.
-const auto setting = x3::rule<struct SettingTag, Option::Setting>{
-    "an option"} = name[into<&Option::Setting::name>] >> -(file_name[into<&Option::Setting::value>] >> *string);
+/// A value is written like a file name. As in AMPL, the strings that follow it are part of it.
+bool parse_option_value(Iterator& first, Iterator last, State& state, Expr& out) {
+  if (!parse_file_name(first, last, state, out)) return false;
+  for (Name more; parse_string(first, last, state, more);) {
+    if (out.op != Op::text) fail(more.span, "a string cannot follow a computed value; join the two with `&`");
+    out.text += more.text;
+    out.span.end = more.span.end;
+  }
+  return true;
+}
+constexpr Unit<Expr> option_value{"a value", parse_option_value};
+
+const auto setting = x3::rule<struct SettingTag, Option::Setting>{"an option"} =
+    name[into<&Option::Setting::name>] >> -option_value[into<&Option::Setting::value>];
 const auto option = x3::rule<struct OptionTag, Option>{"an option"} = "option"_t >
                                                                       -(setting[onto<&Option::settings>] >>
                                                                         *(","_t > setting[onto<&Option::settings>])) >

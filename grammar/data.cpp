@@ -20,7 +20,7 @@ const auto transpose = "("_t >> "tr"_t >> ")"_t;
 const auto slice = ("("_t > *value > ")"_t) | ("["_t > *value > "]"_t);
 const auto table = label > *label > ":="_t > *value;
 // After `(tr)` the colon of a table may be left out.
-const auto transposed_table = transpose >> (":"_t | &(+datum >> ":="_t));
+const auto transposed_table = transpose >> (":"_t | &(+(datum >> -","_t) >> ":="_t));
 
 const auto record = x3::rule<struct RecordTag, DataRecord>{"data"} =
     spanned((transposed_table[is<Kind::transposed_table>] > table) | (":"_t[is<Kind::table>] > table) |

@@ -29,8 +29,12 @@ const auto valued =
      (relation[into<&Attribute::relation>] >> x3::eps[phrase<Phrase::relation>])) > value;
 const auto column_keyword = "obj"_t[phrase<Phrase::obj>] | ("coeff"_t | "cover"_t)[phrase<Phrase::coeff>] |
                             "from"_t[phrase<Phrase::from>] | "to"_t[phrase<Phrase::to>];
+// Without a comma, the next attribute must not be taken for a coefficient. This list has no actions, since those of a
+// look-ahead run too, and would change the attribute at hand.
+const auto attribute_word =
+    "obj"_t | "coeff"_t | "cover"_t | "from"_t | "to"_t | "integer"_t | "binary"_t | "symmetric"_t | "default"_t;
 const auto column_entry = column_keyword > -indexing[into<&Attribute::domain>] > reference[onto<&Attribute::operands>] >
-                          -(!column_keyword >> value);
+                          -(!attribute_word >> value);
 const auto attribute = x3::rule<struct AttributeTag, Attribute>{"an attribute"} =
     spanned(flag | order | valued | column_entry);
 

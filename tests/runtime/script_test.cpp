@@ -128,5 +128,20 @@ TEST(Ampl, DisplayExpandAndShow) {
                   .starts_with("s.t. c[bb]: 0.5*x[bb] - abs(x[a] - 1) >= 2;\nvar x{I} >= 0;\n"));
 }
 
+TEST(Ampl, CommasBetweenAttributesAreOptional) {
+  const std::string nodes = "minimize cost; node a: net_out = 6; node b: net_in >= 0;";
+  for (const std::string attributes : {">= 0 from a to b obj cost 2", "to b from a obj cost 2 >= 0",
+                                       "from a obj cost 2 to b integer", "from a 1 to b default 3 obj cost 2"})
+    EXPECT_EQ(printed(nodes + "arc x " + attributes + "; solve; print cost, b.body;"), "12 6\n") << attributes;
+}
+
+TEST(Ampl, ATransposedTableMayHaveCommasAndNoColon) {
+  EXPECT_EQ(printed("param p{1..2, 1..2}; print p[1,2]; data; param p (tr) 1, 2 := 1, 5, 6, 2, 7, 8;"), "7\n");
+}
+
+TEST(Ampl, TheStringsOfAnOptionAreJoined) {
+  EXPECT_EQ(printed("option node_limit '12' '34'; option node_limit;"), "option node_limit 1234;\n");
+}
+
 }  // namespace
 }  // namespace conifer::test
