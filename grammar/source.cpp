@@ -6,6 +6,7 @@
 #include <limits>
 #include <system_error>
 
+#include "grammar/binary_file.hpp"
 #include "grammar/diagnostic.hpp"
 #include "grammar/encoding.hpp"
 #include "grammar/limits.hpp"
@@ -41,7 +42,10 @@ std::string read_bytes(const std::filesystem::path& path, Span request, bool any
 }
 
 const SourceFile& Sources::load(const std::filesystem::path& path, Span request) {
-  return add(path.string(), read_bytes(path, request));
+  std::string bytes = read_bytes(path, request);
+  if (const auto binary = describe_binary(bytes))
+    fail_on_file(request, "cannot read {}: it is {}", path.string(), *binary);
+  return add(path.string(), std::move(bytes));
 }
 
 std::filesystem::path Sources::find(const std::filesystem::path& name, Span request) const {

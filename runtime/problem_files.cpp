@@ -1,10 +1,13 @@
 #include "runtime/problem_files.hpp"
 
+#include <zlib.h>
+
 #include <algorithm>
 #include <array>
 
 #include "dcp/conic/cbf.hpp"
 #include "dcp/conic/linear_formats.hpp"
+#include "grammar/binary_file.hpp"
 #include "grammar/diagnostic.hpp"
 #include "runtime/output_file.hpp"
 
@@ -29,11 +32,29 @@ const Format* find_format(const std::string& path) {
   return found == formats.end() ? nullptr : found;
 }
 
+/// The first bytes of a regular file, unpacked.
+std::string beginning_of(const std::string& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return "";
+  const std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file(gzopen(path.c_str(), "rbe"), gzclose);
+  std::string bytes(binary_sample_bytes, 0);
+  bytes.resize(file ? std::max(0, gzread(file.get(), bytes.data(), binary_sample_bytes)) : 0);
+  return bytes;
+}
+
 }  // namespace
 
 bool is_problem_file(const std::string& path) { return find_format(path) != nullptr; }
 
-ProblemFile read_problem_file(const std::string& path) { return find_format(path)->read(path); }
+ProblemFile read_problem_file(const std::string& path) {
+  try {
+    return find_format(path)->read(path);
+  } catch (const FileError&) {
+    if (const auto binary = describe_binary(beginning_of(path)))
+      fail_on_file({}, "cannot read {}: it is {}", path, *binary);
+    throw;
+  }
+}
 
 void write_problem_file(const ConicProblem& problem, const Labels& labels, const std::string& path, const TextSink& out,
                         Span request) {

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "conifer/model.hpp"
+#include "grammar/binary_file.hpp"
 #include "grammar/lexical.hpp"
 #include "runtime/cli/help.hpp"
 #include "runtime/cli/line_editor.hpp"
@@ -65,7 +66,10 @@ class Repl {
       interrupt_ = false;
       const std::optional<std::string> line = read_line();
       if (!line) break;
-      if (interrupt_) {
+      if (const auto binary = editor_ ? std::nullopt : describe_binary(*line)) {
+        guarded([&] { fail_on_file({}, "cannot read standard input: it is {}", *binary); });
+        done_ = true;
+      } else if (interrupt_) {
         pending_.clear();
         waits_ = false;
       } else {
