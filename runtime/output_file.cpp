@@ -31,22 +31,36 @@ bool names_a_descriptor(const std::string& path) {
 
 }  // namespace
 
+bool is_stream(const fs::path& path) {
+  std::error_code ignored;
+  const fs::file_status status = fs::status(path, ignored);
+  return (fs::exists(status) && !fs::is_regular_file(status)) || names_a_descriptor(path);
+}
+
+fs::path resolved_path(const fs::path& path) {
+  std::error_code error;
+  const fs::path resolved = fs::weakly_canonical(fs::absolute(path, error), error);
+  return error ? path.lexically_normal() : resolved;
+}
+
 OutputFile::OutputFile(fs::path path, Span request, Mode mode)
     : path_(std::move(path)), request_(request), mode_(mode) {
   constexpr mode_t anyone = 0666;
   std::error_code error;
   const bool compressed = path_.extension() == ".gz" && mode != Mode::durable;
   const fs::file_status status = fs::status(path_, error);
-  const bool in_place =
-      mode == Mode::append || (fs::exists(status) && !fs::is_regular_file(status)) || names_a_descriptor(path_);
+  const bool in_place = mode == Mode::append || is_stream(path_);
   if (in_place) {
+    has_open_append_ = !is_stream(path_);
+    if (has_open_append_ && fs::exists(status)) size_before_append_ = fs::file_size(path_, error);
     descriptor_ = ::open(path_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, anyone);
   } else {
     if (fs::is_symlink(path_, error)) path_ = fs::weakly_canonical(path_, error);
     if (path_.filename().empty() || (fs::exists(status) && ::access(path_.c_str(), W_OK) != 0))
       fail_with(path_.filename().empty() ? ENOENT : errno);
     for (int attempt = 0; descriptor_ < 0 && (attempt == 0 || errno == EEXIST); ++attempt) {
-      temporary_ = path_.parent_path() / fmt::format(".conifer-{}-{}.tmp", ::getpid(), attempt);
+      temporary_ =
+          path_.parent_path() / fmt::format(".conifer-{}-{:x}-{}.tmp", ::getpid(), fs::hash_value(path_), attempt);
       if (mode == Mode::durable && attempt == 0) fs::remove(temporary_ = fs::path(path_) += ".part", error);
       descriptor_ = ::open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, anyone);
     }
@@ -65,22 +79,38 @@ OutputFile::~OutputFile() {
   if (file_ != nullptr) gzclose(file_);
   std::error_code ignored;
   if (!temporary_.empty()) fs::remove(temporary_, ignored);
+  if (has_open_append_) undo_append();
+}
+
+void OutputFile::undo_append() const {
+  std::error_code ignored;
+  if (size_before_append_) {
+    fs::resize_file(path_, *size_before_append_, ignored);
+  } else {
+    fs::remove(resolved_path(path_), ignored);
+  }
 }
 
 void OutputFile::write(std::string_view text) {
   if (!text.empty() && gzfwrite(text.data(), 1, text.size(), file_) != text.size()) fail_with(errno);
 }
 
-void OutputFile::commit() {
+void OutputFile::close() {
+  if (file_ == nullptr) return;
   const bool syncs = mode_ == Mode::durable && !temporary_.empty();
   if (syncs && (gzflush(file_, Z_SYNC_FLUSH) != Z_OK || ::fsync(descriptor_) != 0)) fail_with(errno);
   if (gzclose(std::exchange(file_, nullptr)) != Z_OK) fail_with(errno);
+}
+
+void OutputFile::commit() {
+  close();
+  has_open_append_ = false;
   if (temporary_.empty()) return;
   std::error_code error;
   fs::rename(temporary_, path_, error);
   if (error) fail_with(error.value());
   temporary_.clear();
-  if (syncs) sync_folder(path_.parent_path());
+  if (mode_ == Mode::durable) sync_folder(path_.parent_path());
 }
 
 void OutputFile::fail_with(int error) const {

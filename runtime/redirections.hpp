@@ -17,11 +17,13 @@ class Redirections {
 
  private:
   struct Pending {
-    std::string text;
+    std::filesystem::path path = {};  ///< As the script spells it.
+    std::string text = {};
     bool append = true;
-    Span request;
+    Span request = {};
   };
-  std::map<std::filesystem::path, Pending> files_;
+  std::map<std::filesystem::path, Pending> files_;  ///< By resolved path, so that a file has one entry.
+  std::map<std::filesystem::path, std::filesystem::path> files_by_spelling_;
 };
 
 }  // namespace conifer
