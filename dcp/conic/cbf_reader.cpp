@@ -8,6 +8,7 @@
 #include <optional>
 #include <set>
 
+#include "dcp/conic/bounds.hpp"
 #include "dcp/conic/cbf.hpp"
 #include "dcp/conic/line_reader.hpp"
 
@@ -295,11 +296,19 @@ class CbfReader {
         if (segment.cone) {
           members.push_back(std::move(body));
         } else if (segment.lower == 0 || segment.upper == 0) {
-          problem.add_row(std::move(body), segment.lower, segment.upper);
+          add_linear_row(segment, std::move(body));
         }
       }
       if (segment.cone) add_cone(segment, std::move(members));
     }
+  }
+
+  /// Adds the row that was taken last. The format has no word for infinity, so its writers put a huge constant there.
+  void add_linear_row(const Segment& segment, Affine body) {
+    const double lower = as_side(segment.lower - body.constant, body.terms);
+    const double upper = as_side(segment.upper - body.constant, body.terms);
+    if (lower == infinity || upper == -infinity) in_.fail_at(constants_[next_constant_ - 1].line, unmeetable_bound);
+    file_.problem.add_row(Affine{std::move(body.terms)}, lower, upper);
   }
 
   /// The rows in turn, from the sorted coordinates.

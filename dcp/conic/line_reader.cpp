@@ -7,6 +7,8 @@
 #include <cerrno>
 #include <charconv>
 #include <cmath>
+#include <locale>
+#include <optional>
 #include <system_error>
 #include <utility>
 
@@ -18,7 +20,23 @@ constexpr std::size_t longest_line = 1U << 26U;
 
 bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\v' || c == '\f' || c == '\x1A'; }
 
+std::optional<double> parse_field(std::string_view digits) {
+  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
+  if (error == std::errc::invalid_argument || end != digits.data() + digits.size() || std::isnan(value))
+    return std::nullopt;
+  const bool overflows = error == std::errc::result_out_of_range && digits.find('-', 1) == std::string_view::npos;
+  return !overflows ? value : digits.starts_with('-') ? -infinity : infinity;
+}
+
 }  // namespace
+
+std::string lowered(std::string_view word) {
+  std::string text(word);
+  for (char& c : text) c = std::tolower(c, std::locale::classic());
+  return text;
+}
 
 LineReader::LineReader(const std::string& path, char comment)
     : path_(path), comment_(comment), file_(gzopen(path.c_str(), "rbe"), gzclose) {
@@ -101,15 +119,18 @@ void LineReader::expect(std::size_t count, std::string_view what) {
 }
 
 double LineReader::number(std::size_t field) const {
-  std::string_view digits = fields_[field];
-  if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), value);
-  const bool underflow = error == std::errc::result_out_of_range && digits.find('-', 1) != std::string_view::npos;
-  if ((error != std::errc{} && !underflow) || end != digits.data() + digits.size() || !std::isfinite(value))
-    fail(field, "expected a finite number");
-  return value;
+  const std::optional<double> value = parse_field(fields_[field]);
+  if (!value || std::isinf(*value)) fail(field, "expected a finite number");
+  return *value;
 }
+
+double LineReader::number_or_infinity(std::size_t field) const {
+  const std::optional<double> value = parse_field(fields_[field]);
+  if (!value) fail(field, "expected a number");
+  return *value;
+}
+
+bool LineReader::is_number(std::size_t field) const { return parse_field(fields_[field]).has_value(); }
 
 int LineReader::index(std::size_t field, long long limit, std::string_view what) const {
   const std::string_view digits = fields_[field];

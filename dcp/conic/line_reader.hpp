@@ -16,6 +16,9 @@ namespace conifer {
 /// with the comment character.
 class LineReader {
  public:
+  /// For a format whose comments depend on their place: no field starts with this.
+  static constexpr char no_comments = '\n';
+
   explicit LineReader(const std::string& path, char comment = '#');
 
   /// Moves to the next line that has fields. Returns false at the end of the file.
@@ -28,9 +31,13 @@ class LineReader {
   [[nodiscard]] std::string_view line() const { return line_; }
   /// Replaces the fields by other parts of `line()`, for formats that are not split at blanks.
   void set_fields(std::vector<std::string_view> fields) { fields_ = std::move(fields); }
+  void keep_fields(std::size_t count) { fields_.resize(count); }
   [[nodiscard]] std::string_view text(std::size_t field) const { return fields_[field]; }
   /// A finite number.
   [[nodiscard]] double number(std::size_t field) const;
+  /// A number that may be infinite: `Inf` or `Infinity` in any case, or too large for a double.
+  [[nodiscard]] double number_or_infinity(std::size_t field) const;
+  [[nodiscard]] bool is_number(std::size_t field) const;
   /// A whole number in [0, limit).
   [[nodiscard]] int index(std::size_t field, long long limit, std::string_view what) const;
 
@@ -56,5 +63,8 @@ class LineReader {
   std::size_t line_number_ = 0;
   std::vector<std::string_view> fields_;
 };
+
+/// With ASCII letters in lower case, for keywords.
+std::string lowered(std::string_view word);
 
 }  // namespace conifer

@@ -27,8 +27,6 @@ class NamedProblem {
   int variable(std::string_view name);
   /// The index of a variable that has been seen, or -1.
   [[nodiscard]] int find(std::string_view name) const;
-  /// Both formats write a missing bound as 1e30 or more.
-  static double bound(double value) { return value >= 1e30 ? infinity : value <= -1e30 ? -infinity : value; }
 
   ProblemFile file;
 

@@ -9,19 +9,13 @@
 #include <optional>
 #include <utility>
 
+#include "dcp/conic/bounds.hpp"
 #include "dcp/conic/linear_formats.hpp"
 
 namespace conifer {
 namespace {
 
 enum class Section { minimize, maximize, constraints, bounds, generals, binaries, end, unsupported };
-
-std::string lowered(std::string_view word) {
-  std::string text(word);
-  std::transform(text.begin(), text.end(), text.begin(),
-                 [](char c) { return std::tolower(c, std::locale::classic()); });
-  return text;
-}
 
 std::optional<Section> section_of(std::string_view word) {
   using enum Section;
@@ -35,7 +29,7 @@ std::optional<Section> section_of(std::string_view word) {
       {"int", generals},      {"integer", generals},  {"integers", generals},
       {"bin", binaries},      {"binary", binaries},   {"binaries", binaries},
       {"end", end},           {"sos", unsupported},   {"semi", unsupported},
-      {"semis", unsupported}, {"lazy", unsupported},  {"user", unsupported},
+      {"semis", unsupported}, {"lazy", constraints},  {"user", unsupported},
       {"pwl", unsupported},   {"pwlobj", unsupported}};
   const auto found = sections.find(lowered(word));
   return found == sections.end() ? std::nullopt : std::optional(found->second);
@@ -56,6 +50,18 @@ std::size_t token_size(std::string_view text) {
   return std::min(text.find_first_of(" \t+-:<>=*^\\"), text.size());
 }
 
+/// What a relation and a number ask of a row or a variable.
+struct Limit {
+  int direction = 0;  ///< -1 for at most, 1 for at least, 0 for equal.
+  double value = 0;
+
+  [[nodiscard]] bool can_be_met() const { return std::isfinite(value) || direction * value < 0; }
+  void apply(double& lower, double& upper) const {
+    if (direction >= 0) lower = value;
+    if (direction <= 0) upper = value;
+  }
+};
+
 class LpReader {
  public:
   explicit LpReader(const std::string& path) : in_(path, '\\') {}
@@ -63,6 +69,7 @@ class LpReader {
   ProblemFile read() {
     if (const auto first = section(); first != Section::minimize && first != Section::maximize)
       fail("an LP file starts with Minimize or Maximize");
+    header_indent_ = indent();
     for (Section current = section().value(); current != Section::end; current = section().value()) {
       read_header(current);
       if (current == Section::minimize || current == Section::maximize) read_objective(current);
@@ -96,25 +103,46 @@ class LpReader {
     return std::isdigit(static_cast<unsigned char>(peek()[0])) != 0 || peek()[0] == '.' || is_infinity(peek());
   }
   bool at_relation() { return peek().find_first_of("<>=") == 0; }
+  [[nodiscard]] bool relation_follows() const {
+    return at_ + 1 < in_.size() && in_.text(at_ + 1).find_first_of("<>=") == 0;
+  }
   bool at_sign() { return peek() == "+" || peek() == "-"; }
 
-  /// A keyword counts only at the start of a line, and not as the name of a row or of a bounded variable.
+  [[nodiscard]] std::size_t indent() const { return static_cast<std::size_t>(in_.text(0).data() - in_.line().data()); }
+  bool at_label() {
+    peek();
+    return next_is(":");
+  }
+
+  /// A keyword counts only at the start of a line, and not as the name of a row or of a bounded variable. Nor does it
+  /// if a variable has that name and it stands further in than headers do, as `gen` may in a list of binaries.
   std::optional<Section> section() {
     const std::string_view word = peek();
     const bool is_name = in_.size() > 1 && (next_is(":") || next_is("free") || in_.text(1).find_first_of("<>=") == 0);
     if (at_ > 0 || is_name) return std::nullopt;
-    return lowered(word) == "general" && next_is("constraints") ? Section::unsupported : section_of(word);
+    const std::optional<Section> found = section_of(word);
+    if (!found || (indent() > header_indent_ && named_.find(word) >= 0)) return std::nullopt;
+    return lowered(word) == "general" && next_is("constraints") ? Section::unsupported : found;
   }
 
   void read_header(Section current) {
-    if (current == Section::unsupported)
-      fail(fmt::format("the section `{}` is not supported; an LP file must be linear", in_.line()));
-    at_ += current == Section::constraints && (next_is("to") || next_is("that")) ? 2 : 1;
+    if (current == Section::unsupported) return skip_empty_section();
+    at_ += current == Section::constraints && (next_is("to") || next_is("that") || next_is("constraints")) ? 2 : 1;
   }
 
-  void skip_label() {
-    peek();
-    if (next_is(":")) at_ += 2;
+  /// Some writers put every header, with or without entries.
+  void skip_empty_section() {
+    const FileMessage refusal =
+        in_.message(at_, fmt::format("the section `{}` is not supported; an LP file must be linear", in_.line()));
+    at_ += next_is("-") ? 3 : next_is("constraints") || next_is("cuts") ? 2 : 1;
+    if (at_ != in_.size() || !section()) throw FileError(refusal);
+  }
+
+  /// Returns whether there was one.
+  bool skip_label() {
+    if (!at_label()) return false;
+    at_ += 2;
+    return true;
   }
 
   double signs() {
@@ -126,7 +154,7 @@ class LpReader {
   double number() {
     const double sign = signs();
     if (!at_number()) fail("expected a number");
-    const double value = is_infinity(peek()) ? infinity : in_.number(at_);
+    const double value = in_.number_or_infinity(at_);
     ++at_;
     return sign * value;
   }
@@ -144,7 +172,9 @@ class LpReader {
     for (bool first = true; !section() && !at_relation() && (first || at_sign()); first = false) {
       double value = signs();
       const bool has_number = at_number();
-      if (has_number) value *= in_.number(at_++);
+      // Only the left side of a range can be infinite.
+      if (has_number) value *= first && relation_follows() ? in_.number_or_infinity(at_) : in_.number(at_);
+      if (has_number) ++at_;
       if (has_number && (section() || at_relation() || at_sign())) {
         sum.constant += value;
       } else {
@@ -161,10 +191,20 @@ class LpReader {
     return token.find('<') != std::string_view::npos ? -1 : token.find('>') != std::string_view::npos ? 1 : 0;
   }
 
-  void apply(int direction, double value, double& lower, double& upper) const {
-    if (direction >= 0) lower = NamedProblem::bound(value);
-    if (direction <= 0) upper = NamedProblem::bound(value);
-    if (lower == infinity || upper == -infinity) fail("no number meets this bound");
+  /// A relation with the number on its right.
+  Limit limit() {
+    const int direction = relation();
+    return {direction, number()};
+  }
+
+  /// The second half of `l <= x <= u`.
+  Limit closing_limit(const Limit& opening) {
+    const FileMessage refusal =
+        in_.message(at_, "the two relations of a range must point the same way, as in `1 <= x + y <= 2`");
+    const Limit closing = limit();
+    if (closing.direction != -opening.direction || (closing.direction == 0 && closing.value != opening.value))
+      throw FileError(refusal);
+    return closing;
   }
 
   void read_objective(Section sense) {
@@ -178,38 +218,80 @@ class LpReader {
     if (!section()) fail("expected + or -, or the next section");
   }
 
-  void read_constraint() {
-    skip_label();
+  /// Whether all that is left of a row is a number. A row ends with its line then, whatever the next line begins with.
+  bool at_last_number() {
+    peek();
+    std::size_t field = at_;
+    while (field + 1 < in_.size() && (in_.text(field) == "+" || in_.text(field) == "-")) ++field;
+    return in_.is_number(field) && (field + 1 == in_.size() || (field + 2 < in_.size() && in_.text(field + 2) == ":"));
+  }
+
+  /// What follows a right side on its line is a row of its own only if it is labelled or has its relation there.
+  void require_end_of_row() {
+    if (at_ == in_.size() || at_label()) return;
+    for (std::size_t field = at_ + 1; !at_relation() && field < in_.size() && in_.text(field) != ":"; ++field) {
+      if (in_.text(field).find_first_of("<>=") == 0) return;
+    }
+    fail("the right side of a row is one number; move the other terms to the left");
+  }
+
+  void add_row(Affine body, const std::vector<Limit>& limits, std::size_t line) {
     double lower = -infinity;
     double upper = infinity;
+    for (Limit own : limits) {
+      own.value = as_side(own.value - body.constant, body.terms);
+      if (!own.can_be_met()) in_.fail_at(line, unmeetable_bound);
+      own.apply(lower, upper);
+    }
+    named_.file.problem.add_row(Affine{std::move(body.terms)}, lower, upper);
+  }
+
+  void read_constraint() {
+    if (!skip_label() && at_relation()) fail("expected the left side of a row");
+    const std::size_t line = in_.line_number();
     Affine body = form();
-    if (body.terms.empty()) {
-      apply(-relation(), body.constant, lower, upper);
-      body = form();
+    const int direction = relation();
+    if (!body.terms.empty() || at_last_number()) {
+      const bool has_variables = !body.terms.empty();
+      add_row(std::move(body), {{direction, number()}}, line);
+      require_end_of_row();
+      if (!has_variables) warn_if_row_could_go_on();
+      return;
     }
-    if ((std::isinf(lower) && std::isinf(upper)) || at_relation()) {
-      const int direction = relation();
-      apply(direction, number(), lower, upper);
+    std::vector<Limit> limits{{-direction, body.constant}};
+    body = form();
+    if (at_relation()) {
+      limits.push_back(closing_limit(limits[0]));
+      require_end_of_row();
     }
-    named_.file.problem.add_row(std::move(body), lower, upper);
+    add_row(std::move(body), limits, line);
+  }
+
+  /// `0 <= 5` and then `- x <= 10` are two rows, but could be one range over two lines.
+  void warn_if_row_could_go_on() {
+    FileMessage warning =
+        in_.message(at_ - 1, "this row has no variables and ends here; the next line is read as a row of its own");
+    if (!section() && !at_label()) named_.file.warnings.push_back(std::move(warning));
   }
 
   void read_bound() {
-    std::optional<std::pair<double, int>> left;
+    const std::size_t line = in_.line_number();
+    std::vector<Limit> limits;
     if (at_sign() || at_number()) {
       const double value = number();
-      left = {value, -relation()};
+      limits.push_back({-relation(), value});
     }
     const int j = variable();
-    double& lower = named_.file.problem.lower[j];
-    double& upper = named_.file.problem.upper[j];
-    if (left) apply(left->second, left->first, lower, upper);
-    if (!left && lowered(peek()) == "free") {
+    if (limits.empty() && lowered(peek()) == "free") {
       ++at_;
-      lower = -(upper = infinity);
-    } else if (!left || at_relation()) {
-      const int direction = relation();
-      apply(direction, number(), lower, upper);
+      limits = {{1, -infinity}, {-1, infinity}};
+    } else if (limits.empty() || at_relation()) {
+      limits.push_back(limits.empty() ? limit() : closing_limit(limits[0]));
+    }
+    for (Limit own : limits) {
+      own.value = as_bound(own.value);
+      if (!own.can_be_met()) in_.fail_at(line, unmeetable_bound);
+      own.apply(named_.file.problem.lower[j], named_.file.problem.upper[j]);
     }
   }
 
@@ -227,6 +309,7 @@ class LpReader {
   LineReader in_;
   std::size_t at_ = 0;
   NamedProblem named_;
+  std::size_t header_indent_ = 0;
   bool has_objective_ = false;
 };
 
