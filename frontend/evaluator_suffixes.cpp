@@ -7,6 +7,7 @@
 #include "frontend/evaluator.hpp"
 #include "frontend/expander.hpp"
 #include "frontend/number_set.hpp"
+#include "grammar/infinite_bound.hpp"
 
 namespace conifer {
 namespace {
@@ -86,8 +87,8 @@ const std::vector<std::pair<double, double>>& Evaluator::bounds(Entity& variable
   for (std::size_t k = 0; k < all->size(); ++k) {
     const Frame frame(*this, variable, (*all)[k]);
     try {
-      double lower = declared.lower ? number(*declared.lower) : -HUGE_VAL;
-      double upper = declared.upper ? number(*declared.upper) : HUGE_VAL;
+      double lower = declared.lower ? as_bound(number(*declared.lower)) : -HUGE_VAL;
+      double upper = declared.upper ? as_bound(number(*declared.upper)) : HUGE_VAL;
       if (declared.values) {
         const auto intervals = number_set(*this, *declared.values, true).intervals;
         if (intervals.empty()) fail(declared.values->span, "this set is empty, so the variable can have no value");
@@ -95,7 +96,7 @@ const std::vector<std::pair<double, double>>& Evaluator::bounds(Entity& variable
         upper = std::min(upper, intervals.back().second);
       }
       if (lower == HUGE_VAL || upper == -HUGE_VAL)
-        fail(variable.span, "no number is at least Infinity, or at most -Infinity");
+        fail(variable.span, "no number is at least Infinity, or at most -Infinity, and from 1e20 a bound is infinite");
       result[k] = declared.binary ? std::pair(std::max(lower, 0.0), std::min(upper, 1.0)) : std::pair(lower, upper);
     } catch (InputError& error) {
       error.add_note("in the bounds of " + name_of(variable, (*all)[k]));

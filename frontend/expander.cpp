@@ -7,6 +7,7 @@
 
 #include "frontend/builtins.hpp"
 #include "frontend/rollback.hpp"
+#include "grammar/infinite_bound.hpp"
 
 namespace conifer {
 namespace {
@@ -243,6 +244,12 @@ std::vector<Expander::Column> Expander::column_entries(Entity& entity) {
   return columns;
 }
 
+double Expander::side_of(const Sum& body, double bound) {
+  double largest = 0;
+  for (const Term& term : body.terms) largest = std::max(largest, std::abs(term.coefficient));
+  return as_side(bound - body.offset, largest);
+}
+
 Row Expander::expand_row(Entity& entity, Tuple subscripts, const Column* column) {
   const Constraint& constraint = *entity.as<Constraint>();
   const Evaluator::Frame frame(evaluator_, entity, subscripts);
@@ -259,9 +266,10 @@ Row Expander::expand_row(Entity& entity, Tuple subscripts, const Column* column)
       if (!std::isfinite(row_.offset)) fail(entity.span, "the constant of this objective is not finite");
       return {graph_.unshared_sum(row_.terms, row_.offset), -HUGE_VAL, HUGE_VAL};
     }
-    const double lower = constraint.lower ? evaluator_.number(*constraint.lower) - row_.offset : -HUGE_VAL;
-    const double upper = constraint.upper ? evaluator_.number(*constraint.upper) - row_.offset : HUGE_VAL;
-    if (!(lower < HUGE_VAL && upper > -HUGE_VAL)) fail(entity.span, "this constraint asks for an infinite value");
+    const double lower = constraint.lower ? side_of(row_, evaluator_.number(*constraint.lower)) : -HUGE_VAL;
+    const double upper = constraint.upper ? side_of(row_, evaluator_.number(*constraint.upper)) : HUGE_VAL;
+    if (!(lower < HUGE_VAL && upper > -HUGE_VAL))
+      fail(entity.span, "this constraint asks for an infinite value, and from 1e20 a side is infinite");
     return {graph_.unshared_sum(row_.terms, 0), lower, upper};
   } catch (InputError& error) {
     if (entity.domain) error.add_note("in " + evaluator_.name_of(entity, subscripts));

@@ -67,6 +67,8 @@ class Expander {
   [[nodiscard]] bool is(Ref ref, Construct kind) const;
   void add_choice(const Formula& formula, double scale, Sum& sum);
 
+  /// A bound on a sum as a bound on its terms alone.
+  static double side_of(const Sum& body, double bound);
   Row expand_row(Entity& entity, Tuple subscripts, const Column* column);
   std::vector<Column> column_entries(Entity& entity);
 

@@ -95,8 +95,8 @@ Term Expander::joined(Construct kind, std::span<const Term> parts, Site site) {
 /// The constant goes to the sides, and the first term is made positive, so that equal conditions share a node.
 Term Expander::between(Term body, double lower, double upper) {
   Sum sum(graph_, body);
-  lower -= sum.offset;
-  upper -= sum.offset;
+  lower = side_of(sum, lower);
+  upper = side_of(sum, upper);
   if (sum.terms.empty()) return truth_value(lower <= 0 && upper >= 0, body.site);
   if (lower > upper || lower == HUGE_VAL || upper == -HUGE_VAL) return truth_value(false, body.site);
   if (lower == -HUGE_VAL && upper == HUGE_VAL) return truth_value(true, body.site);

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "frontend/expander.hpp"
+#include "grammar/infinite_bound.hpp"
 
 namespace conifer {
 namespace {
@@ -20,6 +21,9 @@ void add_variables(Instance& instance, Evaluator& evaluator, Entity& entity) {
   for (std::size_t k = 0; k < bounds.size(); ++k) {
     const bool fixed = states.get(k).held;
     const double value = fixed ? evaluator.known_value({&entity, k}).value_or(0) : 0;
+    if (std::isinf(as_bound(value)))
+      fail(entity.span, "{} is fixed at {}, but from 1e20 a bound is infinite; use larger units",
+           evaluator.name_of(entity, (*entity.members)[k]), value);
     // A variable that is fixed outside its bounds makes the model infeasible.
     instance.lower.push_back(fixed ? std::max(value, bounds[k].first) : bounds[k].first);
     instance.upper.push_back(fixed ? std::min(value, bounds[k].second) : bounds[k].second);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "grammar/infinite_bound.hpp"
+
 namespace conifer {
 namespace {
 
@@ -19,8 +21,8 @@ struct Stretch {
 void gather_stretches(Evaluator& evaluator, const Formula& set, std::vector<Stretch>& found) {
   const auto gather = [&](const Formula& part) { gather_stretches(evaluator, part, found); };
   if (set.code == Formula::Code::interval) {
-    const double lower = evaluator.number(set.operands[0]);
-    const double upper = evaluator.number(set.operands[1]);
+    const double lower = as_bound(evaluator.number(set.operands[0]));
+    const double upper = as_bound(evaluator.number(set.operands[1]));
     const bool integer = set.index == 1;
     found.push_back({integer ? std::ceil(lower) : lower, integer ? std::floor(upper) : upper, integer, set.span});
   } else if (set.code == Formula::Code::conditional) {

@@ -1,6 +1,7 @@
 // A conic problem from Eigen's matrices.
 
 #include "conifer/conic.hpp"
+#include "dcp/conic/bounds.hpp"
 #include "dcp/conic/defects.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
@@ -39,9 +40,18 @@ std::vector<Affine> rows_of(const api::ConicProblem& given) {
     }
   }
   for (int i = 0; i < given.b.size(); ++i) {
-    if (!std::isfinite(rows[i].constant = given.b[i])) fail({}, "b has {} in row {}", given.b[i], i);
+    if (std::isnan(rows[i].constant = given.b[i])) fail({}, "b has {} in row {}", given.b[i], i);
   }
   return rows;
+}
+
+/// A row without a side keeps its place, so that the duals stay in the order of the given rows.
+void add_linear_row(ConicProblem& problem, const Affine& row, GivenKind kind, std::size_t index) {
+  const double lower = as_side(0 - row.constant, row.terms);
+  const double upper = kind == GivenKind::zero ? lower : infinity;
+  if (lower == infinity || upper == -infinity)
+    fail({}, "b has {} in row {}: {}", row.constant, index, unmeetable_bound);
+  problem.add_row(Entries(row.terms), lower, upper);
 }
 
 ConeKind kind_of(GivenKind kind) {
@@ -60,9 +70,11 @@ GivenProblem problem_of(const api::ConicProblem& given) {
   problem.maximize = given.maximize;
   problem.offset = given.offset;
   for (int j = 0; j < given.c.size(); ++j) {
-    problem.add_variable(given.lower.size() > 0 ? given.lower[j] : -infinity,
-                         given.upper.size() > 0 ? given.upper[j] : infinity);
+    problem.add_variable(given.lower.size() > 0 ? as_bound(given.lower[j]) : -infinity,
+                         given.upper.size() > 0 ? as_bound(given.upper[j]) : infinity);
     problem.cost[j] = given.c[j];
+    if (problem.lower[j] == infinity || problem.upper[j] == -infinity)
+      fail({}, "variable {} has the bounds {} and {}; {}", j, problem.lower[j], problem.upper[j], unmeetable_bound);
   }
   for (const int j : given.integers) problem.integer[j] = true;
   const std::vector<Affine> rows = rows_of(given);
@@ -74,7 +86,7 @@ GivenProblem problem_of(const api::ConicProblem& given) {
     if (is_cone) {
       problem.add_cone(kind_of(cone.kind), {own.begin(), own.end()}, cone.weights);
     } else {
-      for (const Affine& row : own) problem.add_row(row, 0, cone.kind == GivenKind::zero ? 0 : infinity);
+      for (const Affine& row : own) add_linear_row(problem, row, cone.kind, &row - rows.data());
     }
   }
   if (const std::optional<std::string> defect = defect_of(problem)) fail({}, "{}", *defect);

@@ -141,6 +141,22 @@ TEST(Api, MatricesGiveTheOptimumAndItsCertificate) {
   EXPECT_EQ(refusal_of(), "the cones take 3 rows, but there are 4");
 }
 
+TEST(Api, MatricesHaveNoBoundFrom1e20) {
+  api::ConicProblem problem{Eigen::VectorXd::Ones(1),
+                            Eigen::MatrixXd::Ones(2, 1).sparseView(),
+                            Eigen::Vector2d(1e20, HUGE_VAL),
+                            {{api::Cone::Kind::nonnegative, 2}}};
+  problem.lower = Eigen::VectorXd::Constant(1, -1e20);
+  EXPECT_EQ(api::Model::from_matrices(problem).solve().status, api::Status::unbounded);
+  problem.b[1] = 3;
+  const api::Result result = api::Model::from_matrices(problem).solve();
+  EXPECT_EQ(result.objective, -3);
+  EXPECT_EQ(result.conic_duals(), (std::vector<double>{0, 1}));
+  problem.b[1] = -1e20;
+  EXPECT_TRUE(contains(error_of<api::ModelError>([&] { api::Model::from_matrices(problem); }).message,
+                       "b has -1e+20 in row 1: no number meets this bound"));
+}
+
 TEST(Api, CallbacksSeeEachIncumbentAndCanStopTheSearch) {
   api::Model model = api::Model::from_text(MarketSplit(1, 50).model());
   std::vector<api::Result> incumbents;

@@ -29,7 +29,7 @@ struct ConicProblem {
   Eigen::VectorXd b;
   std::vector<Cone> cones;
   std::vector<int> integers = {};  ///< Columns.
-  Eigen::VectorXd lower = {};      ///< Either may be empty, and may have infinite entries.
+  Eigen::VectorXd lower = {};      ///< Either may be empty, and from 1e20 an entry is infinite.
   Eigen::VectorXd upper = {};
   double offset = 0;
   bool maximize = false;
