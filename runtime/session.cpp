@@ -195,6 +195,11 @@ void Session::load_waiting_data(bool all) {
   errors.throw_if_any();
 }
 
+const SourceFile& Session::read_input(const std::filesystem::path& path, Span request) {
+  require_no_output_to(path, setup_.outputs, request);
+  return sources_.load(path, request);
+}
+
 Session::Flow Session::include(const Formula& name, Mode mode) {
   files_.flush();
   const std::filesystem::path path = sources_.find(text_of(name), name.span);
@@ -208,7 +213,7 @@ Session::Flow Session::include(const Formula& name, Mode mode) {
     fail(name.span, "files include each other more than {} levels deep, which is the limit", limits::include_depth);
   includes_.push_back(includer);
   const Rollback done([&] { includes_.pop_back(); });
-  const SourceFile& file = sources_.load(path, name.span);
+  const SourceFile& file = read_input(path, name.span);
   try {
     if (mode == Mode::data) return run_statements(parse(file, mode));
     Script script;

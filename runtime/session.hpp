@@ -12,6 +12,7 @@
 #include "grammar/parser.hpp"
 #include "runtime/answer.hpp"
 #include "runtime/command.hpp"
+#include "runtime/output_options.hpp"
 #include "runtime/redirections.hpp"
 #include "runtime/script.hpp"
 
@@ -24,7 +25,8 @@ struct SessionSetup {
   SolveMeans means = {};
   /// Run only up to the first `solve`, print nothing and write no files.
   bool translate_only = false;
-  StartValues start = {};  ///< For the first solve.
+  StartValues start = {};                  ///< For the first solve.
+  std::vector<OutputOption> outputs = {};  ///< Files that the caller will write, so the script may not read them.
 };
 
 /// Runs statements against one model.
@@ -84,6 +86,7 @@ class Session {
   void warn_if_unterminated(const syntax::Block& statements) const;
   void wait_for_declarations(syntax::Block data);
   void load_waiting_data(bool all);
+  const SourceFile& read_input(const std::filesystem::path& path, Span request);
   Flow include(const Formula& name, Mode mode);
   void transfer(const Table& table, bool read);
   void note_table_commands(const syntax::Block& statements);

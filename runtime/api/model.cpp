@@ -24,11 +24,12 @@ void load_files(api::Model::State& state, const std::vector<std::string>& paths)
 }
 
 /// Calls `use` with the instance, or with null for a problem that needs no compiling.
-void with_instance(api::Model::State& state, const api::Options& options,
+void with_instance(api::Model::State& state, const api::Options& options, const std::vector<OutputOption>& outputs,
                    const std::function<void(const Instance*)>& use) {
   translating(*state.sources, [&] {
     const Rollback reset([&] { state.session.configure({}); });
     state.configure(options, true);
+    state.protect_inputs(outputs, {});
     if (state.given) return use(nullptr);
     state.session.run();
     const Instance instance = state.session.instance();
@@ -37,7 +38,9 @@ void with_instance(api::Model::State& state, const api::Options& options,
 }
 
 void write_as(api::Model::State& state, const std::string& path, const api::Sink& sink, const api::Options& options) {
-  with_instance(state, options, [&](const Instance* instance) {
+  std::vector<OutputOption> outputs;
+  if (is_problem_file(path)) outputs.push_back({"writing", path});
+  with_instance(state, options, outputs, [&](const Instance* instance) {
     if (instance != nullptr)
       return write_problem_file(formulate(*instance, state.session.options().for_a_file()).problem,
                                 labels_of(*instance), path, sink);
@@ -107,7 +110,7 @@ Result Model::solve(const Options& options, const Callbacks& callbacks) {
 bool Model::has_reported() const { return state_->session.reported(); }
 
 void Model::check(const Sink& output, const Options& options, bool explain) {
-  with_instance(*state_, options, [&](const Instance* instance) {
+  with_instance(*state_, options, {}, [&](const Instance* instance) {
     const conifer::Options settings = state_->session.options();
     if (instance == nullptr) return output ? describe(state_->given->file.problem, settings, output) : void();
     if (explain && output) output(conifer::explain(*instance, settings));

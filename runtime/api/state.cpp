@@ -36,6 +36,17 @@ void ModelState::configure(const Options& options, bool translate_only) {
   session.configure(std::move(setup));
 }
 
+void ModelState::protect_inputs(std::vector<OutputOption> outputs, const Options& options) {
+  // A checkpoint may replace the one that it goes on from.
+  require_no_output_to(options.resume, outputs);
+  if (!options.checkpoint.empty()) outputs.push_back({"--checkpoint", options.checkpoint});
+  require_distinct(outputs);
+  require_no_output_to(options.start, outputs);
+  if (given) require_no_output_to(given->path, outputs);
+  for (const SourceFile& file : sources->files()) require_no_output_to(file.name, outputs);
+  session.setup().outputs = std::move(outputs);
+}
+
 std::optional<api::Result> ModelState::run(const Options& options, const Callbacks& callbacks) {
   const Rollback reset([&] { session.configure({}); });
   configure(options, false);
@@ -45,6 +56,7 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
     console.errors(render({{}, message, {}, Severity::warning}, *sources, console.colour));
   };
   Checkpoints checkpoints({options.checkpoint, options.resume, [&] { return fingerprint(options); }, warn});
+  protect_inputs(result_files, options);
   SessionSetup& setup = session.setup();
   setup.means = {&stop, host.ranks, &checkpoints, observer_for(callbacks, stop)};
   if (!options.start.empty()) setup.start = read_start(*sources, options.start);

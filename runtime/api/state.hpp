@@ -33,6 +33,9 @@ class api::Model::State {
   Session& model_session();
   /// Takes options that hold until the next call of this.
   void configure(const Options& options, bool translate_only);
+  /// Refuses outputs that name an input: one that is known now, or one that the script reads before the next
+  /// `configure`.
+  void protect_inputs(std::vector<OutputOption> outputs, const Options& options);
   std::optional<Result> run(const Options& options, const Callbacks& callbacks);
 
   const std::shared_ptr<Sources> sources = std::make_shared<Sources>();
@@ -41,7 +44,8 @@ class api::Model::State {
   std::shared_ptr<const GivenProblem> given;
   std::string title;
   bool has_memory_data = false;
-  Host host;  ///< Lent by the command line.
+  Host host;                               ///< Lent by the command line.
+  std::vector<OutputOption> result_files;  ///< Those that the command line writes after a run.
 
  private:
   [[nodiscard]] Result result_of(std::shared_ptr<const Answer> answer) const;

@@ -38,18 +38,24 @@ void save(const std::string& path, const Console& console, const api::Result& re
   file.commit();
 }
 
+std::vector<OutputOption> result_files(const Request& request) {
+  std::vector<OutputOption> files{
+      {"--json", request.json}, {"--solution", request.solution}, {"--report", request.report}};
+  std::erase_if(files, [](const OutputOption& file) { return file.path.empty() || file.path == "-"; });
+  return files;
+}
+
 void solve_and_report(const Request& request, const Console& console, const Host& host) {
   const Budget clock(infinity);
   // An unwritable result is reported before the solve, not after it.
-  for (const std::string& path : {request.json, request.solution, request.report}) {
-    if (!path.empty() && path != "-") const OutputFile trial(path);
-  }
+  for (const OutputOption& file : result_files(request)) const OutputFile trial(file.path);
   if (request.why && std::ranges::any_of(request.files, is_problem_file))
     fail({}, "--why speaks in a model's names, so it needs a .mod file");
   if (!request.options.checkpoint.empty() && host.catch_termination) host.catch_termination();
   const api::Streams streams = streams_for(request, console);
   api::Model model = api::Model::from_files(request.files, streams);
   state_of(model).host = host;
+  state_of(model).result_files = result_files(request);
   const std::optional<api::Result> result = model.run(after_loading(request.options, clock), {.stop = host.interrupt});
   if (!result && !request.json.empty()) fail({}, "the script quit before any solve, so there is no result for --json");
   if (!result) return;
