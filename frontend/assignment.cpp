@@ -68,7 +68,7 @@ void apply(Evaluator& evaluator, Kind kind, const Edit& edit) {
       case Suffix::dual: state.dual = *edit.value; break;
       case Suffix::sos_number: state.sos_number = *edit.value; break;
       case Suffix::sos_weight: state.sos_weight = *edit.value; break;
-      default: state.value = edit.value;
+      default: state.value = edit.value; state.is_stale = false;
     }
   }
   if (kind == Kind::let) return;
@@ -116,9 +116,11 @@ void assign(Evaluator& evaluator, const Assignment& assignment) {
     for (const Assignment::Target& target : assignment.targets) {
       evaluator.for_each(target.members, [&] {
         const Member member = evaluator.locate(target.reference);
-        evaluator.states(*member.entity);
-        edits.push_back(
-            {member, member.entity->as<Constraint>() != nullptr ? Suffix::dual : target.reference.suffix, value});
+        const bool is_stale = evaluator.states(*member.entity).get(member.position).is_stale;
+        Edit& edit = edits.emplace_back(
+            Edit{member, member.entity->as<Constraint>() != nullptr ? Suffix::dual : target.reference.suffix, value});
+        // A bare `fix` holds a variable at what it reads as, and not at the value of an earlier solve.
+        if (is_stale && !value && assignment.kind == Kind::fix) edit.value = evaluator.number(target.reference);
       });
     }
   });

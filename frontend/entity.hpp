@@ -73,7 +73,9 @@ struct MemberStates {
   struct State {
     std::optional<double> value;
     double dual = 0;
-    bool held = false;      ///< A fixed variable, or a dropped constraint.
+    bool held = false;  ///< A fixed variable, or a dropped constraint.
+    /// The last solve found no point. The variable reads as 0, and its earlier value serves only as a start.
+    bool is_stale = false;
     double sos_number = 0;  ///< AMPL's `.sosno` and `.ref`.
     double sos_weight = 0;
   };

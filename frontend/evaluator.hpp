@@ -111,6 +111,8 @@ class Evaluator {
   const std::vector<std::pair<double, double>>& bounds(Entity& variable);
   /// The value that a member was given, or else its declared starting value.
   std::optional<double> known_value(Member variable);
+  /// What a member reads as: its known value, or 0 if it has none or the last solve found no point.
+  double current_value(Member variable);
 
  private:
   struct Range {

@@ -30,6 +30,21 @@ double bounded_suffix(Suffix suffix, double value, double lower, double upper) {
   }
 }
 
+/// Whether a suffix of a member is one that only a solve with a point gives.
+bool needs_point(Evaluator& evaluator, Member member, Suffix suffix) {
+  if (suffix == Suffix::lower || suffix == Suffix::upper || suffix == Suffix::sos_number ||
+      suffix == Suffix::sos_weight)
+    return false;
+  return member.entity->as<Variable>() == nullptr || suffix == Suffix::dual ||
+         evaluator.states(*member.entity).get(member.position).is_stale;
+}
+
+void warn_of_missing_point(Model& model, Span span) {
+  model.outcome.has_warned = true;
+  model.warn(span,
+             "the last solve found no point, so this is no result: the variables read as 0; test `solve_result` first");
+}
+
 }  // namespace
 
 Member Evaluator::locate(const Formula& reference) {
@@ -71,8 +86,10 @@ MemberStates& Evaluator::states(Entity& entity) {
     const Given<Value>& start = variable->given.item(k);
     require_in_domain(entity, variable->given.key(k), start.span);
     const int position = entity.members->find(variable->given.key(k));
-    if (position >= 0)
-      states.edit(static_cast<std::size_t>(position)).value = to_number(start.value, *model_.symbols, start.span);
+    if (position < 0) continue;
+    MemberStates::State& state = states.edit(static_cast<std::size_t>(position));
+    state.value = to_number(start.value, *model_.symbols, start.span);
+    state.is_stale = false;
   }
   variable->given.clear();
   return states;
@@ -118,6 +135,10 @@ std::optional<double> Evaluator::known_value(Member variable) {
   return value;
 }
 
+double Evaluator::current_value(Member variable) {
+  return states(*variable.entity).get(variable.position).is_stale ? 0 : known_value(variable).value_or(0);
+}
+
 Value Evaluator::divided_variable(const Formula& formula) {
   const Member member = locate(formula);
   const auto* defined = member.entity->as<DefinedVariable>();
@@ -133,6 +154,9 @@ Value Evaluator::suffix(const Formula& formula) {
   Entity& entity = *member.entity;
   const Suffix wanted = formula.suffix;
   if (wanted == Suffix::name) return model_.symbols->intern(name_of(entity, (*entity.members)[member.position]));
+  const bool lacks_point = model_.outcome.lacks_point;
+  if (lacks_point && !model_.outcome.has_warned && needs_point(*this, member, wanted))
+    warn_of_missing_point(model_, formula.span);
   const bool is_row = entity.as<Constraint>() != nullptr;
   // As in AMPL and MathProg, the bare name of a constraint is its dual value.
   if (wanted == Suffix::dual || (wanted == Suffix::plain && is_row && !entity.is_objective())) {
@@ -145,7 +169,7 @@ Value Evaluator::suffix(const Formula& formula) {
   }
   if (wanted == Suffix::status && !model_.after_solve) return Value(0);
   if (entity.as<Variable>() != nullptr) {
-    const double value = wanted == Suffix::lower || wanted == Suffix::upper ? 0 : known_value(member).value_or(0);
+    const double value = wanted == Suffix::lower || wanted == Suffix::upper ? 0 : current_value(member);
     if (wanted == Suffix::plain || wanted == Suffix::value) return Value(value);
     const auto [lower, upper] = bounds(entity)[member.position];
     return Value(bounded_suffix(wanted, value, lower, upper));
@@ -154,8 +178,10 @@ Value Evaluator::suffix(const Formula& formula) {
   Expander expander(*this);
   const Row row = is_row ? expander.row(member) : Row{expander.definition(member, formula.span), -HUGE_VAL, HUGE_VAL};
   const double value = wanted == Suffix::lower || wanted == Suffix::upper ? 0 : expander.current_value(row.body);
-  if (!std::isfinite(value)) fail(formula.span, "this has no finite value at the current values of the variables");
-  return Value(bounded_suffix(wanted, value, row.lower, row.upper));
+  // A script that prints log(x) after each of its solves goes on past one without a point.
+  if (!std::isfinite(value) && !lacks_point)
+    fail(formula.span, "this has no finite value at the current values of the variables");
+  return Value(bounded_suffix(wanted, std::isfinite(value) ? value : 0, row.lower, row.upper));
 }
 
 }  // namespace conifer

@@ -305,7 +305,7 @@ double Expander::current_value(Ref ref) {
     std::vector<double> point;
     for (Entity* variable : expansion.variables) {
       for (std::size_t k = 0; k < variable->members->size(); ++k)
-        point.push_back(evaluator_.known_value({variable, k}).value_or(0));
+        point.push_back(evaluator_.current_value({variable, k}));
     }
     expansion.point = std::move(point);
     if (expansion.point == expansion.solved_point) expansion.node_values = expansion.solved_node_values;

@@ -172,7 +172,11 @@ void store_solution(Evaluator& evaluator, Numbers values, Numbers reduced_costs,
     std::size_t& index = is_variable ? column : row;
     const Numbers duals = is_variable ? reduced_costs : row_duals;
     for (std::size_t k = 0; k < states.members->size(); ++k, ++index) {
-      if (is_variable && !values.empty()) states.edit(k).value = values[index];
+      if (is_variable) {
+        MemberStates::State& state = states.edit(k);
+        state.is_stale = values.empty() && !state.held;
+        if (!values.empty()) state.value = values[index];
+      }
       if (!duals.empty() || !states.states.empty()) states.edit(k).dual = duals.empty() ? 0 : duals[index];
     }
   }

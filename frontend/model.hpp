@@ -38,6 +38,8 @@ class Model {
     std::string result = "?";
     int number = -1;
     std::string message;
+    bool lacks_point = false;
+    bool has_warned = false;  ///< Of reading values that the solve did not give.
   };
 
   /// The declarations and data at one moment. What was computed from them is not part of it.
@@ -81,7 +83,10 @@ class Model {
   std::map<std::string, std::shared_ptr<const Table>> tables;
   std::vector<Entity*> readers;  ///< Entities whose formulas read values or suffixes.
   std::unordered_map<Site, SetHandle> invariant_sets;
+  /// The strings that tables gave in the spelling of a number, such as `007`: by symbol, each with its first cell.
+  std::unordered_map<std::uint32_t, Span> table_codes;
   Expansion expansion;
+  std::function<void(Span, std::string)> warn = [](Span /*place*/, const std::string& /*message*/) {};
   std::mt19937_64 random;  // NOLINT(cert-msc51-cpp): runs must repeat.
 
   /// The objective that `objective` chose, by its subscripts.

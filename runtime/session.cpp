@@ -31,12 +31,13 @@ std::pair<std::string, int> ampl_result(Status status) {
 
 }  // namespace
 
-Session::State::State(const Sources& sources, std::int64_t seed) : model(sources, atom_functions()) {
-  model.random.seed(seed);
+Session::State::State(const Session& session) : model(session.sources_, atom_functions()) {
+  model.random.seed(session.options().seed);
+  model.warn = [&session](Span span, std::string message) { session.warn(span, std::move(message)); };
 }
 
 Session::Session(Sources& sources, const Console& console)
-    : sources_(sources), console_(console), state_(std::make_shared<State>(sources, options().seed)) {}
+    : sources_(sources), console_(console), state_(std::make_shared<State>(*this)) {}
 
 void Session::configure(SessionSetup setup) {
   setup_ = std::move(setup);
@@ -160,7 +161,7 @@ Session::Flow Session::run_statement(const Statement& statement) {
     return {};
   }
   if (statement.directive(Do::reset) != nullptr && open_commands_ == 0) {
-    state_ = std::make_shared<State>(sources_, options().seed);
+    state_ = std::make_shared<State>(*this);
     return {};
   }
   Command command = resolve_command(state_->model, statement);
@@ -273,7 +274,7 @@ Session::Flow Session::solve() {
   const Solution& solution = answer.solution;
   const std::string line = status_line(answer, static_cast<int>(context.options.display_precision));
   auto [result, number] = ampl_result(solution.status);
-  state_->model.outcome = {std::move(result), number, line.substr(0, line.size() - 1)};
+  state_->model.outcome = {std::move(result), number, line.substr(0, line.size() - 1), !solution.objective};
   store_solution(state_->evaluator, solution.x, solution.reduced_costs, solution.row_duals, answer.node_values);
   state_->solved = true;
   reported_ = false;

@@ -33,6 +33,8 @@ struct SessionSetup {
 class Session {
  public:
   Session(Sources& sources, const Console& console);
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
 
   /// Begins a run.
   void configure(SessionSetup setup);
@@ -70,7 +72,7 @@ class Session {
 
   /// What `reset` forgets.
   struct State {
-    State(const Sources& sources, std::int64_t seed);
+    explicit State(const Session& session);
     Model model;
     Evaluator evaluator{model};
     std::vector<Command> checks;  ///< Those that stand before any `solve` belong to the model, and hold at each solve.
