@@ -9,7 +9,7 @@
 namespace conifer {
 namespace {
 
-using Record = std::vector<CsvCell>;
+using Cells = std::vector<CsvCell>;
 
 /// The header is looked for among this many rows.
 constexpr int most_title_rows = 100;
@@ -47,19 +47,28 @@ void require_western(const CsvCell& cell) {
   }
 }
 
+/// The number of cells up to the last one with text.
+std::size_t filled_width(const Cells& cells) {
+  std::size_t width = cells.size();
+  while (width > 0 && cells[width - 1].text.empty()) --width;
+  return width;
+}
+
 class RecordScanner {
  public:
   RecordScanner(const SourceFile& file, char separator) : file_(file), text_(file.text), separator_(separator) {}
 
   /// The next record that is not empty.
-  std::optional<Record> next() {
-    while (at_ < text_.size()) {
-      Record record;
+  std::optional<CsvRecord> next() {
+    for (bool follows_empty_row = false; at_ < text_.size(); follows_empty_row = true) {
+      Cells cells;
       do {
-        record.push_back(cell());
+        cells.push_back(cell());
       } while (at_ < text_.size() && text_[at_++] == separator_);
-      while (!record.empty() && record.back().text.empty()) record.pop_back();
-      if (!record.empty()) return record;
+      if (filled_width(cells) == 0) continue;
+      const bool has_separator = cells.size() > 1;
+      while (cells.back().text.empty() && !cells.back().quoted) cells.pop_back();
+      return CsvRecord{std::move(cells), has_separator, follows_empty_row};
     }
     return std::nullopt;
   }
@@ -108,7 +117,7 @@ std::string header_key(std::string_view text) {
 }
 
 /// The columns that a name matches: exactly if any does, and otherwise loosely.
-std::vector<std::size_t> matching_columns(const Record& header, const std::string& name) {
+std::vector<std::size_t> matching_columns(const Cells& header, const std::string& name) {
   std::vector<std::size_t> exact;
   std::vector<std::size_t> loose;
   for (std::size_t k = 0; k < header.size(); ++k) {
@@ -121,7 +130,7 @@ std::vector<std::size_t> matching_columns(const Record& header, const std::strin
 struct Header {
   char separator = ',';
   int row = 0;  ///< Among those that are not empty.
-  Record cells;
+  Cells cells;
   std::ptrdiff_t matches = -1;
 };
 
@@ -133,12 +142,14 @@ Header find_header(const SourceFile& file, std::span<const syntax::Name> columns
       for (int row = 0; row < most_title_rows; ++row) {
         auto record = scanner.next();
         if (!record) break;
+        Cells& cells = record->cells;
+        cells.resize(filled_width(cells));
         const auto matches = std::count_if(columns.begin(), columns.end(), [&](const syntax::Name& name) {
-          return !matching_columns(*record, name.text).empty();
+          return !matching_columns(cells, name.text).empty();
         });
-        const bool wider = matches == best.matches && record->size() > best.cells.size() &&
+        const bool wider = matches == best.matches && cells.size() > best.cells.size() &&
                            (separator != best.separator || best.cells.size() == 1);
-        if (matches > best.matches || wider) best = {separator, row, std::move(*record), matches};
+        if (matches > best.matches || wider) best = {separator, row, std::move(cells), matches};
       }
     } catch (const InputError&) {
       // Quotes make no sense under the wrong separator. Under the right one, the error comes again.
@@ -163,32 +174,40 @@ std::size_t column_of(const Header& header, const syntax::Name& name) {
 
 }  // namespace
 
+void CsvTable::for_each_record(const std::function<void(const CsvRecord&)>& visit) const {
+  RecordScanner scanner(*file, separator);
+  for (int row = 0; row <= header_row; ++row) scanner.next();
+  while (const auto record = scanner.next()) visit(*record);
+}
+
 CsvTable read_csv(const SourceFile& file, std::span<const syntax::Name> columns) {
   const Header header = find_header(file, columns);
   std::vector<std::size_t> positions;
   for (const syntax::Name& name : columns) positions.push_back(column_of(header, name));
-  RecordScanner scanner(file, header.separator);
-  for (int row = 0; row <= header.row; ++row) scanner.next();
-  CsvTable table{header.separator, {}};
-  while (const auto record = scanner.next()) {
-    if (record->size() > header.cells.size()) {
-      fail((*record)[header.cells.size()].span,
-           "this row has {} cells, but the header has {}; a cell with `{}` in it needs quotes", record->size(),
+  CsvTable table{&file, header.separator, header.cells, header.row, {}};
+  table.for_each_record([&](const CsvRecord& record) {
+    const Cells& cells = record.cells;
+    if (filled_width(cells) > header.cells.size()) {
+      fail(cells[header.cells.size()].span,
+           "this row has {} cells, but the header has {}; a cell with `{}` in it needs quotes", filled_width(cells),
            header.cells.size(), header.separator);
     }
-    const Span end{record->back().span.end, record->back().span.end};
-    Record& row = table.rows.emplace_back();
-    for (const std::size_t k : positions) row.push_back(k < record->size() ? (*record)[k] : CsvCell{"", end});
+    const Span end{cells.back().span.end, cells.back().span.end};
+    Cells& row = table.rows.emplace_back();
+    for (const std::size_t k : positions) row.push_back(k < cells.size() ? cells[k] : CsvCell{"", end});
     if (file.encoding_is_guessed) std::for_each(row.begin(), row.end(), require_western);
-  }
+  });
   return table;
 }
 
+bool needs_quotes(std::string_view text) {
+  return text.empty() || text == "." || looks_like_formula(text) || text != trimmed(text) ||
+         text.find_first_of(",;|\t\"\r\n") != std::string_view::npos || lexical::to_number(text);
+}
+
 std::string csv_text(std::string_view text) {
+  if (!needs_quotes(text)) return std::string(text);
   const bool formula = looks_like_formula(text);
-  if (!formula && !text.empty() && text == trimmed(text) &&
-      text.find_first_of(",;\t\"\r\n") == std::string_view::npos && !lexical::to_number(text))
-    return std::string(text);
   std::string field = formula ? "\"'" : "\"";
   for (const char c : text) field.append(c == '"' ? 2 : 1, c);
   return field + '"';

@@ -11,6 +11,7 @@
 #include "frontend/builtins.hpp"
 #include "frontend/piecewise_data.hpp"
 #include "frontend/rollback.hpp"
+#include "grammar/lexical.hpp"
 
 namespace conifer {
 namespace {
@@ -35,6 +36,18 @@ double unchecked(Op op, double a, double b) {
     case Op::remainder: return floored_remainder(a, b);
     default: return std::pow(a, b);
   }
+}
+
+/// A model that computes with the month `01` takes it for 1, and would silently find that `m <= 6` and `m + 1 in M`
+/// fail.
+void warn_if_table_code(Model& model, Value string) {
+  const auto found = model.table_codes.find(string.symbol());
+  if (found == model.table_codes.end()) return;
+  model.warn(found->second,
+             fmt::format("`{}` is kept as written, so it is a string, but the model uses it as a number; to read such "
+                         "keys as numbers, declare their set `within Reals`",
+                         model.symbols->text(string)));
+  model.table_codes.clear();
 }
 
 }  // namespace
@@ -86,7 +99,9 @@ Value Evaluator::value(const Formula& formula) {
 
 double Evaluator::number(const Formula& formula) {
   const Value result = value(formula);
-  return result.is_number() ? result.number() : to_number(result, *model_.symbols, formula.span);
+  if (result.is_number()) return result.number();
+  warn_if_table_code(model_, result);
+  return to_number(result, *model_.symbols, formula.span);
 }
 
 TupleBuffer Evaluator::operands(const Formula& formula) {
@@ -148,6 +163,12 @@ bool Evaluator::truth(const Formula& formula) {
 
 bool Evaluator::compare(Op relation, Value a, Value b) const {
   const Symbols& symbols = *model_.symbols;
+  if (a.is_number() != b.is_number()) {
+    const auto [number, string] = a.is_number() ? std::pair(a, b) : std::pair(b, a);
+    const bool orders = relation != Op::equal && relation != Op::not_equal;
+    if (!model_.table_codes.empty() && (orders || lexical::to_number(symbols.text(string)) == number.number()))
+      warn_if_table_code(model_, string);
+  }
   switch (relation) {
     case Op::less: return symbols.less(a, b);
     case Op::less_equal: return !symbols.less(b, a);

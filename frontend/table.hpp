@@ -45,7 +45,7 @@ void require_csv_driver(const std::string& driver, Span span);
 /// The name of a table's file. An error if its driver is not CSV.
 std::string table_file(Evaluator& evaluator, const Table& table);
 /// Stores a file's rows, in place of earlier values of the same members. An error leaves the model as it was.
-void read_table(Model& model, const Table& table, const SourceFile& file);
+void read_table(Evaluator& evaluator, const Table& table, const SourceFile& file);
 std::string table_text(Evaluator& evaluator, const Table& table);
 
 }  // namespace conifer

@@ -243,7 +243,7 @@ void Session::transfer(const Table& table, bool read) {
   const Span request = table.arguments.back().span;
   if (read) {
     files_.flush();
-    read_table(state_->model, table, sources_.load(sources_.find(name, request), request));
+    read_table(state_->evaluator, table, read_input(sources_.find(name, request), request));
   } else if (!setup_.translate_only) {
     files_.write(name, table_text(state_->evaluator, table), false, request);
   }

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {
@@ -76,6 +78,91 @@ TEST(Tables, RefuseOtherDriversByName) {
     EXPECT_TRUE(contains(refusal("set S; table t IN '" + driver + "' 'x': S <- [a];"),
                          "the table driver " + driver + " is not supported"));
   }
+}
+
+TEST(Tables, JudgeTheDecimalMarkFromTheWholeFile) {
+  for (const auto& [csv, printed] : std::vector<std::pair<std::string, std::string>>{
+           {"city;unit_cost;rate\na;1,234;2.5\n", "a=1234;"},
+           {"city;unit_cost;rate\na;1.234;2,5 %\n", "a=1234;"},
+           {"city,unit_cost,rate\na,\"1,234\",0.25\n", "a=1234;"},
+           {"city\tunit_cost\trate\na\t1.234\t2,50\n", "a=1234;"},
+           {"city;unit_cost;day\na;1,234;24.12.2024\n", "a=1.234;"},
+           {"city;unit_cost;note\na;1,234;2.5\nb;1;new\nc;2;old\n", "a=1.234;b=1;c=2;"},
+           {"city;unit_cost;section\na;1,234;2.5\nb;1,5;2.6\n", "a=1.234;b=1.5;"}})
+    EXPECT_EQ(read_cities(csv).out, printed) << csv;
+  EXPECT_TRUE(contains(read_cities("city;unit_cost;rate\na;1,234;2.5\n").errors,
+                       "c.csv:2:3: warning: `1,234` is read as 1234, since `2.5` in another column"));
+  EXPECT_TRUE(refused(read_cities("city;unit_cost;x;y\na;1,234;2.5;2,5\n"), "`1,234` is ambiguous"));
+}
+
+TEST(Tables, GiveKeysBackAsWritten) {
+  EXPECT_EQ(read_cities("city,unit_cost\n00501,1\n501,2\n12E3,3\n12000,4\n123456789012345678,5\n123456789012345679,6\n"
+                        "+4930,7\n1.10,8\n1.1,9\n")
+                .out,
+            "00501=1;501=2;12E3=3;12000=4;123456789012345678=5;123456789012345679=6;+4930=7;1.10=8;1.1=9;");
+  EXPECT_EQ(read_cities("city;unit_cost\n1.200;1,5\n").out, "1.200=1.5;");
+}
+
+TEST(Tables, ReadPaddedKeysAsNumbersWhereTheModelHasNumbers) {
+  const Folder folder;
+  write("d.csv", "month,demand\n01,5\n02,7\n3.0,9\n");
+  for (const std::string declarations :
+       {"param demand{1..3}; table t IN 'CSV' 'd.csv': [month], demand;",
+        "set M within 1..12; param demand{M}; table t IN 'CSV' 'd.csv': M <- [month], demand;"}) {
+    write("m.mod", declarations + "print demand[1], demand[2], demand[3];");
+    EXPECT_EQ(conifer({"solve", "m.mod"}).out, "5 7 9\n") << declarations;
+  }
+}
+
+TEST(Tables, WarnWhenAKeyThatIsKeptAsWrittenServesAsANumber) {
+  const Folder folder;
+  write("d.csv", "month\n01\n02\n11\n");
+  const auto count = [](const std::string& attribute, const std::string& test) {
+    write("m.mod",
+          "set M " + attribute + "; table t IN 'CSV' 'd.csv': M <- [month]; print card({m in M: " + test + "});");
+    return conifer({"solve", "m.mod"});
+  };
+  for (const std::string test : {"m <= 1", "m + 1 in M", "m = 1"}) {
+    EXPECT_TRUE(contains(count("", test).errors, "d.csv:2:1: warning: `01` is kept as written")) << test;
+    const Exit cured = count("within Reals", test);
+    EXPECT_EQ(cured.out + cured.errors, "1\n") << test;
+  }
+  EXPECT_EQ(count("", "m = 11").errors, "");
+}
+
+TEST(Tables, ReadTheirOwnOutput) {
+  const Folder folder;
+  for (const auto& [members, value] :
+       std::vector<std::pair<std::string, std::string>>{{"'1', '2'", "'3'"},
+                                                        {"'1,5', '2,5'", "1.234"},
+                                                        {"'key|value', 'a;b'", "''"},
+                                                        {"1e-5, 1e15, 1234567890123456, 2^60, 1/3", "'.'"},
+                                                        {"'00501', '12E3', 501", "-Infinity"}}) {
+    const bool is_text = value.starts_with('\'');
+    write("m.mod", fmt::format("set S := {{{0}}}; table out{{s in S}} OUT 'CSV' 'o.csv': s ~ key, {1} ~ value;"
+                               "set T; param p{{T}} {2}; table back IN 'CSV' 'o.csv': T <- [key], p ~ value;"
+                               "print card(S symdiff T), card({{t in T: p[t] not in {{{1}}}}});",
+                               members, value, is_text ? "symbolic" : ""));
+    const Exit run = conifer({"solve", "m.mod"});
+    EXPECT_EQ(run.out + run.errors, "0 0\n") << read("o.csv");
+  }
+}
+
+TEST(Tables, WarnOfTotalsAndFooters) {
+  const std::string data = "city,unit_cost\na,1\nb,2\nc,4\n";
+  for (const auto& [rest, warning] : std::vector<std::pair<std::string, std::string>>{
+           {"Total,7\n", "c.csv:5:1: warning: this looks like a row of totals"},
+           {"North total,7\nd,1\n", "c.csv:5:1: warning: this looks like a row of totals"},
+           {"Yhteensä,7\n", "c.csv:5:1: warning: this row is the sum of those above it"},
+           {"\nExported by Ann,\n", "c.csv:6:1: warning: this looks like a footer"},
+           {"Source: census,2020\n", "c.csv:5:1: warning: this looks like a footer"},
+           {"(3 rows)\n", "c.csv:5:1: warning: this looks like a footer"}}) {
+    const Exit run = read_cities(data + rest);
+    EXPECT_TRUE(contains(run.errors, warning)) << rest;
+    EXPECT_TRUE(run.out.starts_with("a=1;b=2;c=4;")) << rest;
+  }
+  for (const std::string rest : {"", "St. Louis,\n", "\nd,8\n", "Totalville,3\n"})
+    EXPECT_EQ(read_cities(data + rest).errors, "") << rest;
 }
 
 }  // namespace
