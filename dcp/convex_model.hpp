@@ -1,6 +1,8 @@
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <set>
 #include <vector>
 
 #include "dcp/discrete/lowering.hpp"
@@ -13,7 +15,14 @@ namespace conifer {
 /// their discrete constructs.
 class ConvexModel {
  public:
-  explicit ConvexModel(const Instance& instance, const DiscreteSettings& settings = {});
+  /// Rows of the instance, with none for the objective.
+  using Rows = std::set<std::optional<std::size_t>>;
+
+  /// Quadratics may be repaired only in the given rows.
+  explicit ConvexModel(const Instance& instance, const DiscreteSettings& settings = {}, const Rows& repairable = {});
+  /// Repairs only the rows that have no exact formulation. A narrow cone or a quadratic in binaries may be as nearly
+  /// semidefinite as a rounded covariance, and must stay what it is.
+  static std::unique_ptr<ConvexModel> with_repairs(const Instance& instance, const DiscreteSettings& settings);
   ConvexModel(const ConvexModel&) = delete;
   ConvexModel& operator=(const ConvexModel&) = delete;
 
@@ -24,6 +33,8 @@ class ConvexModel {
   [[nodiscard]] bool is_proven(const Part& part) { return part.is_proven(analysis_); }
   /// The rows in their order, then the objective.
   [[nodiscard]] const std::vector<Part>& parts() const { return parts_; }
+  /// The parts, and the comparisons inside them, that are not proven convex.
+  [[nodiscard]] std::vector<Part> unproven();
   /// Null if all parts were convex as they stood.
   [[nodiscard]] const Lowering* lowering() const { return lowering_ ? &*lowering_ : nullptr; }
   /// Each `interp` of the instance's graph, with its image in this one.

@@ -17,7 +17,11 @@ constexpr std::size_t most_lines_a_tree = 200;
 class Explainer {
  public:
   Explainer(const Instance& instance, const DiscreteSettings& settings)
-      : instance_(instance), model_(instance, settings), graph_(model_.graph()), text_(model_.text(3)) {}
+      : instance_(instance),
+        owned_(ConvexModel::with_repairs(instance, settings)),
+        model_(*owned_),
+        graph_(model_.graph()),
+        text_(model_.text(3)) {}
 
   std::string run() {
     const auto& parts = model_.parts();
@@ -80,7 +84,8 @@ class Explainer {
   }
 
   const Instance& instance_;
-  ConvexModel model_;
+  std::unique_ptr<ConvexModel> owned_;
+  ConvexModel& model_;
   const Graph& graph_;
   ExpressionText text_;
   std::string out_;

@@ -4,6 +4,7 @@
 
 #include "dcp/convex_model.hpp"
 #include "dcp/refusal.hpp"
+#include "dcp/repair_warning.hpp"
 
 namespace conifer {
 namespace {
@@ -83,11 +84,13 @@ void Formulation::restore_duals(Point x, std::vector<double>& row_duals) const {
 namespace {
 
 Formulation formulate_if_convex(const Instance& instance, const DiscreteSettings& settings) {
-  ConvexModel model(instance, settings);
+  const std::unique_ptr<ConvexModel> owned = ConvexModel::with_repairs(instance, settings);
+  ConvexModel& model = *owned;
   require_convex(model);
   const Lowering* lowering = model.lowering();
   Formulation result;
   result.settings = settings;
+  result.warning = repair_warning(model);
   ConicProblem& problem = result.problem;
   problem.maximize = instance.maximize;
   problem.lower = lowering != nullptr ? lowering->scaffold().problem.lower : instance.lower;

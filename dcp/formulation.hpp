@@ -8,6 +8,7 @@
 #include "dcp/discrete/account.hpp"
 #include "dcp/discrete/settings.hpp"
 #include "frontend/instance.hpp"
+#include "grammar/diagnostic.hpp"
 
 namespace conifer {
 
@@ -22,6 +23,7 @@ struct Formulation {
   std::vector<AtomForm> atoms;  ///< By ascending column.
 
   DiscreteSettings settings;
+  std::optional<Diagnostic> warning;  ///< That quadratics were repaired.
   std::vector<ConstructAccount> constructs;
   /// The `interp` nodes of the instance that may have jumps, with the variable that says which limit is meant.
   std::unordered_map<std::size_t, int> table_columns;

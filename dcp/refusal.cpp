@@ -111,6 +111,7 @@ class Refusal {
                            return fmt::format("{}: {}", text_.of(steps[k].ref),
                                               format_number(steps[k].coefficient / unit, 6));
                          })));
+    describe_eigenvalue(curve->eigenvalue, needed);
     curves_downward_ =
         term.ref == part_.form.body &&
         std::all_of(sum.terms.begin(), sum.terms.end(),
@@ -118,6 +119,20 @@ class Refusal {
         std::none_of(steps.begin(), steps.end(), [&](const Term& t) { return analysis_.range(t.ref).is_point(); });
     if (part_.row && term.ref == part_.form.body) suggest_signs_for_cone(sum);
     return true;
+  }
+
+  void describe_eigenvalue(const NegativeEigenvalue& eigenvalue, Curvature needed) {
+    // Beyond this share of the greatest eigenvalue, nobody should think of rounding.
+    constexpr double conceivable_share = 0.02;
+    const bool is_least = needed == Curvature::convex;
+    add_note(fmt::format("its {} eigenvalue is {}{}", is_least ? "least" : "greatest",
+                         eigenvalue.is_exact ? ""
+                         : is_least          ? "at most "
+                                             : "at least ",
+                         format_number((is_least ? 1 : -1) * eigenvalue.value, 3)));
+    if (eigenvalue.share > 0 && eigenvalue.share <= conceivable_share)
+      add_note(fmt::format("if that comes only from rounded data, `--convexity-tolerance {}` repairs it",
+                           format_number(std::pow(10, std::floor(std::log10(*eigenvalue.share)) + 1), 1)));
   }
 
   void suggest_signs_for_cone(const Sum& sum) {
@@ -219,11 +234,7 @@ class Refusal {
 void require_convex(ConvexModel& model) {
   ErrorList errors;
   const Family* reported = nullptr;
-  if (model.lowering() == nullptr) return;
-  std::vector<Part> parts = model.parts();
-  parts.insert(parts.end(), model.lowering()->unproven().begin(), model.lowering()->unproven().end());
-  for (const Part& part : parts) {
-    if (model.is_proven(part)) continue;
+  for (const Part& part : model.unproven()) {
     const Family* family = part.row ? &Instance::family(model.instance().constraints, *part.row) : nullptr;
     if (family == nullptr || family != std::exchange(reported, family))
       errors.add(InputError(Refusal(model, part).explain()));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string_view>
 
 namespace conifer {
@@ -12,7 +13,7 @@ inline constexpr std::array<std::string_view, 8> piecewise_names{"auto", "log", 
 enum class Chance { automatic, big_m, quantile, extended, multirow };
 inline constexpr std::array<std::string_view, 5> chance_names{"auto", "big-m", "quantile", "extended", "multirow"};
 
-/// How discrete constructs are formulated.
+/// How discrete constructs are formulated, and which quadratics count as convex.
 struct DiscreteSettings {
   Piecewise piecewise = Piecewise::automatic;
   Chance chance = Chance::automatic;
@@ -20,8 +21,13 @@ struct DiscreteSettings {
   double strict_margin = 1e-5;
   /// Whether the problem may have special ordered sets, on which the search branches. No file format here has them.
   bool branches = true;
+  /// A quadratic is repaired if, on a unit diagonal, no eigenvalue is below this share of the greatest, negated. If it
+  /// is not given, the rounding of the data must explain the negative ones.
+  std::optional<double> convexity_tolerance = {};
 
-  [[nodiscard]] DiscreteSettings for_a_file() const { return {piecewise, chance, strict_margin, false}; }
+  [[nodiscard]] DiscreteSettings for_a_file() const {
+    return {piecewise, chance, strict_margin, false, convexity_tolerance};
+  }
 };
 
 }  // namespace conifer

@@ -6,8 +6,18 @@
 
 #include "dcp/analysis.hpp"
 #include "dcp/atoms/table.hpp"
+#include "dcp/spellings/repair.hpp"
 
 namespace conifer {
+
+/// A quadratic that was replaced by a semidefinite one.
+struct QuadraticRepair {
+  Term term;        ///< Its first, which gives its place and tells it from others.
+  double sign = 1;  ///< -1 if it is meant to be concave. The rest is about this times the quadratic.
+  NegativeEigenvalue eigenvalue;
+  double depth = 0;        ///< It rose by at most this times the sum of its square terms.
+  double most_change = 0;  ///< And by at most this within the bounds.
+};
 
 /// Builds and inspects expressions of the rewritten graph. A `Term` here is a multiple of any expression.
 class Algebra {
@@ -44,6 +54,10 @@ class Algebra {
   Analysis& analysis;
   /// Inside `perspective`, the quotients x/t that stand for variables, and must not be taken apart.
   std::unordered_set<std::uint32_t> opaque;
+
+  /// As `repair_semidefinite` takes it. While it is 0, each rewrite is an identity.
+  std::optional<double> convexity_tolerance = 0;
+  std::vector<QuadraticRepair> repairs;
 };
 
 inline Term operator*(double scale, Term term) { return {term.ref, term.site, scale * term.coefficient}; }

@@ -16,7 +16,7 @@ constexpr double smallest_sparse_pivot = 1e-4;
 
 class Factorizer {
  public:
-  explicit Factorizer(std::vector<std::vector<Entry>> lower_rows)
+  explicit Factorizer(LowerRows lower_rows)
       : size_(static_cast<int>(lower_rows.size())),
         noise_(1e-14 * (10 + std::min(size_, 1000))),
         diagonal_(size_),
@@ -181,8 +181,6 @@ class Factorizer {
 
 }  // namespace
 
-Factorization factor_semidefinite(std::vector<std::vector<Entry>> lower_rows) {
-  return Factorizer(std::move(lower_rows)).run();
-}
+Factorization factor_semidefinite(LowerRows lower_rows) { return Factorizer(std::move(lower_rows)).run(); }
 
 }  // namespace conifer

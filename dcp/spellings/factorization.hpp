@@ -6,6 +6,9 @@
 
 namespace conifer {
 
+/// A symmetric matrix, by the rows of its lower triangle.
+using LowerRows = std::vector<std::vector<Entry>>;
+
 /// A symmetric matrix as a sum of squares, x'Qx = sum (row_k · x)^2, or the proof that it is none.
 struct Factorization {
   struct Square {
@@ -20,6 +23,6 @@ struct Factorization {
 /// Factors a matrix, given by the rows of its lower triangle, which may have repeated entries. The test for a negative
 /// eigenvalue is made with the diagonal scaled to 1, so the units of the variables do not matter, and it allows only
 /// for rounding error. Sparse parts are eliminated by minimum degree, and what is left densely with pivoting.
-Factorization factor_semidefinite(std::vector<std::vector<Entry>> lower_rows);
+Factorization factor_semidefinite(LowerRows lower_rows);
 
 }  // namespace conifer

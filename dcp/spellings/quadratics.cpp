@@ -10,6 +10,9 @@
 namespace conifer {
 namespace {
 
+/// A difference below this share of its operands is what the rounding of a few operations leaves of 0.
+constexpr double cancellation_error = 2e-15;
+
 /// Calls `visit(term)` for the terms of an expression, and returns its constant.
 template <typename Visit>
 double each_term(const Graph& graph, Term expression, Visit visit) {
@@ -37,9 +40,10 @@ struct Block {
 
 /// x'Qx + linear · x + constant, over the unknowns of a block.
 struct ExpandedBlock {
-  std::vector<std::vector<Entry>> lower_rows;
+  LowerRows lower_rows;
   std::vector<double> linear;
   double constant = 0;
+  std::vector<double> centre;  ///< x is the unknowns less this.
 };
 
 /// A sum, split into its quadratic blocks and the rest.
@@ -79,8 +83,9 @@ class Quadratic {
 
   /// `sign` times a block, with its linear terms.
   [[nodiscard]] ExpandedBlock expand(const Block& block, double sign) const {
-    ExpandedBlock result{std::vector<std::vector<Entry>>(block.unknowns.size()), block.linear, 0};
+    ExpandedBlock result{LowerRows(block.unknowns.size()), block.linear, 0, centre_of(block)};
     for (double& b : result.linear) b *= sign;
+    result.constant = std::inner_product(result.linear.begin(), result.linear.end(), result.centre.begin(), 0.0);
     for (const Term& term : block.terms) {
       const auto factors = graph_.operands(term.ref);
       const bool is_product = graph_.is(term.ref, Graph::Op::product);
@@ -97,6 +102,7 @@ class Quadratic {
     for (const Factorization::Square& square : factors.squares) {
       Sum base;
       base.offset = complete ? absorb(square, expanded) : 0;
+      base.offset -= dot(square.row, expanded.centre);
       for (const Entry& entry : square.row) base.terms.push_back(entry.value * block.unknowns[entry.index]);
       result.push_back(algebra_.store(std::move(base), site));
     }
@@ -144,9 +150,44 @@ class Quadratic {
 
   [[nodiscard]] int place(const Term& term) const { return places_[numbers_.at(term.ref.key())].second; }
 
+  /// A factor's value at the centre.
+  [[nodiscard]] double constant_of(Term factor, Point centre) const {
+    double moved = 0;
+    const double own = each_term(graph_, factor, [&](const Term& a) { moved += a.coefficient * centre[place(a)]; });
+    return std::abs(own + moved) <= cancellation_error * std::abs(own) ? 0 : own + moved;
+  }
+
+  /// The b of a block that is written in x - b, and otherwise 0. Multiplied out around 0, a far b would cancel most
+  /// digits of the result, and a repair would grow with x and not with x - b.
+  [[nodiscard]] std::vector<double> centre_of(const Block& block) const {
+    // A centre is the block's own if it takes this much off the factors' constants.
+    constexpr double least_shrinkage = 1e3;
+    std::vector<double> origin(block.unknowns.size());
+    const auto starts_at_zero = [&](const Term& unknown) { return algebra_.analysis.range(unknown.ref).lower == 0; };
+    if (algebra_.convexity_tolerance == 0 && std::ranges::all_of(block.unknowns, starts_at_zero)) return origin;
+    std::vector<double> centre = origin;
+    for (const Term& term : block.terms) {
+      for (const Term& factor : graph_.operands(term.ref)) {
+        if (!graph_.is(factor.ref, Graph::Op::sum) || graph_.operands(factor.ref).size() != 1) continue;
+        const Term only = graph_.operands(factor.ref)[0];
+        if (centre[place(only)] == 0) centre[place(only)] = -graph_.offset(factor.ref) / only.coefficient;
+      }
+    }
+    const auto largest_constant = [&](Point point) {
+      double largest = 0;
+      for (const Term& term : block.terms) {
+        for (const Term& factor : graph_.operands(term.ref))
+          largest = std::max(largest, std::abs(constant_of(factor, point)));
+      }
+      return largest;
+    };
+    return centre != origin && least_shrinkage * largest_constant(centre) < largest_constant(origin) ? centre : origin;
+  }
+
   void add_product(ExpandedBlock& target, Term left, Term right, double scale) const {
-    const double right_constant = graph_.is(right.ref, Graph::Op::sum) ? graph_.offset(right.ref) : 0;
-    const double left_constant = each_term(graph_, left, [&](const Term& a) {
+    const double left_constant = constant_of(left, target.centre);
+    const double right_constant = constant_of(right, target.centre);
+    each_term(graph_, left, [&](const Term& a) {
       const int i = place(a);
       target.linear[i] += scale * a.coefficient * right_constant;
       each_term(graph_, right, [&](const Term& b) {
@@ -182,20 +223,74 @@ bool completing_pays(const Factorization& factors, ExpandedBlock expanded, doubl
   return std::abs(expanded.constant + constant) < std::abs(before) / 2;
 }
 
+/// Notes a repair for the warning, in place of an earlier try at the same block.
+void note_repair(Algebra& algebra, const Block& block, double sign, Point centre, const RepairedMatrix& repaired,
+                 NegativeEigenvalue eigenvalue) {
+  const Term first = block.terms[0];
+  if (!algebra.repairs.empty() && algebra.repairs.back().term.ref == first.ref &&
+      algebra.repairs.back().term.coefficient == first.coefficient)
+    algebra.repairs.pop_back();
+  // A rise beyond those of the unknowns is that of the constant 1.
+  double most = repaired.rises.size() > centre.size() ? repaired.rises.back() : 0;
+  for (std::size_t k = 0; k < centre.size(); ++k) {
+    const Interval offsets = algebra.analysis.range(block.unknowns[k].ref) + Interval{-centre[k], -centre[k]};
+    most += repaired.rises[k] * std::pow(magnitude(offsets).upper, 2);
+  }
+  algebra.repairs.push_back({first, sign, eigenvalue, repaired.depth, most});
+}
+
+/// The factors of the matrix of `sign` times a block, repaired if that is needed and allowed.
+std::optional<Factorization> factor_block(Algebra& algebra, const Block& block, double sign, LowerRows matrix,
+                                          Point centre) {
+  const bool may_repair = algebra.convexity_tolerance != 0;
+  const LowerRows kept = may_repair ? matrix : LowerRows{};
+  Factorization exact = factor_semidefinite(std::move(matrix));
+  if (exact.negative_direction.empty()) return exact;
+  auto repaired = may_repair ? repair_semidefinite(kept, algebra.convexity_tolerance) : std::nullopt;
+  if (!repaired) return std::nullopt;
+  note_repair(algebra, block, sign, centre, *repaired, negative_eigenvalue(kept, exact.negative_direction));
+  return std::move(repaired->factors);
+}
+
 bool add_as_squares(Algebra& algebra, Quadratic& quadratic, const Block& block, Sum& result) {
   for (const double sign : {1, -1}) {
     ExpandedBlock expanded = quadratic.expand(block, sign);
-    const Factorization factors = factor_semidefinite(std::exchange(expanded.lower_rows, {}));
-    if (!factors.negative_direction.empty()) continue;
+    const auto factors = factor_block(algebra, block, sign, std::exchange(expanded.lower_rows, {}), expanded.centre);
+    if (!factors) continue;
     std::vector<Term> bases =
-        quadratic.bases(block, factors, expanded, completing_pays(factors, expanded, sign * result.offset));
+        quadratic.bases(block, *factors, expanded, completing_pays(*factors, expanded, sign * result.offset));
     if (!bases.empty())
       result.add(algebra.graph, sign * algebra.call(atom::square, std::move(bases), block.terms[0].site));
     add_linear(result, block, expanded.linear, sign);
+    expanded.constant -=
+        std::inner_product(expanded.linear.begin(), expanded.linear.end(), expanded.centre.begin(), 0.0);
     result.offset += sign * expanded.constant;
     return true;
   }
   return false;
+}
+
+/// x'Qx + b·x + c is the form of [Q b/2; b'/2 c] at (x, 1). Rounding disturbs b and c as it does Q, so that the squares
+/// cannot be completed unless all three are repaired together.
+std::optional<std::vector<Term>> as_bordered_squares(Algebra& algebra, const Quadratic& quadratic, Site site) {
+  const Block& block = quadratic.blocks[0];
+  ExpandedBlock expanded = quadratic.expand(block, 1);
+  const auto one = static_cast<int>(block.unknowns.size());
+  std::vector<Entry>& border = expanded.lower_rows.emplace_back();
+  for (int k = 0; k < one; ++k) border.push_back({k, expanded.linear[k] / 2});
+  border.push_back({one, expanded.constant + quadratic.rest.offset});
+  const auto factors = factor_block(algebra, block, 1, std::move(expanded.lower_rows), expanded.centre);
+  if (!factors) return std::nullopt;
+  std::vector<Term> bases;
+  for (const Factorization::Square& square : factors->squares) {
+    Sum base;
+    for (const auto [k, value] : square.row) {
+      base.offset += k == one ? value : -value * expanded.centre[k];
+      if (k != one) base.terms.push_back(value * block.unknowns[k]);
+    }
+    bases.push_back(algebra.store(std::move(base), site));
+  }
+  return bases;
 }
 
 }  // namespace
@@ -226,6 +321,8 @@ Sum gather_squares(Algebra& algebra, Sum sum) {
 std::optional<std::vector<Term>> as_squares(Algebra& algebra, const Sum& sum, Site site) {
   Quadratic quadratic(algebra, sum);
   if (!quadratic.rest.terms.empty()) return std::nullopt;
+  if (algebra.convexity_tolerance != 0 && quadratic.blocks.size() == 1 && quadratic.blocks[0].has_linear())
+    return as_bordered_squares(algebra, quadratic, site);
   std::vector<Term> bases;
   double constant = sum.offset;
   double size = std::abs(constant);
@@ -237,10 +334,10 @@ std::optional<std::vector<Term>> as_squares(Algebra& algebra, const Sum& sum, Si
       continue;
     }
     ExpandedBlock expanded = quadratic.expand(block, 1);
-    const Factorization factors = factor_semidefinite(std::exchange(expanded.lower_rows, {}));
-    if (!factors.negative_direction.empty()) return std::nullopt;
+    const auto factors = factor_block(algebra, block, 1, std::exchange(expanded.lower_rows, {}), expanded.centre);
+    if (!factors) return std::nullopt;
     size += std::abs(expanded.constant);
-    for (const Term& base : quadratic.bases(block, factors, expanded, true)) bases.push_back(base);
+    for (const Term& base : quadratic.bases(block, *factors, expanded, true)) bases.push_back(base);
     if (std::any_of(expanded.linear.begin(), expanded.linear.end(), [](double b) { return b != 0; }))
       return std::nullopt;
     constant += expanded.constant;
@@ -257,12 +354,13 @@ std::optional<DownwardCurve> downward_curve(Algebra& algebra, const Sum& sum) {
     const bool over_variables =
         std::all_of(block.unknowns.begin(), block.unknowns.end(), [](const Term& u) { return u.ref.is_variable(); });
     if (!over_variables || (!block.has_products && !block.has_negative)) continue;
-    const Factorization factors = factor_semidefinite(quadratic.expand(block, 1).lower_rows);
+    const LowerRows matrix = quadratic.expand(block, 1).lower_rows;
+    const Factorization factors = factor_semidefinite(matrix);
     if (factors.negative_direction.empty()) continue;
     const auto culprit = std::find_if(block.terms.begin(), block.terms.end(), [&](const Term& t) {
       return t.coefficient < 0 || algebra.graph.is(t.ref, Graph::Op::product);
     });
-    DownwardCurve curve{{}, culprit->site};
+    DownwardCurve curve{{}, culprit->site, negative_eigenvalue(matrix, factors.negative_direction)};
     for (const Entry& entry : factors.negative_direction)
       curve.direction.push_back(entry.value * block.unknowns[entry.index]);
     return curve;

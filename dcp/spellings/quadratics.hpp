@@ -5,7 +5,8 @@
 
 #include "dcp/spellings/algebra.hpp"
 
-/// Sums with squares and products. Any node that is not a sum counts as an unknown, so each result is an identity.
+/// Sums with squares and products. Any node that is not a sum counts as an unknown, so each result is an identity,
+/// but for the repairs that `Algebra::convexity_tolerance` allows.
 namespace conifer {
 
 /// Splits the quadratic terms into blocks that share no unknown, and writes each semidefinite block as plus or minus a
@@ -19,6 +20,7 @@ std::optional<std::vector<Term>> as_squares(Algebra& algebra, const Sum& sum, Si
 struct DownwardCurve {
   std::vector<Term> direction;
   Site site = 0;  ///< Of a term that takes part.
+  NegativeEigenvalue eigenvalue;
 };
 std::optional<DownwardCurve> downward_curve(Algebra& algebra, const Sum& sum);
 
