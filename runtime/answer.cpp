@@ -76,6 +76,7 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
   const Budget clock(context.options.time_limit);
   Formulation formulation = formulate(instance, context.options);
+  if (context.formulated) context.formulated(formulation);
   if (Checkpoints* checkpoints = context.means.checkpoints;
       checkpoints != nullptr && checkpoints->begin_solve(formulation.problem, instance.variable_count()))
     formulation.forget_added_columns();

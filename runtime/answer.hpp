@@ -59,6 +59,7 @@ struct SolveContext {
   const Console& console;
   SolveMeans means = {};
   StartValues start = {};
+  std::function<void(const Formulation&)> formulated = {};  ///< Called before the search, for its warning.
 };
 
 /// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.

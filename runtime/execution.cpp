@@ -127,8 +127,7 @@ Session::Flow Session::execute(const Command::Output& output, Span /*span*/) {
 void Session::write_problem(const Formula& name) {
   if (setup_.translate_only) return;
   const Instance expanded = instance();
-  write_problem_file(formulate(expanded, options().for_a_file()).problem, labels_of(expanded), text_of(name),
-                     console_.out, name.span);
+  write_problem_file(problem_for_a_file(expanded), labels_of(expanded), text_of(name), console_.out, name.span);
 }
 
 void Session::set_option(const Command::Option::Setting& setting) {

@@ -59,6 +59,17 @@ void Session::warn(Span span, std::string message) const {
   console_.errors(render({span, std::move(message), {}, Severity::warning}, sources_, console_.colour));
 }
 
+void Session::warn_about(const Formulation& formulation) {
+  if (formulation.warning && warned_places_.insert(formulation.warning->span.begin).second)
+    console_.errors(render(*formulation.warning, sources_, console_.colour));
+}
+
+ConicProblem Session::problem_for_a_file(const Instance& expanded) {
+  Formulation formulation = formulate(expanded, options().for_a_file());
+  warn_about(formulation);
+  return std::move(formulation.problem);
+}
+
 /// A file that ends inside a data statement may have been cut short.
 void Session::warn_if_unterminated(const syntax::Block& statements) const {
   for (const Statement& statement : statements) {
@@ -267,6 +278,7 @@ Session::Flow Session::solve() {
   Instance expanded = instance();
   const bool has_problem = expanded.variable_count() > 0 || !expanded.rows.empty() || !expanded.objective_name.empty();
   SolveContext context{options(), console_, setup_.means, std::exchange(setup_.start, {})};
+  context.formulated = [this](const Formulation& formulation) { warn_about(formulation); };
   context.options.quiet = context.options.quiet || !has_problem;
   answer_ =
       std::make_shared<const Answer>(solve_instance(std::move(expanded), starting_point(state_->evaluator), context));

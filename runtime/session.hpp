@@ -61,6 +61,10 @@ class Session {
   /// Whether the script printed anything after its last solve.
   [[nodiscard]] bool reported() const { return reported_; }
   [[nodiscard]] Options options() const;
+  /// Gives a formulation's warning, unless its place has had one.
+  void warn_about(const Formulation& formulation);
+  /// The conic problem as a file can hold it.
+  ConicProblem problem_for_a_file(const Instance& expanded);
 
  private:
   /// How a command ends.
@@ -127,6 +131,7 @@ class Session {
   std::deque<syntax::Statement> waiting_data_;
   std::vector<std::filesystem::path> includes_;
   std::set<std::string> ignored_options_;
+  std::set<std::uint32_t> warned_places_;
   std::set<std::string> commanded_tables_;  ///< Named in `read table` or `write table`, so they wait for it.
   Redirections files_;
   int open_commands_ = 0;

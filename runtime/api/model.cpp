@@ -42,8 +42,7 @@ void write_as(api::Model::State& state, const std::string& path, const api::Sink
   if (is_problem_file(path)) outputs.push_back({"writing", path});
   with_instance(state, options, outputs, [&](const Instance* instance) {
     if (instance != nullptr)
-      return write_problem_file(formulate(*instance, state.session.options().for_a_file()).problem,
-                                labels_of(*instance), path, sink);
+      return write_problem_file(state.session.problem_for_a_file(*instance), labels_of(*instance), path, sink);
     const ProblemFile& file = state.given->file;
     Labels labels;
     if (!file.variable_names.empty()) labels.variable = [&](int j) { return file.variable_names[j]; };
@@ -115,6 +114,7 @@ void Model::check(const Sink& output, const Options& options, bool explain) {
     if (instance == nullptr) return output ? describe(state_->given->file.problem, settings, output) : void();
     if (explain && output) output(conifer::explain(*instance, settings));
     const Formulation formulation = formulate(*instance, settings);
+    state_->session.warn_about(formulation);
     if (!output) return;
     describe(formulation.problem, settings, output);
     output(construct_listing(formulation.constructs, *state_->sources));
