@@ -68,6 +68,22 @@ OptionSpec choice(std::string_view name, Choice Owner::*member, const std::vecto
           [=](const Options& options) { return names[static_cast<std::size_t>(chosen(options.*member))]; }};
 }
 
+OptionSpec convexity_tolerance() {
+  const auto set = [](Options& options, std::string_view text) -> Objection {
+    const std::optional<double> value = lexical::to_number(text);
+    if (text != "auto" && !(value >= 0 && value <= 1))
+      return fmt::format("takes auto or a number from 0 to 1, not `{}`", text);
+    options.convexity_tolerance = value;
+    return std::nullopt;
+  };
+  const auto get = [](const Options& options) {
+    return options.convexity_tolerance ? fmt::format("{}", *options.convexity_tolerance) : "auto";
+  };
+  return {"convexity_tolerance", "T",
+          "Repair a quadratic with eigenvalues down to -T times its greatest; auto, if rounding explains them", set,
+          get};
+}
+
 OptionSpec pieces_left_out() {
   const auto names = std::span(piece_names).subspan(static_cast<std::size_t>(first_optional_piece));
   const auto piece = [](auto name) { return static_cast<Piece>(&*name - piece_names.data()); };
@@ -127,6 +143,7 @@ std::span<const OptionSpec> option_table() {
              "The formulation of chance constraints"),
       number("strict_margin", "E", &Options::strict_margin, 2e-6, 1,
              "In a condition on continuous values, x < b means x <= b - E*max(1, |b|)"),
+      convexity_tolerance(),
       pieces_left_out(),
       number("pool", "N", &Options::pool, 0, 1e6,
              "Keep this many of the best distinct integer solutions found, for the JSON"),

@@ -87,7 +87,7 @@ void define_command_line(CLI::App& app, Request& request) {
                   "A .cbf file, or for a linear model .mps or .lp, each also as .gz; - is standard output")
       ->required()
       ->option_text("FILE");
-  for (const char* name : {"seed", "piecewise", "chance", "strict_margin"}) {
+  for (const char* name : {"seed", "piecewise", "chance", "strict_margin", "convexity_tolerance"}) {
     for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option(name), request);
   }
 }
