@@ -82,9 +82,21 @@ std::optional<Term> spell_perspective(Algebra& algebra, Term t, Term f, Site sit
   if (auto entropies = imposes_sign ? std::nullopt : spell_entropies(algebra, t, algebra.spread(f), site))
     return entropies;
   const int sign = imposes_sign ? 1 : algebra.sign(t);
-  const auto scaled =
-      sign != 0 ? Scaler(algebra, algebra.operand_of(sign * t)).times({f.ref, site, f.coefficient}) : std::nullopt;
-  return scaled ? std::optional(sign * *scaled) : std::nullopt;
+  if (sign == 0) return std::nullopt;
+  Scaler scaler(algebra, algebra.operand_of(sign * t));
+  if (const auto scaled = scaler.times({f.ref, site, f.coefficient})) return sign * *scaled;
+  // In t*(g(x/t) + c*z), as generators of hulls write it, c*z*t is left as a quadratic term.
+  Sum divided = algebra.spread(f);
+  Sum linear;
+  std::ranges::copy_if(divided.terms, std::back_inserter(linear.terms),
+                       [](const Term& a) { return a.ref.is_variable(); });
+  std::erase_if(divided.terms, [](const Term& a) { return a.ref.is_variable(); });
+  if (imposes_sign || linear.terms.empty() || divided.terms.empty()) return std::nullopt;
+  const auto scaled = scaler.times(algebra.store(std::move(divided), site));
+  if (!scaled) return std::nullopt;
+  Sum result = algebra.spread(sign * *scaled);
+  result.add(algebra.graph, algebra.binary(Graph::Op::product, t, algebra.store(std::move(linear), site), site));
+  return algebra.store(std::move(result), site);
 }
 
 }  // namespace conifer
