@@ -1,14 +1,19 @@
 #include "dcp/analysis.hpp"
 
+#include <unordered_set>
+
+#include "dcp/sizes.hpp"
+
 namespace conifer {
 
 std::vector<Interval> variable_ranges(const Instance& instance) {
   std::vector<Interval> ranges(instance.variable_count());
-  for (std::size_t j = 0; j < ranges.size(); ++j) ranges[j] = {instance.lower[j], instance.upper[j]};
+  for (std::size_t j = 0; j < ranges.size(); ++j) ranges[j] = as_meant({instance.lower[j], instance.upper[j]});
   for (const Row& row : instance.rows) {
     const auto terms = instance.graph->operands(row.body);
     if (terms.size() != 1 || !terms[0].ref.is_variable()) continue;
-    const Interval implied = between(row.lower / terms[0].coefficient, row.upper / terms[0].coefficient);
+    const Interval sides = as_meant({row.lower, row.upper});
+    const Interval implied = between(sides.lower / terms[0].coefficient, sides.upper / terms[0].coefficient);
     Interval& range = ranges[terms[0].ref.index()];
     range = {std::max(range.lower, implied.lower), std::min(range.upper, implied.upper)};
   }
@@ -20,6 +25,21 @@ std::vector<Interval> variable_ranges(const Instance& instance) {
     if (range.lower > range.upper) range = between(range.lower, range.upper);
   }
   return ranges;
+}
+
+std::set<int> variables_under(const Graph& graph, std::vector<Ref> expressions) {
+  std::set<int> variables;
+  std::unordered_set<std::size_t> seen;
+  while (!expressions.empty()) {
+    const Ref ref = expressions.back();
+    expressions.pop_back();
+    if (ref.is_variable()) {
+      variables.insert(static_cast<int>(ref.index()));
+    } else if (seen.insert(ref.index()).second) {
+      for (const Term& operand : graph.operands(ref)) expressions.push_back(operand.ref);
+    }
+  }
+  return variables;
 }
 
 std::string_view name_of(Curvature curvature) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "dcp/atoms/atom.hpp"
@@ -9,6 +10,9 @@ namespace conifer {
 
 /// The range of each variable, from its bounds and from the rows that have no other variable.
 std::vector<Interval> variable_ranges(const Instance& instance);
+
+/// The variables that some expressions depend on.
+std::set<int> variables_under(const Graph& graph, std::vector<Ref> expressions);
 
 inline Curvature opposite(Curvature c) {
   return c == Curvature::convex ? Curvature::concave : c == Curvature::concave ? Curvature::convex : c;

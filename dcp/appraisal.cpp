@@ -5,29 +5,25 @@
 #include "dcp/atoms/table.hpp"
 #include "dcp/conic/violation.hpp"
 #include "dcp/discrete/grid.hpp"
+#include "dcp/sizes.hpp"
 
 namespace conifer {
 namespace {
 
 class Appraiser {
  public:
-  Appraiser(const Graph& graph, const Formulation& formulation, Point x)
-      : graph_(graph), formulation_(formulation), x_(x) {
-    nodes.reserve(graph.size());
-    while (nodes.size() < graph.size()) nodes.push_back(derive(Ref::to_node(nodes.size())));
+  Appraiser(const Instance& instance, const Formulation& formulation, Point x)
+      : instance_(instance), graph_(*instance.graph), formulation_(formulation), x_(x) {
+    nodes.reserve(graph_.size());
+    while (nodes.size() < graph_.size()) nodes.push_back(derive(Ref::to_node(nodes.size())));
   }
 
   [[nodiscard]] double value(Ref ref) const { return value_of(ref, x_, nodes); }
 
-  [[nodiscard]] double largest_term(Ref body) const {
-    double largest = 1;
-    for (const Term& term : Sum(graph_, {body}).terms) {
-      largest = std::max(largest, std::abs(term.coefficient * value(term.ref)));
-      // The terms of a semidefinite constraint are its entries.
-      if (!is_call(term.ref, atom::psd)) continue;
-      for (const Term& entry : graph_.operands(term.ref)) largest = std::max(largest, std::abs(value(entry.ref)));
-    }
-    return largest;
+  /// What a row's violation is a share of. An affine row has been measured in its own units by the solver already.
+  [[nodiscard]] double scale(const Row& row) const {
+    const double own_unit = unit(row);
+    return std::max(graph_.is_affine(row.body) ? std::max(1.0, own_unit) : own_unit, largest_term(row.body));
   }
 
   std::vector<double> nodes;
@@ -37,7 +33,42 @@ class Appraiser {
     return graph_.is(ref, Graph::Op::call) && atoms()[graph_.function(ref)] == &atom;
   }
 
+  [[nodiscard]] double largest_term(Ref body) const {
+    double largest = 0;
+    for (const Term& term : Sum(graph_, {body}).terms) {
+      largest = std::max(largest, std::abs(term.coefficient * value(term.ref)));
+      // The terms of a semidefinite constraint are its entries.
+      if (!is_call(term.ref, atom::psd)) continue;
+      for (const Term& entry : graph_.operands(term.ref)) largest = std::max(largest, std::abs(value(entry.ref)));
+    }
+    return largest;
+  }
+
+  /// Of a row's sides and terms, whatever the point.
+  [[nodiscard]] double unit(const Row& row) const {
+    if (formulation_.typical_nodes.empty()) return 1;
+    std::vector<double> magnitudes{row.lower, row.upper};
+    for (const Term& term : Sum(graph_, {row.body}).terms)
+      magnitudes.push_back(term.coefficient *
+                           value_of(term.ref, formulation_.typical_variables, formulation_.typical_nodes));
+    return unit_among(magnitudes);
+  }
+
+  /// How much a body can vary within the declared bounds.
+  [[nodiscard]] double width(Ref body) const {
+    if (!graph_.is_affine(body)) return infinity;
+    double total = 0;
+    for (const Term& term : Sum(graph_, {body}).terms)
+      total += std::abs(term.coefficient) * (instance_.upper[term.ref.index()] - instance_.lower[term.ref.index()]);
+    return total;
+  }
+
+  [[nodiscard]] bool has_only_integers(Ref body) const {
+    return std::ranges::all_of(variables_under(graph_, {body}), [&](int j) { return instance_.integer[j]; });
+  }
+
   [[nodiscard]] double derive(Ref node) const {
+    if (is_call(node, atom::sos1) || is_call(node, atom::sos2)) return special_set(node);
     if (is_call(node, atom::comparison)) return comparison(node);
     const auto table =
         is_call(node, atom::interp) ? formulation_.table_columns.find(node.index()) : formulation_.table_columns.end();
@@ -45,11 +76,27 @@ class Appraiser {
                                                      : graph_.value(node, x_, nodes, atom_functions());
   }
 
-  /// A cone holds only to the tolerance of its terms. An affine comparison gets less, so that its negation stays apart.
+  /// A cone holds only to the tolerance of its terms. An affine comparison gets less, so that its negation stays apart,
+  /// and its side earns tolerance only up to the body's width, so that a far origin earns none.
   [[nodiscard]] double comparison(Ref node) const {
-    const Ref body = graph_.operands(node)[0].ref;
-    const double slack = largest_term(body) * feasibility_tolerance * (graph_.is_affine(body) ? 1e-3 : 1);
-    return atom::holds_between(value(body), graph_.parameters(node)[0], graph_.parameters(node)[1], slack) ? 1 : 0;
+    constexpr double affine_share = 1e-3;
+    const Row row{graph_.operands(node)[0].ref, graph_.parameters(node)[0], graph_.parameters(node)[1]};
+    const double own_unit = std::min(1.0, unit(row));
+    const double of_terms = largest_term(row.body) * (graph_.is_affine(row.body) ? affine_share : 1);
+    const auto is_met = [&](double excess, double side) {
+      if (excess <= 0 || std::isinf(side)) return !std::isnan(value(row.body));
+      const double of_side = std::min(std::abs(side), width(row.body));
+      return excess <= feasibility_tolerance * std::max({own_unit, of_terms, of_side}) &&
+             (excess <= atom::within_a_whole_number ||
+              (excess <= feasibility_tolerance * of_terms && !has_only_integers(row.body)));
+    };
+    return is_met(row.lower - value(row.body), row.lower) && is_met(value(row.body) - row.upper, row.upper) ? 1 : 0;
+  }
+
+  [[nodiscard]] double special_set(Ref set) const {
+    std::vector<double> members;
+    for (const Term& member : graph_.operands(set)) members.push_back(value(member.ref) / unit({member.ref}));
+    return special_set_violation(members, is_call(set, atom::sos1) ? 1 : 2) <= feasibility_tolerance ? 1 : 0;
   }
 
   [[nodiscard]] double limit_near(Ref table, double claimed) const {
@@ -60,6 +107,7 @@ class Appraiser {
                           : std::ranges::min(limits, {}, [&](double limit) { return std::abs(limit - claimed); });
   }
 
+  const Instance& instance_;
   const Graph& graph_;
   const Formulation& formulation_;
   Point x_;
@@ -68,14 +116,14 @@ class Appraiser {
 }  // namespace
 
 Appraisal appraise(const Instance& instance, const Formulation& formulation, Point x) {
-  Appraiser appraiser(*instance.graph, formulation, x);
+  Appraiser appraiser(instance, formulation, x);
   Appraisal result{appraiser.value(instance.objective)};
   if (!std::isfinite(result.objective)) result.objective = formulation.problem.objective(x);
   for (const Row& row : instance.rows) {
     const double value = appraiser.value(row.body);
     if (!std::isfinite(value) || (value >= row.lower && value <= row.upper)) continue;
     result.violation =
-        std::max(result.violation, std::max(row.lower - value, value - row.upper) / appraiser.largest_term(row.body));
+        std::max(result.violation, std::max(row.lower - value, value - row.upper) / appraiser.scale(row));
   }
   result.nodes = std::move(appraiser.nodes);
   return result;

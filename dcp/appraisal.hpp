@@ -9,7 +9,7 @@ namespace conifer {
 /// A point as the model's own expressions see it.
 struct Appraisal {
   double objective = 0;
-  double violation = 0;            ///< Of the worst row, relative to the larger of 1 and its largest term.
+  double violation = 0;            ///< Of the worst row, relative to its largest term, or its unit if that is larger.
   std::vector<double> nodes = {};  ///< The values of the instance's graph.
 };
 

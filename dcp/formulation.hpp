@@ -28,6 +28,11 @@ struct Formulation {
   /// The `interp` nodes of the instance that may have jumps, with the variable that says which limit is meant.
   std::unordered_map<std::size_t, int> table_columns;
 
+  /// The values of the instance's variables and nodes at a point of the size that the data suggest. They give the
+  /// appraisal its units, and are empty for a linear model.
+  std::vector<double> typical_variables;
+  std::vector<double> typical_nodes;
+
   static constexpr int objective_row = -1;
   /// The atoms that some rows of the instance use, directly or through other atoms.
   [[nodiscard]] std::vector<const AtomForm*> atoms_under(std::span<const int> rows) const;

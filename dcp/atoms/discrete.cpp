@@ -61,15 +61,15 @@ Interval slopes_range(Arguments a) {
   return range;
 }
 
-}  // namespace
-
-bool holds_between(double value, double lower, double upper, double slack) {
-  // Whole numbers stay apart, however large.
+/// For a value on its own. An answer's comparisons are judged by the appraisal, which knows the units of their terms.
+bool holds_between(double value, double lower, double upper) {
   const auto tolerance = [&](double side) {
-    return std::min(0.25, std::max(slack, feasibility_tolerance * std::max(1.0, std::abs(side))));
+    return std::min(within_a_whole_number, feasibility_tolerance * std::max(1.0, std::abs(side)));
   };
   return value >= lower - tolerance(lower) && value <= upper + tolerance(upper);
 }
+
+}  // namespace
 
 extern const Atom comparison = condition("<=", Construct::comparison, [](Numbers x, Numbers sides) {
   return truth(holds_between(x[0], sides[0], sides[1]));

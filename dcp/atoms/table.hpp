@@ -10,7 +10,7 @@ extern const Atom abs, sqrt, square, power, monomial, quad_over_lin, norm2, exp,
 
 extern const Atom comparison, negation, all, any, implication, equivalence, sos1, sos2, choice, slopes, interp;
 
-/// How a comparison is evaluated at a solver's point: within the feasibility tolerance, or a larger `slack`.
-bool holds_between(double value, double lower, double upper, double slack = 0);
+/// A comparison of whole numbers never gets more tolerance than this, so that they stay apart however large.
+inline constexpr double within_a_whole_number = 0.25;
 
 }  // namespace conifer::atom

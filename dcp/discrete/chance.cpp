@@ -38,7 +38,7 @@ class ChanceWriter {
 
   /// With `to_quantile`, it ends at the level above which the scenarios weigh too much to be all missed.
   [[nodiscard]] Ladder ladder(const ChanceConstraint::Quantity& quantity, bool to_quantile) const {
-    Ladder result{quantity.form, {}, scaffold_.range(quantity.form).lower};
+    Ladder result{quantity.form, {}, scaffold_.near_range(quantity.form).lower};
     std::map<double, std::vector<int>, std::greater<>> levels;
     for (const auto& [scenario, level] : quantity.levels) levels[level].push_back(scenario);
     double missed = 0;

@@ -1,21 +1,30 @@
 #include "dcp/discrete/grid.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
 #include "dcp/conic/violation.hpp"
+#include "dcp/sizes.hpp"
 
 namespace conifer {
 namespace {
 
-bool is_within(double tolerance, double x, double point) {
-  return std::abs(x - point) <= tolerance * std::max(1.0, std::abs(point));
+/// Whether x is at a point of an axis, up to a share of the axis's length. So neither its unit nor its origin matters,
+/// but for the rounding of the point itself.
+bool is_within(double share, double x, double point, Numbers axis) {
+  constexpr double rounding = 1e-13;
+  const double length = axis.back() > axis.front() ? axis.back() - axis.front() : std::min(1.0, std::abs(point));
+  return std::abs(x - point) <=
+         share * std::min(length, std::max(unit_among({&length, 1}), std::abs(point))) + rounding * std::abs(point);
 }
 
 /// A derived bound that misses a breakpoint by a rounding error must neither cut off its jump nor leave a sliver.
 double snapped(double bound, Numbers breakpoints) {
-  const auto near = std::ranges::find_if(breakpoints, [&](double point) { return is_within(1e-9, bound, point); });
+  constexpr double sliver = 1e-9;
+  const auto near =
+      std::ranges::find_if(breakpoints, [&](double point) { return is_within(sliver, bound, point, breakpoints); });
   return near == breakpoints.end() ? bound : *near;
 }
 
@@ -44,13 +53,13 @@ std::vector<Grid::Stretch> stretches_at(Numbers axis, double x) {
   const int size = static_cast<int>(axis.size());
   for (int k = 0; k < size; ++k) {
     const bool repeats = (k > 0 && axis[k - 1] == axis[k]) || (k + 1 < size && axis[k + 1] == axis[k]);
-    if (repeats && is_within(feasibility_tolerance, x, axis[k])) found.push_back({k, k});
+    if (repeats && is_within(feasibility_tolerance, x, axis[k], axis)) found.push_back({k, k});
   }
   if (!found.empty()) return found;
   const auto above = static_cast<int>(std::ranges::upper_bound(axis, x) - axis.begin());
   if (above > 0 && above < size) return {{above - 1, above}};
   const int end = above == 0 ? 0 : size - 1;
-  if (is_within(feasibility_tolerance, x, axis[end])) found.push_back({end, end});
+  if (is_within(feasibility_tolerance, x, axis[end], axis)) found.push_back({end, end});
   return found;
 }
 
@@ -80,7 +89,7 @@ Grid Grid::of_table(std::size_t dimension, Numbers parameters) {
   return grid;
 }
 
-Grid Grid::of_slopes(Numbers parameters, Interval range) {
+Grid Grid::of_slopes(Numbers parameters, Interval range, double size) {
   const Numbers breakpoints = parameters.first(parameters.size() / 2);
   range = {snapped(range.lower, breakpoints), snapped(range.upper, breakpoints)};
   std::vector<double> axis;
@@ -90,8 +99,9 @@ Grid Grid::of_slopes(Numbers parameters, Interval range) {
   }
   if (std::isfinite(range.upper) && !range.is_point()) axis.push_back(range.upper);
   if (axis.empty()) axis.push_back(0);
-  if (std::isinf(range.lower)) axis.insert(axis.begin(), axis.front() - std::max(1.0, std::abs(axis.front())));
-  if (std::isinf(range.upper)) axis.push_back(axis.back() + std::max(1.0, std::abs(axis.back())));
+  const double unit = std::min(1.0, unit_among(std::array{axis.front(), axis.back(), size}));
+  if (std::isinf(range.lower)) axis.insert(axis.begin(), axis.front() - std::max(unit, std::abs(axis.front())));
+  if (std::isinf(range.upper)) axis.push_back(axis.back() + std::max(unit, std::abs(axis.back())));
   Grid grid{{axis}, {}};
   for (const double x : axis) grid.values.push_back(slopes_value(x, parameters));
   return grid;

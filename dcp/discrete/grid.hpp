@@ -24,8 +24,9 @@ struct Grid {
 
   /// From the parameters of a `Construct::table`.
   static Grid of_table(std::size_t dimension, Numbers parameters);
-  /// From those of a `Construct::slopes`, over a range. An infinite end becomes a last piece of finite length.
-  static Grid of_slopes(Numbers parameters, Interval range);
+  /// From those of a `Construct::slopes`, over a range. An infinite end becomes a last piece about as long as the
+  /// breakpoints are large, or the argument's `size` if that is known.
+  static Grid of_slopes(Numbers parameters, Interval range, double size = 0);
 
   [[nodiscard]] int dimension() const { return static_cast<int>(axes.size()); }
   [[nodiscard]] int vertex_count() const { return static_cast<int>(values.size()); }

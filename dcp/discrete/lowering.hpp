@@ -53,6 +53,7 @@ class Lowering {
 
   // lowering_functions.cpp
   Term fit_slopes(Term node, Curvature needed);
+  Term piecewise_with_rays(Term node, const Grid& grid, const Affine& x, Interval domain);
   Term fit_table(Term node, Curvature needed);
   Term piecewise(Term node, const Grid& grid, const std::vector<Affine>& x, Curvature needed, Interval domain);
   Term fit_extreme(Term node, Curvature needed);

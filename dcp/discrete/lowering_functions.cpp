@@ -35,6 +35,20 @@ Term extreme_of_pieces(Algebra& algebra, const Grid& grid, Term argument, Curvat
   return algebra.call(curvature == Curvature::convex ? atom::max : atom::min, std::move(pieces), argument.site);
 }
 
+/// max(x, 0) for a sign of 1, and min(x, 0) for -1. Without near bounds, x is split into its two parts, of which the
+/// search puts one to 0.
+Affine one_sided_part(Scaffold& scaffold, const Affine& x, Interval domain, double sign) {
+  if (std::isfinite(magnitude(scaffold.usable_range(x)).upper)) {
+    const Grid grid{{{domain.lower, 0, domain.upper}}, {sign > 0 ? 0 : domain.lower, 0, sign > 0 ? domain.upper : 0}};
+    return formulate_piecewise(scaffold, grid, {x});
+  }
+  const Affine above = scaffold.variable({0, domain.upper});
+  const Affine below = scaffold.variable({0, -domain.lower});
+  scaffold.equal(above - below, x);
+  scaffold.add_special_set(1, {above, below});
+  return sign > 0 ? above : -below;
+}
+
 }  // namespace
 
 Term Lowering::piecewise(Term node, const Grid& grid, const std::vector<Affine>& x, Curvature needed, Interval domain) {
@@ -59,13 +73,40 @@ Term Lowering::fit_slopes(Term node, Curvature needed) {
   const std::optional<Affine> x = fit_affine(argument);
   if (!x) return node;
   const Interval domain = scaffold_.range(*x);
-  const Grid grid = Grid::of_slopes(parameters, domain);
-  if (std::isinf(domain.upper - domain.lower) && !has_curvature(grid, needed)) {
+  const Interval near = scaffold_.near_range(*x);
+  const Grid grid = Grid::of_slopes(parameters, near, scaffold_.size(*x));
+  if (std::isfinite(near.upper - near.lower) || has_curvature(grid, needed))
+    return piecewise(node, grid, {*x}, needed, near);
+  if (std::isinf(domain.upper - domain.lower)) {
     throw MissingBound(Diagnostic{
         scaffold_.span(), fmt::format("this function is not {} here, so its argument needs bounds, but {}; give it one",
                                       name_of(needed), scaffold_.missing_bound(*x, std::isinf(domain.upper)))});
   }
-  return piecewise(node, grid, {*x}, needed, domain);
+  if (scaffold_.settings.branches) return piecewise_with_rays(node, grid, *x, near);
+  return stand_in(node, ranges_.range(node.ref),
+                  formulate_piecewise(scaffold_, Grid::of_slopes(parameters, domain), {*x}));
+}
+
+/// Where the domain is open, the last piece of the grid goes on as a ray: x = core + ray, and the search lets the ray
+/// be longer than 0 only if the core is at that end of the grid.
+Term Lowering::piecewise_with_rays(Term node, const Grid& grid, const Affine& x, Interval domain) {
+  const std::vector<double>& points = grid.axes[0];
+  const Affine core = scaffold_.variable({points.front(), points.back()});
+  Affine value = formulate_piecewise(scaffold_, grid, {core});
+  Affine argument = core;
+  for (const double sign : {-1, 1}) {
+    if (std::isfinite(sign > 0 ? domain.upper : domain.lower)) continue;
+    const std::size_t end = sign > 0 ? points.size() - 1 : 0;
+    const std::size_t before = sign > 0 ? end - 1 : 1;
+    const Affine ray = scaffold_.variable(nonnegative_numbers);
+    argument.add(ray, sign);
+    value.add(ray, (grid.values[end] - grid.values[before]) / std::abs(points[end] - points[before]));
+    scaffold_.add_special_set(1, {ray, sign * (Affine::number(points[end]) - core)});
+  }
+  scaffold_.equal(argument, x);
+  const Term result = stand_in(node, ranges_.range(node.ref), value);
+  if (conditions_.is_whole(node.ref)) conditions_.declare_whole(result.ref);
+  return result;
 }
 
 Term Lowering::fit_table(Term node, Curvature needed) {
@@ -101,9 +142,8 @@ Term Lowering::fit_extreme(Term node, Curvature needed) {
       return stand_in(node, ranges_.range(node.ref), affine(arguments[domain.nonnegative() == (sign > 0) ? 0 : 1]));
     }
     if (!is_bounded(node, difference)) return node;
-    const Grid grid{{{domain.lower, 0, domain.upper}}, {sign > 0 ? 0 : domain.lower, 0, sign > 0 ? domain.upper : 0}};
     return stand_in(node, ranges_.range(node.ref),
-                    affine(arguments[1]) + formulate_piecewise(scaffold_, grid, {affine(difference)}));
+                    affine(arguments[1]) + one_sided_part(scaffold_, affine(difference), domain, sign));
   }
   if (!std::ranges::all_of(arguments, [&](const Term& argument) { return is_bounded(node, argument); })) return node;
   const Term value = stand_in(node, ranges_.range(node.ref));
@@ -122,18 +162,25 @@ bool Lowering::has_two_values(Ref ref) {
   return range.upper - range.lower <= 1 && conditions_.is_whole(ref);
 }
 
-/// McCormick's rows, which are exact at both values of the indicator.
+/// McCormick's rows, which are exact at both values of the indicator. Where a row lacks a near bound, the search does
+/// its work.
 Term Lowering::switched(Term node, const Affine& indicator, const Affine& form, Curvature needed) {
-  const Interval range = scaffold_.range(form);
-  const Affine product = scaffold_.variable(hull(range, {0, 0}));
-  if (needed != Curvature::concave) {
-    scaffold_.at_most(range.lower * indicator, product);
-    scaffold_.at_most(form - range.upper * complement(indicator), product);
+  const Interval range = scaffold_.usable_range(form);
+  const Affine product = scaffold_.variable(hull(scaffold_.range(form), {0, 0}));
+  const Affine off = complement(indicator);
+  bool leaks_when_off = false;
+  bool leaks_when_on = false;
+  for (const double sign : {1, -1}) {
+    if (needed == (sign > 0 ? Curvature::concave : Curvature::convex)) continue;
+    // These keep `sign * product` from falling below its value.
+    const Interval own = sign * range;
+    if (std::isfinite(own.lower)) scaffold_.at_most(own.lower * indicator, sign * product);
+    if (std::isfinite(own.upper)) scaffold_.at_most(sign * form - own.upper * off, sign * product);
+    leaks_when_off = leaks_when_off || std::isinf(own.lower);
+    leaks_when_on = leaks_when_on || std::isinf(own.upper);
   }
-  if (needed != Curvature::convex) {
-    scaffold_.at_most(product, range.upper * indicator);
-    scaffold_.at_most(product, form - range.lower * complement(indicator));
-  }
+  if (leaks_when_off) scaffold_.branch_to_zero(product, off);
+  if (leaks_when_on) scaffold_.branch_to_zero(form - product, indicator);
   scaffold_.note("the rows of a product with a binary");
   const Term value = term_of(product, node.site);
   meanings_.emplace(value.ref.index(), node.ref);

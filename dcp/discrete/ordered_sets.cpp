@@ -40,7 +40,7 @@ void select_by_code(Scaffold& scaffold, const std::vector<Affine>& weights, cons
 void formulate_special_set(Scaffold& scaffold, int order, const std::vector<Affine>& members) {
   if (std::ssize(members) <= order) return scaffold.note("nothing");
   const auto open = std::ranges::find_if(
-      members, [&](const Affine& member) { return std::isinf(magnitude(scaffold.range(member)).upper); });
+      members, [&](const Affine& member) { return std::isinf(magnitude(scaffold.usable_range(member)).upper); });
   if (open != members.end()) scaffold.require_branching(*open, std::isinf(scaffold.range(*open).upper));
   if (open != members.end() || (scaffold.settings.piecewise == Piecewise::sos2 && scaffold.settings.branches))
     return scaffold.add_special_set(order, members);

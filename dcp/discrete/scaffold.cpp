@@ -1,12 +1,19 @@
 #include "dcp/discrete/scaffold.hpp"
 
-#include "dcp/discrete/ranges.hpp"
+#include "dcp/sizes.hpp"
 
 namespace conifer {
 namespace {
 
 /// A big M that is this many times its row's side does the arithmetic more harm than it does the relaxation good.
 constexpr double largest_useful_m = 1e7;
+/// A bound is far if it is this many times its variable's size, which is only an estimate.
+constexpr double far_multiple = 1e8;
+/// It is also far from here on, for the data may suggest no size, or only idle ones. To call a bound far is always
+/// safe, since branching is exact.
+constexpr double far_bound = 1e10;
+/// Stands for a declared bound that is infinite. No coefficient brings it back among the finite ones.
+constexpr double vast_bound = 1e100;
 
 }  // namespace
 
@@ -19,9 +26,13 @@ Scaffold::Charge::Charge(Scaffold& scaffold, Span span) : scaffold_(scaffold) {
 
 Scaffold::Scaffold(const Instance& instance, const DiscreteSettings& chosen,
                    std::function<std::string(int)> column_name)
-    : settings(chosen), ranges_(implied_ranges(instance)), column_name_(std::move(column_name)) {
-  for (std::size_t j = 0; j < instance.variable_count(); ++j)
-    problem.add_variable(instance.lower[j], instance.upper[j], instance.integer[j]);
+    : settings(chosen), implied_(instance), sizes_(variable_sizes(instance)), column_name_(std::move(column_name)) {
+  for (std::size_t j = 0; j < instance.variable_count(); ++j) {
+    Interval own = implied_.of(problem.add_variable(instance.lower[j], instance.upper[j], instance.integer[j]));
+    if (settings.branches && std::isfinite(instance.lower[j])) own.lower = std::max(own.lower, -vast_bound);
+    if (settings.branches && std::isfinite(instance.upper[j])) own.upper = std::min(own.upper, vast_bound);
+    ranges_.push_back(own);
+  }
 }
 
 Affine Scaffold::binary() {
@@ -62,6 +73,46 @@ Interval Scaffold::range(Affine form) const {
   return total;
 }
 
+Interval Scaffold::near(int column, Interval range) const {
+  const double own_size = size(Affine::variable(column));
+  // The end that is nearer to 0 gives a size too, as the variable is never smaller.
+  const double least = magnitude(range).lower;
+  const double far = own_size > 0 ? std::min(far_bound, far_multiple * std::max(own_size, least)) : far_bound;
+  if (range.is_point()) return range;
+  return {range.lower <= -far ? -infinity : range.lower, range.upper >= far ? infinity : range.upper};
+}
+
+Interval Scaffold::near_range(Affine form) const {
+  normalize(form.terms);
+  Interval total{form.constant, form.constant};
+  for (const Entry& term : form.terms) total = total + term.value * near(term.index, range(term.index));
+  return total;
+}
+
+Interval Scaffold::range_given(int column, Affine indicator) {
+  normalize(indicator.terms);
+  if (indicator.terms.size() != 1 || indicator.terms[0].index >= std::ssize(ranges_)) return usable_range(column);
+  const std::pair premise(indicator.terms[0].index, (1 - indicator.constant) / indicator.terms[0].value);
+  const auto [known, is_new] = consequences_.try_emplace(premise);
+  if (is_new) known->second = implied_.given(premise.first, premise.second);
+  const auto found = std::ranges::lower_bound(known->second, column, {}, &std::pair<int, Interval>::first);
+  return found != known->second.end() && found->first == column ? usable(column, found->second) : usable_range(column);
+}
+
+double Scaffold::size(const Affine& form) const {
+  double largest = 0;
+  for (const auto [j, value] : form.terms) {
+    if (j < std::ssize(sizes_)) largest = std::max(largest, std::abs(value) * sizes_[j]);
+  }
+  return largest;
+}
+
+void Scaffold::keep_between(const Affine& form, Interval range, const Affine& one) {
+  if (range.is_point()) return equal(form, range.lower * one);
+  if (std::isfinite(range.lower)) at_most(range.lower * one, form);
+  if (std::isfinite(range.upper)) at_most(form, range.upper * one);
+}
+
 void Scaffold::bound_by_cases(const Affine& form, const std::vector<Case>& cases) {
   // An empty range has no ends to take limits from: its case cannot be.
   std::vector<Case> possible;
@@ -81,15 +132,21 @@ void Scaffold::limit_by_cases(const Affine& form, const std::vector<Case>& cases
   const double own = (sign * range(form)).upper;
   Affine limit;
   double largest = -1;  // Of the limits that say something.
+  double smallest = infinity;
   bool uses_own = false;
   for (const Case& each : cases) {
     const double most = (sign * each.range).upper;
     limit.add(each.indicator, std::min(most, own));
     if (most < own) largest = std::max(largest, std::abs(most));
+    if (most < own) smallest = std::min(smallest, std::abs(most));
     uses_own = uses_own || most >= own;
   }
   if (largest < 0) return;
-  if (!uses_own || std::abs(own) < (settings.branches ? largest_useful_m * std::max(1.0, largest) : infinity)) {
+  const double largest_m = settings.branches ? largest_useful_m * std::max(1.0, largest) : infinity;
+  const bool is_own_usable = std::abs(usable_range(sign * form).upper) < largest_m;
+  // The limit of one case is the big M of the others.
+  const bool has_far_case = settings.branches && largest >= std::max(far_bound, largest_useful_m * smallest);
+  if ((!uses_own || is_own_usable) && !has_far_case) {
     note(uses_own ? "rows with a big M from bounds" : "rows");
     return at_most(sign * form, limit);
   }

@@ -8,6 +8,7 @@
 #include "dcp/conic/interval.hpp"
 #include "dcp/conic/problem.hpp"
 #include "dcp/discrete/account.hpp"
+#include "dcp/discrete/ranges.hpp"
 #include "dcp/discrete/settings.hpp"
 #include "frontend/instance.hpp"
 #include "grammar/diagnostic.hpp"
@@ -52,10 +53,25 @@ class Scaffold {
   int column_for(Affine form);
   void at_most(Affine smaller, const Affine& larger) { problem.add_row(std::move(smaller) - larger, -infinity, 0); }
   void equal(Affine a, const Affine& b) { problem.add_row(std::move(a) - b, 0, 0); }
+  /// `range.lower * one <= form <= range.upper * one`, as far as the ends are finite.
+  void keep_between(const Affine& form, Interval range, const Affine& one);
 
+  /// A bound that is declared as 1e20 or more is infinite. Where the search may branch it shows here as a vast finite
+  /// one, which passes the constructs that ask for a bound, and is never near.
   [[nodiscard]] Interval range(int column) const;
   [[nodiscard]] Interval range(Affine form) const;
   [[nodiscard]] const std::vector<Interval>& own_ranges() const { return ranges_; }
+  /// The range, but open where a bound is so far beyond the data that as a coefficient it would drown them.
+  [[nodiscard]] Interval near_range(Affine form) const;
+  /// The range that big Ms may come from: the near one, but all of it for a file, which cannot branch instead.
+  [[nodiscard]] Interval usable_range(int column) const { return usable(column, range(column)); }
+  [[nodiscard]] Interval usable_range(const Affine& form) const {
+    return settings.branches ? near_range(form) : range(form);
+  }
+  /// The usable range of a variable where an indicator is 1.
+  Interval range_given(int column, Affine indicator);
+  /// The magnitude that the data suggest for a form, or 0.
+  [[nodiscard]] double size(const Affine& form) const;
 
   /// Keeps a form in the range of the case that holds: `sum l_k z_k <= form <= sum u_k z_k`, where an end that a case
   /// leaves open is the form's own. If that is missing too, the search branches.
@@ -81,8 +97,16 @@ class Scaffold {
 
  private:
   void limit_by_cases(const Affine& form, const std::vector<Case>& cases, double sign);
+  [[nodiscard]] Interval near(int column, Interval range) const;
+  [[nodiscard]] Interval usable(int column, Interval range) const {
+    return settings.branches ? near(column, range) : range;
+  }
 
+  ImpliedRanges implied_;
   std::vector<Interval> ranges_;
+  std::vector<double> sizes_;
+  /// What follows from a variable's having a value.
+  std::map<std::pair<int, double>, std::vector<std::pair<int, Interval>>> consequences_;
   std::function<std::string(int)> column_name_;
   std::map<std::pair<std::uint32_t, std::uint32_t>, ConstructAccount> accounts_;
   std::vector<ConstructAccount*> open_;

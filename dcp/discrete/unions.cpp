@@ -2,7 +2,6 @@
 
 #include <array>
 #include <set>
-#include <unordered_set>
 
 #include "dcp/atom_writer.hpp"
 #include "dcp/discrete/recession.hpp"
@@ -35,33 +34,16 @@ void unite_linear(Scaffold& scaffold, AtomWriter writer, const Alternatives& alt
 }
 
 std::set<int> variables_of(const Graph& graph, const Alternatives& alternatives) {
-  std::vector<Ref> pending;
+  std::vector<Ref> bodies;
   for (const Alternative& alternative : alternatives) {
-    for (const Row& row : alternative.rows) pending.push_back(row.body);
+    for (const Row& row : alternative.rows) bodies.push_back(row.body);
   }
-  std::set<int> variables;
-  std::unordered_set<std::size_t> seen;
-  while (!pending.empty()) {
-    const Ref ref = pending.back();
-    pending.pop_back();
-    if (ref.is_variable()) {
-      variables.insert(static_cast<int>(ref.index()));
-    } else if (seen.insert(ref.index()).second) {
-      for (const Term& operand : graph.operands(ref)) pending.push_back(operand.ref);
-    }
-  }
-  return variables;
-}
-
-void keep_between(Scaffold& scaffold, const Affine& form, Interval range, const Affine& one) {
-  if (range.is_point()) return scaffold.equal(form, range.lower * one);
-  if (std::isfinite(range.lower)) scaffold.at_most(range.lower * one, form);
-  if (std::isfinite(range.upper)) scaffold.at_most(form, range.upper * one);
+  return variables_under(graph, std::move(bodies));
 }
 
 void write_rows(Scaffold& scaffold, AtomWriter writer, const Alternative& alternative) {
   for (const Row& row : alternative.rows)
-    keep_between(scaffold, writer.affine({row.body}), {row.lower, row.upper}, alternative.indicator);
+    scaffold.keep_between(writer.affine({row.body}), {row.lower, row.upper}, alternative.indicator);
   writer.finish();
 }
 
@@ -77,7 +59,7 @@ void unite_by_hull(Scaffold& scaffold, Analysis& analysis, std::span<const Span>
     const Recession::Start start(scaffold.problem);
     for (const int j : variables) {
       copies[k][j] = scaffold.problem.add_variable();
-      keep_between(scaffold, Affine::variable(copies[k][j]), scaffold.range(j), alternatives[k].indicator);
+      scaffold.keep_between(Affine::variable(copies[k][j]), scaffold.usable_range(j), alternatives[k].indicator);
     }
     write_rows(scaffold, {scaffold.problem, analysis, sites, {alternatives[k].indicator, &copies[k]}}, alternatives[k]);
     recessions.emplace_back(scaffold.problem, start);

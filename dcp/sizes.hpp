@@ -1,0 +1,27 @@
+#pragma once
+
+#include <vector>
+
+#include "dcp/conic/interval.hpp"
+#include "frontend/instance.hpp"
+
+namespace conifer {
+
+/// From here on a bound is infinite, as in other solvers' files.
+inline constexpr double infinite_bound = 1e20;
+
+/// A range, with the ends that are meant to be open made so.
+inline Interval as_meant(Interval range) {
+  return {range.lower <= -infinite_bound ? -infinity : range.lower,
+          range.upper >= infinite_bound ? infinity : range.upper};
+}
+
+/// For each variable, the magnitude that the model's data suggest, or 0 if they say nothing. It changes with the
+/// variable's unit, and not with those of the rows.
+std::vector<double> variable_sizes(const Instance& instance);
+
+/// What stands for "1" among quantities of these magnitudes: 1 itself unless all are tiny or all are huge, and then the
+/// nearest of them. So a model in everyday units is measured as its author expects. Zeros and non-numbers say nothing.
+double unit_among(Numbers magnitudes);
+
+}  // namespace conifer
