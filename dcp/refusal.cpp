@@ -58,6 +58,13 @@ class Refusal {
     return "the smaller side of an inequality must be convex, and the larger side concave";
   }
 
+  static std::string on_off_rule(Curvature needed) {
+    if (needed == Curvature::affine)
+      return "in an equation, or a constraint with two sides, what a binary multiplies must be piecewise linear";
+    return fmt::format("a binary only switches a term on and off, so with its factor this term must be {}",
+                       name_of(needed));
+  }
+
   void add_note(std::string message, Site site = 0) {
     result_.notes.push_back({std::move(message), instance_.sites[site]});
   }
@@ -74,6 +81,8 @@ class Refusal {
       return !fits(analysis_.curvature(part.ref), needs(part));
     });
     const Curvature own = analysis_.curvature(culprit->ref);
+    if (const auto cofactor = model_.lowering()->unfit_cofactor(culprit->ref))
+      return descend(cofactor->first, cofactor->second, on_off_rule(cofactor->second));
     if (const auto obstacle = model_.lowering()->obstacle(culprit->ref))
       add_note(fmt::format("with bounds on its arguments, binaries could express it; but {}", *obstacle));
     if (is_quadratic_term(model_.algebra(), culprit->ref) && needed != Curvature::affine &&

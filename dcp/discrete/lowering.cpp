@@ -73,6 +73,7 @@ Term Lowering::fit(Term term, Curvature needed) {
 Term Lowering::fit_node(Term node, Curvature needed) {
   if (graph_.is(node.ref, Graph::Op::sum)) return fit_sum(node, needed);
   if (graph_.is(node.ref, Graph::Op::product)) return fit_product(node, needed);
+  if (graph_.is(node.ref, Graph::Op::quotient)) return fit_quotient(node, needed);
   if (!graph_.is(node.ref, Graph::Op::call)) return node;
   switch (conditions_.kind(node.ref)) {
     case Construct::none: return fit_call(node, needed);
@@ -91,7 +92,7 @@ Term Lowering::fit_node(Term node, Curvature needed) {
 Term Lowering::fit_sum(Term node, Curvature needed) {
   Sum sum;
   sum.offset = graph_.offset(node.ref);
-  for (const Term& term : algebra_.operands(node.ref)) sum.add(graph_, fit(term, needed));
+  for (const Term& term : merge_switched(algebra_.operands(node.ref))) sum.add(graph_, fit(term, needed));
   const Term plain = algebra_.store(sum, node.site);
   // What is left of a quadratic may be semidefinite now.
   if (plain.ref == node.ref || algebra_.has_curvature(plain)) return plain;

@@ -32,10 +32,21 @@ class Lowering {
   [[nodiscard]] const std::vector<Part>& unproven() const { return unproven_; }
   /// Why a node could not be replaced, if a bound is all that it lacks.
   [[nodiscard]] std::optional<std::string> obstacle(Ref ref) const;
+  /// For a product with a binary that could not be replaced, the other factor and the curvature that it lacks.
+  [[nodiscard]] std::optional<std::pair<Term, Curvature>> unfit_cofactor(Ref product) const;
   /// The variable that is exactly a node's value, if there is one.
   [[nodiscard]] std::optional<int> column_of(Ref ref) const;
 
  private:
+  /// A product with a factor of two values, as `always + z * added`. The indicator z is 1 where the selector has the
+  /// upper or the lower of its two whole values.
+  struct SwitchedTerm {
+    Term selector;
+    bool is_upper;
+    Term always;
+    Term added;
+  };
+
   // lowering.cpp
   void prove(Part& part);
   /// An expression of the needed curvature that can stand for the term, or else the term as far as that goes.
@@ -58,10 +69,24 @@ class Lowering {
   Term piecewise(Term node, const Grid& grid, const std::vector<Affine>& x, Curvature needed, Interval domain);
   Term fit_extreme(Term node, Curvature needed);
   Term fit_product(Term node, Curvature needed);
+  Term fit_linear_product(Term node, Curvature needed);
   Term fit_square(Term node);
   Term fit_choice(Term node, Curvature needed);
   Term switched(Term node, const Affine& indicator, const Affine& form, Curvature needed);
   bool has_two_values(Ref ref);
+
+  // lowering_on_off.cpp
+  std::optional<SwitchedTerm> as_switched(Term term);
+  /// Whether binaries and linear rows can express it exactly, given bounds.
+  bool is_piecewise_linear(Ref ref);
+  /// The terms of a sum, with the nonlinear products of each binary made one.
+  std::vector<Term> merge_switched(const std::vector<Term>& terms);
+  Term indicator_of(const SwitchedTerm& product);
+  Term fit_gathered(Term term, Curvature needed);
+  Term fit_quotient(Term node, Curvature needed);
+  Term fit_on_off(Term node, const SwitchedTerm& product, Curvature needed);
+  /// A new variable for a node, which is at least, at most or exactly the value, for convex, concave and affine.
+  Term stand_in_for_bound(Term node, const Affine& value, Curvature needed);
 
   // lowering_logic.cpp
   bool lower_logical_row(Part& part);
@@ -93,6 +118,8 @@ class Lowering {
   std::array<std::unordered_map<std::uint32_t, Term>, 3> fitted_;  ///< By the curvature that was needed.
   std::unordered_map<std::uint32_t, Affine> witnesses_;
   std::unordered_map<std::uint32_t, std::string> obstacles_;
+  std::unordered_map<std::uint32_t, std::pair<Term, Curvature>> unfit_cofactors_;
+  std::unordered_map<std::uint32_t, bool> piecewise_linear_;
   std::unordered_map<int, int> equations_;  ///< For each variable, how many conditions ask it to have one value.
   std::unordered_map<int, std::vector<Affine>> value_indicators_;
 };

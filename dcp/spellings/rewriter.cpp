@@ -79,7 +79,36 @@ Term Rewriter::rewrite_product(Term left, Term right, Site site) {
   auto spelled = spell_monomial(algebra_, plain);
   if (!spelled) spelled = spell_perspective(algebra_, left, gathered(right), site);
   if (!spelled) spelled = spell_perspective(algebra_, right, gathered(left), site);
-  return coefficient * spelled.value_or(plain);
+  if (spelled) return coefficient * *spelled;
+  // z*x*x is read as (z*x)*x, and meant as z*(x*x).
+  for (const auto& [inner, outer] : {std::pair(left, right), std::pair(right, left)}) {
+    const auto parts = is_switch(outer) ? std::nullopt : split_off_switch(inner);
+    if (!parts) continue;
+    const Term rest = algebra_.unwrap(rewrite_product(parts->second, outer, site));
+    return coefficient * rest.coefficient * algebra_.binary(Graph::Op::product, parts->first, {rest.ref, site}, site);
+  }
+  return coefficient * plain;
+}
+
+bool Rewriter::is_switch(Term term) {
+  const Sum sum = algebra_.spread(term);
+  if (sum.terms.size() != 1) return false;
+  const Ref inner = sum.terms[0].ref;
+  if (is_quadratic_term(algebra_, inner)) {
+    if (const auto known = switches_.find(inner.index()); known != switches_.end()) return known->second;
+    const bool result = std::ranges::all_of(algebra_.operands(inner), [&](const Term& f) { return is_switch(f); });
+    return switches_[inner.index()] = result;
+  }
+  const Interval range = algebra_.analysis.range(inner);
+  return inner.is_variable() && instance_.integer[inner.index()] && range.upper - range.lower == 1;
+}
+
+std::optional<std::pair<Term, Term>> Rewriter::split_off_switch(Term term) {
+  term = algebra_.unwrap(term);
+  if (is_switch(term) || !algebra_.graph.is(term.ref, Graph::Op::product)) return std::nullopt;
+  std::vector<Term> factors = algebra_.operands(term.ref);
+  if (!is_switch(factors[0])) std::swap(factors[0], factors[1]);
+  return is_switch(factors[0]) ? std::optional(std::pair(factors[0], term.coefficient * factors[1])) : std::nullopt;
 }
 
 Term Rewriter::rewrite_quotient(Term top, Term bottom, Site site) {

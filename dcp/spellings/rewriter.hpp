@@ -27,6 +27,10 @@ class Rewriter {
   Term rewrite_node(Term node);
   Term rewrite_product(Term left, Term right, Site site);
   Term rewrite_quotient(Term top, Term bottom, Site site);
+  /// `z * a` as z and a, if z is a switch and a is none.
+  std::optional<std::pair<Term, Term>> split_off_switch(Term term);
+  /// Whether it is affine in one binary, or a product of such terms.
+  bool is_switch(Term term);
   Term rewrite_power(Term base, Term exponent, Site site);
   Term rewrite_call(Term node);
   Term rewrite_perspective(Term node);
@@ -39,6 +43,7 @@ class Rewriter {
   std::vector<std::optional<Term>> images_;
   std::unordered_map<std::size_t, std::optional<Term>> perspective_images_;
   std::vector<std::pair<Ref, Ref>> tables_;
+  std::unordered_map<std::size_t, bool> switches_;  ///< By node.
   int depth_ = 0;
   std::optional<Ref> divisor_;  ///< Inside `perspective`, its scale in the source graph.
 };
