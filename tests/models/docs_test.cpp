@@ -1,6 +1,6 @@
 // Runs the examples of the README and the manual. Each `ampl` block is a model. The block after it says what must
-// happen: `output` is what `solve` prints, `errors` is how it is refused, and `check` and `explain` are what `check`
-// and `check --explain` print.
+// happen: `output` is what `solve` prints, `errors` is how it is refused, `warnings` is what it warns of, and `check`
+// and `explain` are what `check` and `check --explain` print.
 
 #include <sstream>
 
@@ -36,7 +36,7 @@ void run_example(const std::string& model, const Fence& expected) {
                            : expected.language == "check" ? Arguments{"check", "model.mod"}
                                                           : Arguments{"solve", "--quiet", "model.mod"});
   EXPECT_EQ(run.code, expected.language == "errors" ? 2 : 0) << model << run.errors;
-  if (expected.language == "errors") {
+  if (expected.language == "errors" || expected.language == "warnings") {
     EXPECT_EQ(run.errors, expected.text);
   } else if (expected.language == "output" || expected.language == "check" || expected.language == "explain") {
     EXPECT_EQ(run.out, expected.text);
