@@ -45,10 +45,17 @@ CutPool::CutPool(const Pieces& pieces) {
 
 /// Small coefficients go by relaxing the cut with bounds, and the side gives way by more than its rounding error.
 bool CutPool::add(const CutContext& context, Affine form) {
-  normalize(form.terms);
   const auto size = [&](const Entry& term) { return std::abs(term.value) * context.lp.column_scale(term.index); };
-  double largest = 0;
-  for (const Entry& term : form.terms) largest = std::max(largest, size(term));
+  const auto largest_term = [&] {
+    double most = 0;
+    for (const Entry& term : form.terms) most = std::max(most, size(term));
+    return most;
+  };
+  const double before_merging = largest_term();
+  normalize(form.terms);
+  const double largest = largest_term();
+  // What is left where all terms have cancelled is rounding error, and scaling it up would make a false cut.
+  if (largest * widest_range < before_merging) return false;
   LpRow row;
   double squares = 0;
   double reach = std::abs(form.constant);
