@@ -232,7 +232,12 @@ Presolved Workspace::extract() {
   for (const WorkCone& cone : cones) {
     if (cone.set_order > 0) {
       SpecialSet& set = problem.sets.emplace_back(SpecialSet{cone.set_order, {}});
-      for (const int member : cone.members) set.columns.push_back(rows[member].terms[0].index);
+      for (const int member : cone.members) {
+        const int j = set.columns.emplace_back(rows[member].terms[0].index);
+        const Interval range = reaching_zero({problem.lower[j], problem.upper[j]});
+        problem.lower[j] = range.lower;
+        problem.upper[j] = range.upper;
+      }
     }
     if (!cone.alive) continue;
     std::vector<Affine> members;

@@ -218,6 +218,7 @@ void Domain::narrow(int column, Interval range) {
   if (problem_.integer[column]) {
     range = integers_in(range);
   } else {
+    if (places_.contains(column)) range = reaching_zero(range);
     // A continuous bound is worth keeping only if it moves well. One that crosses is left for its row to judge.
     const double step = std::isfinite(high - low) ? std::max(0.05 * (high - low), 1e-6) : 0;
     const auto gain = [&](double bound) {
