@@ -19,4 +19,10 @@ inline constexpr double noise = 1e-14;
 /// A bound derived from others is dropped if it is larger than this.
 inline constexpr double huge_bound = 1e9;
 
+/// A gap of this share of the objective's terms ends the search, whatever their sum is.
+inline constexpr double least_gap = 1e-9;
+/// A bound or a side beyond this is far above the data. A relaxation is first solved without it, since a point that
+/// rests on it has too few digits left for the rows.
+inline constexpr double far_bound = 1e6;
+
 }  // namespace conifer::tolerance

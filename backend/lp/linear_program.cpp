@@ -1,173 +1,179 @@
-// Keeping GLPK's copy of the problem in step with ours.
-
 #include "backend/lp/linear_program.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <functional>
+#include <numeric>
 
-#include "backend/lp/glpk_problem.hpp"
-#include "backend/power_of_two.hpp"
+#include "backend/tolerances.hpp"
 
 namespace conifer {
 namespace {
 
-/// GLPK's kind of bounds. It aborts on distinct bounds that scaling rounds together, so these count as equal.
-int bound_kind(double lower, double upper) {
-  if (lower == -infinity) return upper == infinity ? GLP_FR : GLP_UP;
-  if (upper == infinity) return GLP_LO;
-  return upper - lower <= 1e-14 * std::max({std::abs(lower), std::abs(upper), 1e-100}) ? GLP_FX : GLP_DB;
-}
+using Claim = Engine::Claim;
+using Start = Engine::Attempt::Start;
+using Pivoting = Engine::Attempt::Method;
+
+/// Each is tried if the one before has failed, or has left its bound short of its point.
+constexpr std::array<Engine::Attempt, 7> ladder{{{Start::warm, Pivoting::dual, 1e-7, 1e-7},
+                                                 {Start::warm, Pivoting::dual, 1e-9, 1e-9},
+                                                 {Start::warm, Pivoting::primal, 1e-9, 1e-11},
+                                                 {Start::warm, Pivoting::primal, 1e-9, 1e-14},
+                                                 {Start::slack_basis, Pivoting::dual_then_primal, 1e-7, 1e-7},
+                                                 {Start::unscaled, Pivoting::dual_then_primal, 1e-9, 1e-9},
+                                                 {Start::rescaled, Pivoting::primal, 1e-7, 1e-7}}};
+constexpr double precise_primal_tolerance = 1e-10;
+
+// The share of its value by which an optimum's bound may fall short.
+/// More than this at the first attempt means that the basis is not optimal.
+constexpr double usual_shortfall = 1e-7;
+/// More than this at a later one means that the scaling has hidden a cost.
+constexpr double worst_shortfall = 1e-4;
+constexpr double precise_shortfall = tolerance::least_gap / 4;
+/// Added to the value, which may be 0.
+constexpr double least_value = 0.01;
+
+/// Rationals get this much work, and this share of all other work.
+constexpr double free_rational_work = 3e5;
+constexpr double rational_share = 0.2;
 
 }  // namespace
 
 LinearProgram::LinearProgram(const ConicProblem& problem, const Budget& budget)
-    : budget_(budget),
-      cost_(problem.cost),
-      offset_(problem.maximize ? -problem.offset : problem.offset),
-      lower_(problem.lower),
-      upper_(problem.upper),
-      column_scales_(cost_.size(), 1),
-      nonzeros_(problem.rows.nonzeros()) {
-  if (problem.maximize) std::transform(cost_.begin(), cost_.end(), cost_.begin(), std::negate());
-  for (int j = 0; j < column_count(); ++j) crossed_bounds_ += static_cast<int>(lower_[j] > upper_[j]);
-  for (int i = 0; i < problem.rows.size(); ++i) {
-    rows_.push_back(std::make_shared<LpRow>(
-        LpRow{{problem.rows[i].begin(), problem.rows[i].end()}, problem.row_lower[i], problem.row_upper[i]}));
-    crossed_bounds_ += static_cast<int>(problem.row_lower[i] > problem.row_upper[i]);
-  }
-  rescale();
-}
-
-void LinearProgram::rescale() {
-  try {
-    load(true);
-  } catch (const GlpkFault&) {
-    glpk_.reset();  // `solve` loads it again.
-  }
-}
-
-LinearProgram::~LinearProgram() = default;
-
-bool LinearProgram::loaded() const { return glpk_ && glpk_->alive(); }
-
-void LinearProgram::load(bool scaled) {
-  glpk_ = std::make_unique<GlpkProblem>();
-  glp_prob* lp = glpk_->get();
-  std::fill(column_scales_.begin(), column_scales_.end(), 1);
-  GlpkProblem::guard([&] {
-    if (column_count() > 0) glp_add_cols(lp, column_count());
-    for (int j = 0; j < column_count(); ++j) {
-      push_bounds(j);
-      glp_set_obj_coef(lp, j + 1, cost_[j]);
-    }
-  });
-  push_rows(0);
-  if (!scaled || row_count() == 0 || column_count() == 0) return;
-  GlpkProblem::guard([&] {
-    glp_scale_prob(lp, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N | GLP_SF_SKIP);
-    for (int j = 0; j < column_count(); ++j) column_scales_[j] = glp_get_sjj(lp, j + 1);
-    for (int i = 0; i < row_count(); ++i)
-      glp_set_rii(lp, i + 1, glp_get_rii(lp, i + 1) * power_of_two(rows_[i]->emphasis));
-  });
-}
-
-void LinearProgram::push_bounds(int column) {
-  glp_set_col_bnds(glpk_->get(), column + 1, bound_kind(lower_[column], upper_[column]), lower_[column],
-                   upper_[column]);
-}
-
-void LinearProgram::push_rows(int first) {
-  if (first == row_count()) return;
-  indices_.resize(column_count() + row_count() + 1);
-  values_.resize(indices_.size());
-  glp_prob* lp = glpk_->get();
-  GlpkProblem::guard([&] {
-    glp_add_rows(lp, row_count() - first);
-    for (int i = first; i < row_count(); ++i) {
-      const LpRow& row = *rows_[i];
-      int size = 0;
-      double largest = 0;
-      for (const Entry& entry : row.entries) {
-        indices_[++size] = entry.index + 1;
-        values_[size] = entry.value;
-        largest = std::max(largest, std::abs(entry.value) * column_scales_[entry.index]);
-      }
-      glp_set_mat_row(lp, i + 1, size, indices_.data(), values_.data());
-      glp_set_row_bnds(lp, i + 1, bound_kind(row.lower, row.upper), row.lower, row.upper);
-      if (size > 0) glp_set_rii(lp, i + 1, power_of_two(row.emphasis / largest));
-    }
-  });
+    : budget_(budget), data_(problem), engine_(glpk_engine(data_, budget)), scales_(engine_->column_scales()) {
+  for (int j = 0; j < column_count(); ++j) crossed_bounds_ += static_cast<int>(data_.lower[j] > data_.upper[j]);
+  for (const RowHandle& row : data_.rows) crossed_bounds_ += static_cast<int>(row->lower > row->upper);
 }
 
 void LinearProgram::set_bounds(int column, double lower, double upper) {
-  if (lower == lower_[column] && upper == upper_[column]) return;
-  crossed_bounds_ += static_cast<int>(lower > upper) - static_cast<int>(lower_[column] > upper_[column]);
-  lower_[column] = lower;
-  upper_[column] = upper;
-  if (loaded()) push_bounds(column);
+  if (lower == data_.lower[column] && upper == data_.upper[column]) return;
+  crossed_bounds_ += static_cast<int>(lower > upper) - static_cast<int>(data_.lower[column] > data_.upper[column]);
+  data_.lower[column] = lower;
+  data_.upper[column] = upper;
+  engine_->bounds_changed(column);
 }
 
 void LinearProgram::set_costs(Point costs) {
-  cost_.assign(costs.begin(), costs.end());
-  for (int j = 0; loaded() && j < column_count(); ++j) glp_set_obj_coef(glpk_->get(), j + 1, cost_[j]);
-}
-
-std::vector<Entry> LinearProgram::tableau_multipliers(int column) {
-  std::vector<Entry> multipliers;
-  if (!loaded() || glp_bf_exists(glpk_->get()) == 0 || glp_get_col_stat(glpk_->get(), column + 1) != GLP_BS)
-    return multipliers;
-  values_.assign(row_count() + 1, 0);
-  values_[glp_get_col_bind(glpk_->get(), column + 1)] = 1;
-  glp_btran(glpk_->get(), values_.data());
-  budget_.spend(0.03 * row_count());
-  for (int i = 0; i < row_count(); ++i) {
-    if (std::abs(values_[i + 1]) > 1e-11 * glp_get_rii(glpk_->get(), i + 1) * column_scales_[column])
-      multipliers.push_back({i, values_[i + 1]});
-  }
-  return multipliers;
+  data_.cost.assign(costs.begin(), costs.end());
+  engine_->costs_changed();
 }
 
 void LinearProgram::add_rows(std::span<const RowHandle> rows) {
+  if (rows.empty()) return;
   const int first = row_count();
-  rows_.insert(rows_.end(), rows.begin(), rows.end());
-  for (const RowHandle& row : rows) nonzeros_ += row->entries.size();
-  try {
-    if (loaded()) push_rows(first);
-  } catch (const GlpkFault&) {
-    glpk_.reset();
-  }
+  data_.rows.insert(data_.rows.end(), rows.begin(), rows.end());
+  for (const RowHandle& row : rows) data_.nonzeros += row->entries.size();
+  engine_->rows_added(first);
 }
 
 void LinearProgram::remove_rows(std::span<const int> indices) {
   if (indices.empty()) return;
-  indices_.assign(1, 0);
   for (const int index : indices) {
-    nonzeros_ -= rows_[index]->entries.size();
-    rows_[index] = nullptr;
-    indices_.push_back(index + 1);
+    data_.nonzeros -= data_.rows[index]->entries.size();
+    data_.rows[index] = nullptr;
   }
-  std::erase(rows_, nullptr);
-  if (loaded()) glp_del_rows(glpk_->get(), static_cast<int>(indices.size()), indices_.data());
+  std::erase(data_.rows, nullptr);
+  engine_->rows_removed(indices);
 }
 
-bool LinearProgram::is_basic(std::uint8_t status) { return status == GLP_BS; }
-std::uint8_t LinearProgram::basic_status() { return GLP_BS; }
-
-LinearProgram::Basis LinearProgram::basis() const {
-  Basis statuses(column_count(), GLP_NL);
-  statuses.resize(column_count() + row_count(), GLP_BS);
-  if (!loaded()) return statuses;
-  for (int j = 0; j < column_count(); ++j)
-    statuses[j] = static_cast<std::uint8_t>(glp_get_col_stat(glpk_->get(), j + 1));
-  for (int i = 0; i < row_count(); ++i)
-    statuses[column_count() + i] = static_cast<std::uint8_t>(glp_get_row_stat(glpk_->get(), i + 1));
-  return statuses;
+LpStatus LinearProgram::solve(double cutoff, int iteration_limit) {
+  proof_.clear();
+  bound_ = crossed_bounds_ > 0 ? infinity : -infinity;
+  infeasibility_ = 0;
+  if (crossed_bounds_ > 0) return LpStatus::infeasible;
+  if (iteration_limit > 0) return attempt(ladder[0], cutoff, iteration_limit);
+  for (;;) {
+    const LpStatus status = solve_as_shown(cutoff);
+    const bool has_changed = show_crossed(status);
+    if (!has_changed) return status;
+  }
 }
 
-void LinearProgram::set_basis(const Basis& basis) {
-  if (!loaded()) return;
-  for (int j = 0; j < column_count(); ++j) glp_set_col_stat(glpk_->get(), j + 1, basis[j]);
-  for (int i = 0; i < row_count(); ++i) glp_set_row_stat(glpk_->get(), i + 1, basis[column_count() + i]);
+bool LinearProgram::show_crossed(LpStatus status) {
+  if (status != LpStatus::optimal && status != LpStatus::unbounded) return false;
+  const LpData::Shown shown = data_.show_crossed(point_, status == LpStatus::unbounded);
+  for (const int j : shown.columns) engine_->bounds_changed(j);
+  for (const int i : shown.rows) engine_->sides_changed(i);
+  return !shown.columns.empty() || !shown.rows.empty();
+}
+
+LpStatus LinearProgram::solve_as_shown(double cutoff) {
+  LpStatus status = LpStatus::failed;
+  for (const Engine::Attempt& how : ladder) {
+    status = attempt(how, cutoff, 0);
+    const double share = precise_ ? precise_shortfall : &how == ladder.data() ? usual_shortfall : worst_shortfall;
+    if (status == LpStatus::optimal ? is_settled(share) : status != LpStatus::failed) return status;
+  }
+  const LpStatus exact = solve_in_rationals(cutoff);
+  return exact != LpStatus::failed ? exact : attempt(ladder[1], cutoff, 0);
+}
+
+bool LinearProgram::is_settled(double share) const {
+  const double value = std::inner_product(data_.cost.begin(), data_.cost.end(), point_.begin(), data_.offset);
+  if (!precise_) return value - bound_ <= share * (std::abs(value) + least_value);
+  return value - bound_ <= share * (std::abs(value) + 1) && is_accurate(data_, point_);
+}
+
+LpStatus LinearProgram::attempt(Engine::Attempt how, double cutoff, int iteration_limit) {
+  if (precise_ && how.start == Start::warm) how.primal_tolerance = precise_primal_tolerance;
+  const Claim claim = engine_->solve(how, cutoff, iteration_limit);
+  const LpStatus status = check(claim, cutoff);
+  if (status != LpStatus::failed || claim != Claim::cut_off || iteration_limit > 0) return status;
+  // Rounding has kept the bound just short of the cutoff.
+  return check(engine_->solve({Start::warm, how.method, how.primal_tolerance, how.dual_tolerance}, infinity, 0),
+               cutoff);
+}
+
+LpStatus LinearProgram::check(Claim claim, double cutoff) {
+  bound_ = -infinity;
+  if (claim == Claim::failed) return LpStatus::failed;
+  if (claim == Claim::unbounded) {
+    point_ = engine_->ray();
+    return proves_ray(data_, scales_, point_) ? LpStatus::unbounded : LpStatus::failed;
+  }
+  engine_->read_point(point_, precise_ && claim == Claim::optimal);
+  if (claim == Claim::infeasible) return prove_infeasible() ? LpStatus::infeasible : LpStatus::failed;
+  for (const bool refined : {false, true}) {
+    engine_->read_duals(proof_.duals, refined);
+    bound_ = proof_.bound(point_, scales_);
+    if (bound_ > -infinity && (claim != Claim::optimal || is_settled(precise_ ? precise_shortfall : usual_shortfall)))
+      break;
+  }
+  if (bound_ >= cutoff && cutoff < infinity) return LpStatus::cut_off;
+  if (claim == Claim::unfinished) return LpStatus::unfinished;
+  const bool is_finite = bound_ > -infinity && largest_magnitude(point_) < infinity;
+  return claim == Claim::optimal && is_finite ? LpStatus::optimal : LpStatus::failed;
+}
+
+bool LinearProgram::prove_infeasible() {
+  const std::vector<double> multipliers = engine_->infeasibility_multipliers();
+  for (const double sign : {1, -1}) {
+    if (multipliers.empty()) break;
+    std::ranges::transform(multipliers, proof_.duals.begin(), [&](double value) { return sign * value; });
+    infeasibility_ = std::max(0.0, proof_.contradiction(point_, scales_));
+    if (infeasibility_ == 0) continue;
+    bound_ = infinity;
+    return true;
+  }
+  return false;
+}
+
+LpStatus LinearProgram::solve_in_rationals(double cutoff) {
+  const double before = budget_.work();
+  const double allowed = free_rational_work + rational_share * before - rational_work_;
+  ExactSolution exact = solve_exactly(data_, engine_->basis(), allowed, budget_);
+  rational_work_ += budget_.work() - before;
+  proof_.clear();
+  bound_ = exact.claim == Claim::infeasible ? infinity : -infinity;
+  if (exact.claim == Claim::infeasible) return LpStatus::infeasible;
+  if (exact.claim == Claim::failed) return LpStatus::failed;
+  point_ = std::move(exact.point);
+  if (exact.claim == Claim::unbounded) return LpStatus::unbounded;
+  engine_->set_basis(exact.basis);
+  proof_.duals = std::move(exact.duals);
+  bound_ = proof_.bound(point_, scales_);
+  return bound_ == -infinity ? LpStatus::failed : bound_ >= cutoff ? LpStatus::cut_off : LpStatus::optimal;
 }
 
 }  // namespace conifer

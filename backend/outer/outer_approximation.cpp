@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "backend/search/known_solution.hpp"
+#include "backend/tolerances.hpp"
 
 namespace conifer {
 namespace {
@@ -69,6 +70,11 @@ bool OuterApproximation::separate(const CutRequest* request, bool tangents) {
     std::vector<double> upper = lifted.upper;
     std::ranges::copy(request->lower, lower.begin());
     std::ranges::copy(request->upper, upper.begin());
+    // A cut that is derived through a far bound has lost its digits.
+    for (std::size_t j = 0; j < lower.size(); ++j) {
+      if (lower[j] < -tolerance::far_bound) lower[j] = -infinity;
+      if (upper[j] > tolerance::far_bound) upper[j] = infinity;
+    }
     const CutContext context{
         lp_, lifted.integer, lower, upper, request->implications, rows_.model_size(), request->at_root};
     if (request->generates) pool_.separate(context);
@@ -94,8 +100,8 @@ std::unique_ptr<LinearProgram> OuterApproximation::copy_of_lp() const {
   copy->add_rows(rows_.absent_model_rows());
   copy->rescale();
   for (int j = 0; j < lp_.column_count(); ++j) copy->set_bounds(j, lp_.lower()[j], lp_.upper()[j]);
-  LinearProgram::Basis basis = lp_.basis();
-  basis.resize(copy->column_count() + copy->row_count(), LinearProgram::basic_status());
+  Basis basis = lp_.basis();
+  basis.resize(copy->column_count() + copy->row_count(), BasisStatus::basic);
   copy->set_basis(basis);
   return copy;
 }
@@ -125,7 +131,7 @@ void OuterApproximation::adopt_cuts(std::span<const LpRow> cuts, bool at_once) {
 }
 
 double OuterApproximation::probe(int column, double lower, double upper, double cutoff) {
-  const LinearProgram::Basis basis = lp_.basis();
+  const Basis basis = lp_.basis();
   const double old_lower = lp_.lower()[column];
   const double old_upper = lp_.upper()[column];
   lp_.set_bounds(column, lower, upper);

@@ -22,7 +22,7 @@ std::size_t hash_of(const LpRow& row) {
 
 /// A basis with the rows that can leave and are tight in it.
 struct RowSet::Snapshot final : WarmStart {
-  LinearProgram::Basis basis;
+  Basis basis;
   std::vector<RowHandle> tight;
   std::size_t young_entries = 0;  ///< Of the tight cuts that no older snapshot keeps alive.
 
@@ -87,10 +87,10 @@ void RowSet::grow_older() {
 }
 
 void RowSet::remove_old() {
-  const LinearProgram::Basis basis = lp_.basis();
+  const Basis basis = lp_.basis();
   std::vector<int> old;
   for (int row = fixed_; row < lp_.row_count(); ++row) {
-    if (is_old(row) && LinearProgram::is_basic(basis[lp_.column_count() + row])) old.push_back(row);
+    if (is_old(row) && basis[lp_.column_count() + row] == BasisStatus::basic) old.push_back(row);
   }
   remove(old);
 }
@@ -119,11 +119,11 @@ bool RowSet::recall(Point x) {
 
 std::shared_ptr<const RowSet::WarmStart> RowSet::save() const {
   auto snapshot = std::make_shared<Snapshot>();
-  const LinearProgram::Basis basis = lp_.basis();
+  const Basis basis = lp_.basis();
   snapshot->basis.assign(basis.begin(), basis.begin() + lp_.column_count() + fixed_);
   for (int row = fixed_; row < lp_.row_count(); ++row) {
-    const std::uint8_t status = basis[lp_.column_count() + row];
-    if (LinearProgram::is_basic(status)) continue;
+    const BasisStatus status = basis[lp_.column_count() + row];
+    if (status == BasisStatus::basic) continue;
     constexpr std::size_t overhead = 7;
     if (lp_.row(row).use_count() == 1) snapshot->young_entries += lp_.row(row)->entries.capacity() + overhead;
     snapshot->tight.push_back(lp_.row(row));
@@ -156,11 +156,11 @@ std::shared_ptr<const RowSet::WarmStart> RowSet::unpack(std::string_view packed)
 void RowSet::restore(const WarmStart& start) {
   const auto& snapshot = static_cast<const Snapshot&>(start);
   const std::size_t first = snapshot.basis.size() - snapshot.tight.size();
-  std::unordered_map<const LpRow*, std::uint8_t> wanted;
+  std::unordered_map<const LpRow*, BasisStatus> wanted;
   for (std::size_t k = 0; k < snapshot.tight.size(); ++k)
     wanted.emplace(snapshot.tight[k].get(), snapshot.basis[first + k]);
 
-  LinearProgram::Basis basis(snapshot.basis.begin(), snapshot.basis.begin() + static_cast<std::ptrdiff_t>(first));
+  Basis basis(snapshot.basis.begin(), snapshot.basis.begin() + static_cast<std::ptrdiff_t>(first));
   std::vector<int> old;
   for (int row = fixed_; row < lp_.row_count(); ++row) {
     if (const auto tight = wanted.extract(lp_.row(row).get())) {
@@ -168,7 +168,7 @@ void RowSet::restore(const WarmStart& start) {
     } else if (is_old(row)) {
       old.push_back(row);
     } else {
-      basis.push_back(LinearProgram::basic_status());
+      basis.push_back(BasisStatus::basic);
     }
   }
   remove(old);

@@ -62,5 +62,40 @@ TEST(LinearProgram, TakesBoundsThatAlmostMeetOrCross) {
   EXPECT_EQ(lp.solve(), LpStatus::infeasible);
 }
 
+TEST(LinearProgram, ATinyReducedCostIsNotZeroOnAnUnboundedColumn) {
+  // With x - y = 1 held, raising both gains 2^-36 a unit, up to y = 2^40.
+  ConicProblem problem;
+  const Affine x = Affine::variable(problem.add_variable(0));
+  const Affine y = Affine::variable(problem.add_variable(0));
+  problem.cost = {1, -1 - 0x1p-36};
+  problem.add_row(x - y, 1, 1);
+  problem.add_row(0x1p-40 * y, -infinity, 1);
+  const Budget budget(infinity);
+  LinearProgram lp(problem, budget);
+  ASSERT_EQ(lp.solve(), LpStatus::optimal);
+  EXPECT_NEAR(lp.bound(), 1 - 16, 1e-3);
+}
+
+TEST(LinearProgram, RationalsTellNumbersApartThatASimpleFractionWouldNot) {
+  // The rows x + y >= 1 and x + (1 + e) y <= 1 - e need y <= -1.
+  ConicProblem problem;
+  const Affine x = Affine::variable(problem.add_variable());
+  const Affine y = Affine::variable(problem.add_variable());
+  problem.cost = {0, -0.1};
+  problem.add_row(x + y, 1, infinity);
+  problem.add_row(x + (1 + 0x1p-32) * y, -infinity, 1 - 0x1p-32);
+  const Budget budget(infinity);
+  const Basis slacks{BasisStatus::at_lower, BasisStatus::at_lower, BasisStatus::basic, BasisStatus::basic};
+  const auto exactly = [&] { return solve_exactly(LpData(problem), slacks, infinity, budget); };
+  ASSERT_EQ(exactly().claim, Engine::Claim::optimal);
+  EXPECT_NEAR(exactly().point[1], -1, 0.01);
+  EXPECT_DOUBLE_EQ(exactly().duals[0], 0.1 * 0x1p32);
+  problem.cost[1] = 0.1;
+  ASSERT_EQ(exactly().claim, Engine::Claim::unbounded);
+  EXPECT_EQ(exactly().point[1], -1);
+  problem.lower[1] = 0;
+  EXPECT_EQ(exactly().claim, Engine::Claim::infeasible);
+}
+
 }  // namespace
 }  // namespace conifer::test

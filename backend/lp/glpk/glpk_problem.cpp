@@ -1,9 +1,9 @@
-#include "backend/lp/glpk_problem.hpp"
+#include "backend/lp/glpk/glpk_problem.hpp"
 
 #include <csetjmp>
 #include <string>
 
-#include "backend/lp/linear_program.hpp"
+#include "backend/lp/engine.hpp"
 
 namespace conifer {
 namespace {
