@@ -2,18 +2,15 @@
 
 #include <unordered_set>
 
-#include "dcp/sizes.hpp"
-
 namespace conifer {
 
 std::vector<Interval> variable_ranges(const Instance& instance) {
   std::vector<Interval> ranges(instance.variable_count());
-  for (std::size_t j = 0; j < ranges.size(); ++j) ranges[j] = as_meant({instance.lower[j], instance.upper[j]});
+  for (std::size_t j = 0; j < ranges.size(); ++j) ranges[j] = {instance.lower[j], instance.upper[j]};
   for (const Row& row : instance.rows) {
     const auto terms = instance.graph->operands(row.body);
     if (terms.size() != 1 || !terms[0].ref.is_variable()) continue;
-    const Interval sides = as_meant({row.lower, row.upper});
-    const Interval implied = between(sides.lower / terms[0].coefficient, sides.upper / terms[0].coefficient);
+    const Interval implied = between(row.lower / terms[0].coefficient, row.upper / terms[0].coefficient);
     Interval& range = ranges[terms[0].ref.index()];
     range = {std::max(range.lower, implied.lower), std::min(range.upper, implied.upper)};
   }

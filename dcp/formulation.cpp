@@ -102,12 +102,6 @@ Formulation formulate_if_convex(const Instance& instance, const DiscreteSettings
   write_parts(model, writer, result);
   if (lowering != nullptr) write_constructs(model, *lowering, result);
   result.atoms = writer.finish();
-  // What a construct derives from a bound of 1e20 or more is no bound either.
-  for (int j = static_cast<int>(instance.variable_count()); j < problem.variable_count(); ++j) {
-    const Interval bounds = as_meant({problem.lower[j], problem.upper[j]});
-    problem.lower[j] = bounds.lower;
-    problem.upper[j] = bounds.upper;
-  }
   if (!model.parts().empty()) {
     result.typical_variables = variable_sizes(instance);
     std::ranges::replace(result.typical_variables, 0.0, 1.0);

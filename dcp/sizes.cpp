@@ -14,7 +14,7 @@ class SizeSurvey {
       : instance_(instance), graph_(*instance.graph), suggestions_(instance.variable_count()) {}
 
   void add(Ref form, double number) {
-    if (number == 0 || std::abs(number) >= infinite_bound || !graph_.is_affine(form)) return;
+    if (number == 0 || std::isinf(number) || !graph_.is_affine(form)) return;
     for (const Term& term : Sum(graph_, {form}).terms)
       suggestions_[term.ref.index()].push_back(std::abs(number / term.coefficient));
   }

@@ -2,19 +2,9 @@
 
 #include <vector>
 
-#include "dcp/conic/interval.hpp"
 #include "frontend/instance.hpp"
 
 namespace conifer {
-
-/// From here on a bound is infinite, as in other solvers' files.
-inline constexpr double infinite_bound = 1e20;
-
-/// A range, with the ends that are meant to be open made so.
-inline Interval as_meant(Interval range) {
-  return {range.lower <= -infinite_bound ? -infinity : range.lower,
-          range.upper >= infinite_bound ? infinity : range.upper};
-}
 
 /// For each variable, the magnitude that the model's data suggest, or 0 if they say nothing. It changes with the
 /// variable's unit, and not with those of the rows.

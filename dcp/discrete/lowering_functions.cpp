@@ -192,9 +192,8 @@ Term Lowering::fit_product(Term node, Curvature needed) {
   if (product && !is_piecewise_linear(product->added.ref)) return fit_on_off(node, *product, needed);
   const Term linear = fit_linear_product(node, needed);
   if (linear.ref != node.ref || !product) return linear;
-  // A perspective needs no bounds, and takes any two values; but a plain product without a bound is most often a slip.
-  const bool lacks_bound = graph_.is_affine(product->added.ref) && !is_bounded(node, product->added);
-  return lacks_bound ? node : fit_on_off(node, *product, needed);
+  // A perspective needs no bounds, and takes any two values.
+  return fit_on_off(node, *product, needed);
 }
 
 Term Lowering::fit_linear_product(Term node, Curvature needed) {

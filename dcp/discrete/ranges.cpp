@@ -64,7 +64,7 @@ ImpliedRanges::ImpliedRanges(const Instance& instance) : instance_(instance) {
 }
 
 void ImpliedRanges::propagate(int row, std::vector<Change>& changes) {
-  const Interval sides = as_meant({instance_.rows[row].lower, instance_.rows[row].upper});
+  const Interval sides{instance_.rows[row].lower, instance_.rows[row].upper};
   const Activity activity(rows_[row], lower_, upper_);
   const auto finite_size = [](double value) { return std::isinf(value) ? 0 : std::abs(value); };
   double largest = std::max(finite_size(sides.lower), finite_size(sides.upper));

@@ -279,7 +279,6 @@ TEST(Logic, BadInputHasItsPlaceAndItsCure) {
            {"var x >= -2 <= 2; var b binary; s.t. c: x^2 <= 1 ==> b;",
             "a condition in the constraint c could not be proven convex"},
            {"var x >= 0; maximize o: abs(x - 1);", "but x has no upper bound"},
-           {"var x <= 0; var b binary; minimize o: b*x;", "but x has no lower bound"},
            {"var x in {'a', 1};", "a variable takes numbers, but this set has `a`"},
            {"var x in {};", "this set is empty"},
            {"suffix priority;", "only the suffixes `sosno` and `ref`"},

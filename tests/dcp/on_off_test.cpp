@@ -105,5 +105,10 @@ TEST(OnOff, AHullAsGeneratorsWriteIt) {
                     4));
 }
 
+TEST(OnOff, AnAffineTermNeedsNoBounds) {
+  EXPECT_EQ(solve("var x <= 0; var b binary; minimize o: b*x;").status, "unbounded");
+  EXPECT_TRUE(close(solve("var x; var b binary; minimize o: b*(x + 1) + 2*abs(x + 3);").objective, -2));
+}
+
 }  // namespace
 }  // namespace conifer::test
