@@ -74,7 +74,7 @@ conifer_stage(grammar grammar PRIVATE Boost::headers)
 conifer_stage(frontend frontend PUBLIC conifer_grammar)
 conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB)
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
-conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY} Threads::Threads)
+conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Boost::headers Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY} Threads::Threads)
 conifer_stage(runtime runtime EXCLUDE "^runtime/.*/" PUBLIC conifer_dcp conifer_backend
               PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 conifer_stage(api runtime/api PUBLIC conifer_runtime Eigen3::Eigen PRIVATE ZLIB::ZLIB)

@@ -73,6 +73,7 @@ std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& bud
   reduce::units(work);
   tidy(work, budget);
   reduce::units(work);
+  reduce::lattices(work);
   reduce::rotations(work);
   reduce::slacks(work);
   tidy(work, budget);

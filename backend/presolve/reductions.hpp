@@ -10,6 +10,9 @@ void rows(Workspace& work);
 void single_row(Workspace& work, int index);
 /// Divides a row over integers by the common divisor of its coefficients, and rounds its sides.
 void integer_rows(Workspace& work);
+/// In an equation over integers, one of them may be confined to every k-th value by the common divisor k of the others'
+/// coefficients. It is then counted in those steps.
+void lattices(Workspace& work);
 /// Fixed columns, and those that the objective and every constraint push the same way.
 void columns(Workspace& work);
 /// Moves the origin, or changes the unit, of a column whose values are huge or tiny.

@@ -60,7 +60,7 @@ void integer_rows(Workspace& work) {
     const double divisor = common_divisor(row.terms);
     if (divisor == 0) continue;
     const auto slack = [&](double side) {
-      return std::max(std::min(tolerance::rounding, feasibility_tolerance / 2 / divisor),
+      return std::max(std::min(tolerance::integrality, feasibility_tolerance / 2 / divisor),
                       tolerance::noise * std::abs(side / divisor));
     };
     const double lower = std::ceil(row.lower / divisor - slack(row.lower));
