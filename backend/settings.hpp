@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "backend/pieces.hpp"
+#include "dcp/conic/violation.hpp"
 
 namespace conifer {
 
@@ -19,6 +20,9 @@ struct Settings {
   double time_limit = std::numeric_limits<double>::infinity();  ///< Seconds from the start of the solve.
   std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
   double gap = 1e-5;
+  double absolute_gap = 0;
+  /// Relative to each form's unit. Within the solver, the units are chosen so that this is the default.
+  double feasibility_tolerance = conifer::feasibility_tolerance;
   std::int64_t threads = 1;
   /// A tree gets more workers only after this much work below its root, so that a small one pays nothing for them.
   double work_before_team = 1e5;
@@ -34,6 +38,10 @@ struct Settings {
   std::int64_t pool = 0;  ///< How many of the best distinct integer solutions to keep.
   double memory_limit = std::numeric_limits<double>::infinity();  ///< Megabytes of the whole process.
   Pieces pieces = {};
+
+  // `solve` finds these, with the units.
+  double objective_size = 1;  ///< Of a typical term. Near an objective of 0, the gap is measured against it.
+  double objective_unit = 1;  ///< What an objective of 1 is to the caller, for the log.
 };
 
 }  // namespace conifer

@@ -13,8 +13,10 @@ std::string_view name_of(Status status) {
   return names[static_cast<std::size_t>(status)];
 }
 
-double relative_gap(double objective, double bound) {
-  return std::abs(objective - bound) / (std::abs(objective) + tolerance::gap_shift);
+std::optional<double> Progress::gap() const {
+  if (!objective || !bound) return std::nullopt;
+  const double size = std::abs(*objective) > least_gap ? std::abs(*objective) : least_gap / tolerance::least_gap;
+  return *objective == *bound ? 0 : std::abs(*objective - *bound) / size;
 }
 
 }  // namespace conifer

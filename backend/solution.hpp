@@ -23,9 +23,6 @@ std::string_view name_of(Status status);
 /// Whether the solve was stopped, and could go on.
 constexpr bool is_limit(Status status) { return status >= Status::time_limit && status <= Status::interrupted; }
 
-/// |objective - bound| / (|objective| + 1e-5).
-double relative_gap(double objective, double bound);
-
 /// The state of a solve, in the problem's own sense.
 struct Progress {
   std::optional<double> objective;  ///< Of the best point so far.
@@ -33,10 +30,11 @@ struct Progress {
   std::int64_t nodes = 0;
   std::int64_t open_nodes = 0;
   double seconds = 0;
+  /// An objective this near 0 cannot be told from it, given the size of its terms.
+  double least_gap = 0;
 
-  [[nodiscard]] std::optional<double> gap() const {
-    return objective && bound ? std::optional(relative_gap(*objective, *bound)) : std::nullopt;
-  }
+  /// |objective - bound| / |objective|, or over the size of the objective's terms where it cannot be told from 0.
+  [[nodiscard]] std::optional<double> gap() const;
 };
 
 struct PooledPoint {

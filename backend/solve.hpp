@@ -7,8 +7,8 @@
 
 namespace conifer {
 
-/// Solves a mixed-integer conic problem. A point in the result has exact integers and has passed `max_violation` on
-/// this problem, and `optimal`, `infeasible` and `unbounded` are proven.
+/// Solves a mixed-integer conic problem. A point in the result has exact integers and meets each constraint to the
+/// tolerance of the constraint's own unit, and `optimal`, `infeasible` and `unbounded` are proven.
 Solution solve(const ConicProblem& problem, const Settings& settings = {}, const Hooks& hooks = {});
 
 struct Multipliers {

@@ -20,11 +20,8 @@ class Appraiser {
 
   [[nodiscard]] double value(Ref ref) const { return value_of(ref, x_, nodes); }
 
-  /// What a row's violation is a share of. An affine row has been measured in its own units by the solver already.
-  [[nodiscard]] double scale(const Row& row) const {
-    const double own_unit = unit(row);
-    return std::max(graph_.is_affine(row.body) ? std::max(1.0, own_unit) : own_unit, largest_term(row.body));
-  }
+  /// What a row's violation is a share of. The solver has held the row's cones to their own units, however small.
+  [[nodiscard]] double scale(const Row& row) const { return std::max({1.0, unit(row), largest_term(row.body)}); }
 
   std::vector<double> nodes;
 
@@ -120,6 +117,8 @@ Appraisal appraise(const Instance& instance, const Formulation& formulation, Poi
   Appraisal result{appraiser.value(instance.objective)};
   if (!std::isfinite(result.objective)) result.objective = formulation.problem.objective(x);
   for (const Row& row : instance.rows) {
+    // An affine row is in the conic problem as it stands, and has been measured there in its own unit.
+    if (instance.graph->is_affine(row.body)) continue;
     const double value = appraiser.value(row.body);
     if (!std::isfinite(value) || (value >= row.lower && value <= row.upper)) continue;
     result.violation =

@@ -60,8 +60,8 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
   const Budget clock(infinity);
   if (observer.incumbent)
     hooks.improved = [&](Solution solution) {
-      static_cast<Progress&>(solution) = {solution.objective, latest.bound, latest.nodes, latest.open_nodes,
-                                          clock.elapsed()};
+      static_cast<Progress&>(solution) = {solution.objective, latest.bound,    latest.nodes,
+                                          latest.open_nodes,  clock.elapsed(), solution.least_gap};
       observer.incumbent(with(std::move(solution)));
     };
   hooks.say("Problem:   " + summary(problem));
@@ -96,7 +96,8 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
   if (can_appraise)
     hooks.appraise = [&](Point x) {
       const Appraisal appraisal = appraised(x);
-      return appraisal.violation <= feasibility_tolerance ? std::optional(appraisal.objective) : std::nullopt;
+      return appraisal.violation <= context.options.feasibility_tolerance ? std::optional(appraisal.objective)
+                                                                          : std::nullopt;
     };
   const auto complete = [&](Answer& answer) {
     Solution& solution = answer.solution;

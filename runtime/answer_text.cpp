@@ -6,7 +6,6 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "backend/tolerances.hpp"
 #include "grammar/diagnostic.hpp"
 #include "grammar/encoding.hpp"
 #include "runtime/display.hpp"
@@ -22,10 +21,7 @@ std::string status_line(const Answer& answer, int digits) {
   } else if (!proven) {
     line += ": no feasible point was found";
   }
-  if (const auto gap = solution.gap();
-      solution.bound &&
-      (!proven || (gap > Settings{}.gap &&
-                   std::abs(*solution.bound - solution.objective.value_or(0)) > tolerance::absolute_gap))) {
+  if (const auto gap = solution.gap(); solution.bound && (!proven || gap > Settings{}.gap)) {
     line += fmt::format(", bound {}", display_number(*solution.bound, digits)) +
             (gap ? fmt::format(", gap {:.3g}%", 100 * *gap) : "");
   }

@@ -133,7 +133,9 @@ void OnOffRelaxation::describe_node() {
 }
 
 ActiveSet::Goal OnOffRelaxation::goal(double cutoff) const {
-  const double size = cutoff < infinity ? cutoff : std::isfinite(solver_.bound()) ? solver_.bound() : 0;
+  // Without a cutoff there is no gap to close yet, and the plain bound may be 0 where the optimum is not.
+  const double bound = std::isfinite(solver_.bound()) ? solver_.bound() : 0;
+  const double size = cutoff < infinity ? cutoff : std::max(1.0, std::abs(bound));
   return {cutoff, std::min(incumbent_.allowance(size), 1e-5 * std::abs(size) + 1e-7) / 20, coarseness};
 }
 

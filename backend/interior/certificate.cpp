@@ -10,6 +10,11 @@ namespace {
 
 using Claim = ConicResult::Kind;
 
+/// A reduced cost is a residual only below this share of its terms, and below this share of the largest multiplier.
+/// The problem's columns are independent by more than that, or it would not be given to this method.
+constexpr double largest_residual = 1e-5;
+constexpr double largest_unpaid = 1e-7;
+
 /// The least of the Lagrangian over the variables' bounds.
 struct Lagrangian {
   double bound = 0;
@@ -46,7 +51,7 @@ struct Terms {
 
   /// A tiny term that nothing cancels is no residual, since its variable may be huge.
   [[nodiscard]] bool leave_a_residual(double cost) const {
-    return std::abs(cost) - std::max(0.0, cost > 0 ? negligible : -negligible) <= 1e-3 * size;
+    return std::abs(cost) - std::max(0.0, cost > 0 ? negligible : -negligible) <= largest_residual * size;
   }
 };
 
@@ -56,6 +61,11 @@ std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult
   for (const Cone& cone : problem.cones) weigh_heads(cone, std::span(member_weights).subspan(cone.first, cone.size));
   const double noise = 1e-6 * std::max({std::abs(sense) * largest_magnitude(problem.cost),
                                         largest_magnitude(row_weights), largest_magnitude(member_weights)});
+  // A multiplier whose member counts in the objective is not negligible, however small the member's coefficients are.
+  for (int k = 0; k < problem.members.size() && sense != 0; ++k) {
+    const double value = dot(problem.members[k], result.x) + problem.member_constant[k];
+    member_weights[k] = std::max(member_weights[k], std::abs(result.member_duals[k] * value));
+  }
   std::vector<Terms> terms;
   for (const double cost : problem.cost) terms.push_back({.size = std::abs(sense * cost)});
   const auto add = [&](const SparseRows& rows, Point duals, Point weights) {
@@ -108,7 +118,8 @@ bool proves_optimum(const ConicProblem& problem, ConicResult& result) {
                                 largest_magnitude(result.member_duals)});
   for (int j = 0; j < problem.variable_count(); ++j)
     result.x[j] = std::max(problem.lower[j], std::min(result.x[j], problem.upper[j]));
-  if (result.kind != Claim::optimal || !(dual.unpaid <= 1e-6 * size) || !std::isfinite(dual.bound)) return false;
+  if (result.kind != Claim::optimal || !(dual.unpaid <= largest_unpaid * size) || !std::isfinite(dual.bound))
+    return false;
   result.bound = dual.bound;
   const double value = sense * problem.objective(result.x);
   return max_violation(problem, result.x, false) <= feasibility_tolerance &&
@@ -121,7 +132,7 @@ bool proves_infeasibility(const ConicProblem& problem, ConicResult& result) {
   for (auto* duals : {&result.row_duals, &result.member_duals}) {
     for (double& value : *duals) value /= dual.bound;
   }
-  return dual.unpaid <= 1e-6 * dual.bound;
+  return dual.unpaid <= largest_unpaid * dual.bound;
 }
 
 bool proves_ray(const ConicProblem& problem, ConicResult& result) {

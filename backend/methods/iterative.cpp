@@ -10,6 +10,7 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   linear.take_cones();
   Settings settings = setup.settings;
   settings.gap /= 10;
+  settings.absolute_gap /= 10;
   // A master lacks the cones, so it has symmetries that its cuts do not.
   settings.pieces = settings.pieces.without({Piece::restarts, Piece::symmetry});
   const Hooks silent;

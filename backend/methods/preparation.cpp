@@ -163,7 +163,7 @@ std::string Preparation::describe_strengthening() const {
   if (account.bound == -infinity) account.bound = solve_conic(*problem_, brief, 1e-7).bound;
   if (account.plain_bound == -infinity)
     account.plain_bound = solve_conic(stages_[presolve_stages_ - 1].problem, brief, 1e-7).bound;
-  return account.describe(original_.maximize);
+  return account.describe(original_.maximize ? -settings_.objective_unit : settings_.objective_unit);
 }
 
 void Preparation::log_strengthening() const {

@@ -8,7 +8,6 @@
 #include "backend/methods/keeper.hpp"
 #include "backend/methods/preparation.hpp"
 #include "backend/parallel/team.hpp"
-#include "backend/tolerances.hpp"
 
 namespace conifer {
 namespace {
@@ -39,16 +38,20 @@ std::vector<double> complete_start(const ConicProblem& problem, const Task& task
   if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
   Hooks hooks;
   hooks.appraise = task.hooks.appraise;
-  return errand(fixed, {.node_limit = nodes, .gap = task.settings.gap}, hooks, task, infinity).x;
+  return errand(fixed, {.node_limit = nodes, .gap = task.settings.gap, .objective_size = task.settings.objective_size},
+                hooks, task, infinity)
+      .x;
 }
 
 std::vector<double> solve_component(const ConicProblem& part, const Task& task) {
   if (part.integer_count() == 0) return {};
-  const Solution solution =
-      errand(part, {.gap = 1e-9, .seed = task.settings.seed, .pieces = task.settings.pieces}, {}, task, 1e6);
   // The other parts may cancel this one's objective, so a relative gap is not enough.
-  const bool is_exact =
-      solution.status == Status::optimal && *solution.objective - *solution.bound <= tolerance::absolute_gap;
+  const Settings settings{.gap = 0,
+                          .seed = task.settings.seed,
+                          .pieces = task.settings.pieces,
+                          .objective_size = task.settings.objective_size};
+  const Solution solution = errand(part, settings, {}, task, 1e6);
+  const bool is_exact = solution.status == Status::optimal;
   return is_exact ? solution.x : std::vector<double>();
 }
 
@@ -59,7 +62,8 @@ std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff
       .seed = task.settings.seed,
       .strengthen = Strengthen::none,
       .pieces = task.settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
-                                              Piece::symmetry, Piece::components, Piece::gomory})};
+                                              Piece::symmetry, Piece::components, Piece::gomory}),
+      .objective_size = task.settings.objective_size};
   return errand(part, settings, {}, task, work, cutoff).x;
 }
 

@@ -13,8 +13,8 @@ void decode(Decoder& in, Pieces& pieces) {
 }
 
 auto fields(Like<Settings> auto& it) {
-  return std::tie(it.time_limit, it.gap, it.seed, it.method, it.lift, it.strengthen, it.pool, it.memory_limit,
-                  it.pieces);
+  return std::tie(it.time_limit, it.gap, it.absolute_gap, it.seed, it.method, it.lift, it.strengthen, it.pool,
+                  it.memory_limit, it.pieces, it.objective_size);
 }
 auto fields(Like<Briefing> auto& it) {
   return std::tie(it.original, it.restatement, it.settings, it.knowledge, it.value, it.best, it.known_solution);

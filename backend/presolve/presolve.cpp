@@ -70,9 +70,8 @@ std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& bud
     reduction(work);
     if (work.changes() > before) tidy(work, budget);
   };
-  reduce::units(work);
+  reduce::huge_coefficients(work, budget);
   tidy(work, budget);
-  reduce::units(work);
   reduce::lattices(work);
   reduce::rotations(work);
   reduce::slacks(work);

@@ -57,6 +57,42 @@ void draw_conclusions(Workspace& work, int binary, std::span<const Prober::Effec
 
 }  // namespace
 
+/// With r the rest of  r + M z <= b,  at most R: where z's idle value leaves r more room than R, that room shrinks to
+/// R. The room at its other value is one exact subtraction, so no digit of it is lost to M.
+void huge_coefficients(Workspace& work, const Budget& budget) {
+  const auto is_huge = [](const Entry& term) { return std::abs(term.value) > tolerance::huge_bound; };
+  const auto huge_term = [&](const Workspace::Row& row) {
+    const auto at = std::ranges::find_if(row.terms, is_huge);
+    const bool is_alone = open_sign(row) != 0 && std::ranges::count_if(row.terms, is_huge) == 1;
+    return is_alone && work.is_binary(at->index) ? std::optional(*at) : std::nullopt;
+  };
+  const auto has_huge_term = [&](const Workspace::Row& row) { return std::ranges::any_of(row.terms, is_huge); };
+  if (std::ranges::none_of(work.rows, has_huge_term)) return;
+  // A binary may have its bounds as rows.
+  for (int i = 0; i < work.row_count() && !work.infeasible; ++i) {
+    if (work.rows[i].is_linear() && work.rows[i].terms.size() == 1) single_row(work, i);
+  }
+  if (work.infeasible) return;
+  const ConicProblem problem = work.snapshot();
+  Domain domain(problem, budget);
+  if (!domain.propagate()) return;
+  for (int i = 0, count = work.row_count(); i < count; ++i) {
+    const std::optional<Entry> big = huge_term(work.rows[i]);
+    if (!big) continue;
+    const double sign = open_sign(work.rows[i]);
+    const double side = sign > 0 ? work.rows[i].upper : -work.rows[i].lower;
+    Affine rest = sign * Affine{work.rows[i].terms};
+    std::erase(rest.terms, Entry{big->index, sign * big->value});
+    const double most = Activity(rest.terms, domain.lower(), domain.upper()).safe_range(0).upper;
+    const double room_at_zero = std::min(side, most);
+    const double room_at_one = std::min(side - sign * big->value, most);
+    if (std::max(side, side - sign * big->value) <= most) continue;
+    rest.terms.push_back({big->index, room_at_zero - room_at_one});
+    work.remove_row(i);
+    work.add_row(std::move(rest), -infinity, room_at_zero);
+  }
+}
+
 void coefficients(Workspace& work, const Budget& budget) {
   const ConicProblem problem = work.snapshot();
   Domain domain(problem, budget);

@@ -15,8 +15,6 @@ void integer_rows(Workspace& work);
 void lattices(Workspace& work);
 /// Fixed columns, and those that the objective and every constraint push the same way.
 void columns(Workspace& work);
-/// Moves the origin, or changes the unit, of a column whose values are huge or tiny.
-void units(Workspace& work);
 /// Eliminates a variable from an equation where that adds no nonzeros to speak of.
 void equations(Workspace& work);
 /// Cones that are linear or lie on a face, and the bounds that cones imply.
@@ -29,6 +27,8 @@ void slacks(Workspace& work);
 void duplicates(Workspace& work);
 /// Marks the continuous columns that are whole in some optimum.
 void implied_integers(Workspace& work);
+/// Shrinks a big M that would swallow the rest of its row, before any sum has both.
+void huge_coefficients(Workspace& work, const Budget& budget);
 /// Shrinks the coefficients of binaries in one-sided rows to what the bounds need.
 void coefficients(Workspace& work, const Budget& budget);
 /// Tries each binary both ways: that fixes and aggregates integers, and shrinks coefficients further.

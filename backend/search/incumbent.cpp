@@ -16,44 +16,28 @@ void snap(const ConicProblem& problem, std::vector<double>& x) {
   }
 }
 
-bool integer_rows_hold_absolutely(const ConicProblem& problem, Point x) {
-  for (int i = 0; i < problem.rows.size(); ++i) {
-    double value = 0;
-    double size = 0;
-    bool has_integer = false;
-    for (const Entry& entry : problem.rows[i]) {
-      value += entry.value * x[entry.index];
-      size += std::abs(entry.value * x[entry.index]);
-      has_integer = has_integer || problem.integer[entry.index];
-    }
-    const double allowed = feasibility_tolerance + tolerance::noise * size;
-    if (has_integer && std::max(problem.row_lower[i] - value, value - problem.row_upper[i]) > allowed) return false;
-  }
-  return true;
-}
+/// A point cannot buy a wider gap by being large: a continuous variable counts for at most so many units.
+constexpr double most_units_in_a_gap = 1e3;
 
-/// Cuts are loosened for safety, which leaves a vertex like 2.4999999999375. This takes the short decimals that are so
-/// near, if they are as good and as feasible.
-void tidy(const ConicProblem& problem, std::vector<double>& x, double& violation) {
-  std::vector<double> short_decimals = x;
-  for (double& value : short_decimals) {
-    const double near = std::round(value * 1e4) / 1e4 + 0.0;
-    if (std::abs(value - near) <= 1e-9 * std::max(1.0, std::abs(value))) value = near;
+/// What the gap comes to where the objective's terms cancel.
+double least_gap_at(const ConicProblem& problem, Point x, double typical_term) {
+  double uncertain = typical_term;
+  double all = std::abs(problem.offset);
+  for (int j = 0; j < problem.variable_count(); ++j) {
+    all += std::abs(problem.cost[j] * x[j]);
+    if (!problem.integer[j]) uncertain += std::abs(problem.cost[j]) * std::min(std::abs(x[j]), most_units_in_a_gap);
   }
-  const double objective = problem.objective(x);
-  if (short_decimals == x || std::abs(problem.objective(short_decimals) - objective) >
-                                 tolerance::absolute_gap * std::max(1.0, std::abs(objective)))
-    return;
-  if (const double after = max_violation(problem, short_decimals); after <= std::max(violation, 1e-15)) {
-    x = std::move(short_decimals);
-    violation = after;
-  }
+  return tolerance::least_gap * uncertain + tolerance::noise * all;
 }
 
 }  // namespace
 
 Incumbent::Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks)
-    : original_(&original), settings_(&settings), hooks_(&hooks), transformed_(&original) {}
+    : original_(&original),
+      settings_(&settings),
+      hooks_(&hooks),
+      transformed_(&original),
+      least_gap_(tolerance::least_gap * settings.objective_size) {}
 
 void Incumbent::view_through(const ConicProblem& transformed, Restore restore, std::vector<double> point) {
   transformed_ = &transformed;
@@ -75,19 +59,25 @@ std::vector<double> Incumbent::rounded_original(Point point) const {
   snap(*transformed_, x);
   if (restore_) x = restore_(x);
   snap(*original_, x);
+  for (const SpecialSet& set : original_->sets) {
+    std::vector<double> values;
+    for (const int j : set.columns) values.push_back(x[j]);
+    const std::size_t first = heaviest_window(values, set.order);
+    for (std::size_t k = 0; k < set.columns.size(); ++k) {
+      if (k < first || k >= first + set.order) x[set.columns[k]] = 0;
+    }
+  }
   return x;
 }
 
 bool Incumbent::survives_rounding(Point point) const {
-  return integer_rows_hold_absolutely(*original_, rounded_original(point));
+  return max_violation(*original_, rounded_original(point)) <= feasibility_tolerance;
 }
 
 bool Incumbent::offer(Point point, double tolerance) {
   std::vector<double> x = rounded_original(point);
-  double violation = max_violation(*original_, x);
-  if (original_->cones.empty() && original_->integer_count() > 0) tidy(*original_, x, violation);
+  const double violation = max_violation(*original_, x);
   if (violation > tolerance) return false;
-  if (tolerance <= tolerance::accurate && !integer_rows_hold_absolutely(*original_, x)) return false;
   if (referee_) {
     const bool may_matter = settings_->pool > 0 || (original_->maximize ? -1 : 1) * original_->objective(x) < value_;
     return !may_matter || referee_(point.first(transformed_->variable_count()), tolerance);
@@ -98,6 +88,7 @@ bool Incumbent::offer(Point point, double tolerance) {
   if (const double value = original_->maximize ? -*objective : *objective; value < value_) {
     value_ = value;
     violation_ = violation;
+    least_gap_ = least_gap_at(*original_, x, settings_->objective_size);
     x_ = std::move(x);
     viewed_.assign(point.begin(), point.begin() + transformed_->variable_count());
     snap(*transformed_, viewed_);
@@ -137,7 +128,7 @@ bool Incumbent::offer_interior(Point point) {
 }
 
 double Incumbent::allowance(double value) const {
-  return std::max(tolerance::absolute_gap, settings_->gap * (std::abs(value) + tolerance::gap_shift));
+  return std::max({settings_->absolute_gap, least_gap_, settings_->gap * std::abs(value)});
 }
 
 double Incumbent::attainable(double bound) const {
@@ -168,6 +159,7 @@ void Incumbent::defer_to(Referee referee) {
 void Incumbent::adopt(double value, std::vector<double> point) {
   value_ = value;
   viewed_ = std::move(point);
+  if (!viewed_.empty()) least_gap_ = least_gap_at(*original_, rounded_original(viewed_), settings_->objective_size);
   update_cutoff();
 }
 
@@ -179,6 +171,7 @@ std::optional<Status> Incumbent::status_at(double bound) const {
 Progress Incumbent::progress(double bound) const {
   const double sense = original_->maximize ? -1 : 1;
   Progress result;
+  result.least_gap = least_gap_;
   if (exists()) result.objective = sense * value_ + 0.0;
   if (const double least = std::min(proven(bound), value_); std::isfinite(least)) result.bound = sense * least + 0.0;
   return result;

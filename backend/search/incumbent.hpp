@@ -30,15 +30,13 @@ class Incumbent {
   void defer_to(Referee referee);
   void adopt(double value, std::vector<double> point);
 
-  /// Rounds the integers, and keeps the point if it is then feasible and better. Returns whether it is feasible.
-  /// At a tolerance of `accurate`, it must also survive rounding.
+  /// Rounds the integers, puts the idle members of sets to 0, and keeps the point if it is then feasible and better.
+  /// Returns whether it is feasible.
   bool offer(Point point, double tolerance = feasibility_tolerance);
-  /// Whether each row with an integer holds to the feasibility tolerance in its own units once the point is rounded.
-  /// Beside terms of 1e7, the relative tolerance alone would let whole units pass.
-  [[nodiscard]] bool survives_rounding(Point point) const;
-
   /// The same for a point of the interior-point method, which stays a little off the bounds that it is meant to be at.
   bool offer_interior(Point point);
+  /// Whether the point is feasible once its integers are rounded.
+  [[nodiscard]] bool survives_rounding(Point point) const;
   /// Asks only for points below a value, as if there were an incumbent that gave this cutoff.
   void demand_below(double value) { cutoff_ = demanded_ = value; }
 
@@ -78,6 +76,7 @@ class Incumbent {
   Referee referee_;
   const ConicProblem* transformed_;
   Restore restore_;
+  double least_gap_;
   double step_ = 0;  ///< All objective values are `offset_` plus a multiple of this, if it is not 0.
   double offset_ = 0;
   double value_ = infinity;

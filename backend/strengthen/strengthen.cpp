@@ -135,7 +135,7 @@ std::string counted(int count, std::string_view noun) {
 
 }  // namespace
 
-std::string Strengthening::describe(bool maximize) const {
+std::string Strengthening::describe(double objective_unit) const {
   std::vector<std::string> parts;
   if (perspectives > 0) parts.push_back(fmt::format("the perspective of {}", counted(perspectives, "cone")));
   if (quadratics > 0) {
@@ -145,9 +145,9 @@ std::string Strengthening::describe(bool maximize) const {
                                 counted(variables, "switched variable"), pairs > 0 ? blocks : ""));
   }
   std::string text = fmt::format("Strengthened: {}", fmt::join(parts, ", and "));
-  if (const double sense = maximize ? -1 : 1; std::isfinite(plain_bound) && std::isfinite(bound))
-    text += fmt::format("\nThat moves the root bound from {:.6g} to {:.6g}", sense * plain_bound + 0.0,
-                        sense * bound + 0.0);
+  if (std::isfinite(plain_bound) && std::isfinite(bound))
+    text += fmt::format("\nThat moves the root bound from {:.6g} to {:.6g}", objective_unit * plain_bound + 0.0,
+                        objective_unit * bound + 0.0);
   return text;
 }
 

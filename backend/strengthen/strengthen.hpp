@@ -22,7 +22,8 @@ struct Strengthening {
   double bound = -infinity;
 
   /// One or two lines, with the bounds in the problem's own sense.
-  [[nodiscard]] std::string describe(bool maximize) const;
+  /// The unit is negative for a maximisation.
+  [[nodiscard]] std::string describe(double objective_unit) const;
 };
 
 struct Strengthened {

@@ -28,8 +28,7 @@ class Activity {
 
   /// Whether no point of the box comes within the feasibility tolerance of the sides.
   [[nodiscard]] bool contradicts(double lower, double upper) const {
-    return range().lower > upper + feasibility_tolerance * std::max(1.0, least_.largest) / 2 ||
-           range().upper < lower - feasibility_tolerance * std::max(1.0, most_.largest) / 2;
+    return range().lower > upper + least_.tolerance() || range().upper < lower - most_.tolerance();
   }
 
   /// What `lower <= form <= upper` and the other terms' bounds leave for one entry's variable, allowing for rounding.
@@ -58,6 +57,8 @@ class Activity {
       }
     }
     [[nodiscard]] double error() const { return terms > 1 ? 4e-16 * terms * largest : 0; }
+    /// The bounds may themselves be derived, so they get some hundred roundings more.
+    [[nodiscard]] double tolerance() const { return feasibility_tolerance / 2 + error() + 1e-13 * largest; }
     [[nodiscard]] double total(double unbounded) const { return infinities > 0 ? unbounded : finite; }
     [[nodiscard]] double without(double value, double unbounded) const {
       return std::isinf(value) ? (infinities > 1 ? unbounded : finite) : total(unbounded) - value;

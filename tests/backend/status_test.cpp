@@ -81,5 +81,46 @@ TEST(Status, DegenerateModels) {
   EXPECT_EQ(solve("var x; minimize o: x;").status, "unbounded");
 }
 
+TEST(Status, GrowthWithoutARayIsUnbounded) {
+  for (const char* model : {"var x >= 1; maximize o: log(x);", "var x >= 0; var n binary; maximize o: sqrt(x) - n;",
+                            "var x; var y; maximize o: x; s.t. c: x^2 <= y;", "var x >= 3; maximize o: log(log(x));",
+                            "var x >= 0; var y >= 1; maximize o: x^0.3 - log(2)*y + log(y);"})
+    EXPECT_EQ(solve(model).status, "unbounded") << model;
+  // Here the cone is outgrown too, but that gains only so much.
+  EXPECT_NE(solve("var x >= 1; minimize o: 1/x;").status, "unbounded");
+  EXPECT_TRUE(close(solve("var x >= 1; maximize o: log(x) - 1e-9*x;").objective, std::log(1e9) - 1));
+}
+
+TEST(Status, ARoundedBoundKeepsNoMemberOfASetFromZero) {
+  for (int k = 1; k < 30; ++k) {
+    const Result result =
+        solve(fmt::format("var x >= 0; var y >= 0; maximize o: x + y; s.t. one: sos1(x, y);"
+                          "s.t. c: 0.7*x - {}*y = 1.9;",
+                          k));
+    EXPECT_TRUE(close(result.objective, 1.9 / 0.7)) << k;
+  }
+}
+
+TEST(Status, ACommonDivisorClosesASearchOverUnboundedIntegers) {
+  const auto least = [](const char* g, const char* row) {
+    return solve(fmt::format("var a integer; var b integer; var g {}; minimize o: g; s.t. c: {};", g, row),
+                 {"--node-limit", "50"});
+  };
+  for (const auto& [result, value] : {std::pair{least("integer >= 1", "14*a + 35*b = g"), 7.0},
+                                      {least("integer >= 1", "14e-9*a + 35e-9*b = 1e-9*g"), 7.0},
+                                      {least("integer >= 0", "14*a + 35*b = 3*g + 1"), 2.0},
+                                      {least(">= 0.1", "14*a + 35*b = 2*g"), 3.5}}) {
+    EXPECT_EQ(result.status, "optimal") << value;
+    EXPECT_TRUE(close(result.objective, value));
+  }
+  EXPECT_EQ(least("integer >= 1, <= 6", "14*a + 35*b = g").status, "infeasible");
+}
+
+TEST(Status, IntegerRowsNearAMillionAreExact) {
+  EXPECT_EQ(
+      solve("var n integer >= 2000000; var z binary; s.t. a: 7*n <= 14000026; s.t. b: 41*n + z >= 82000125;").status,
+      "infeasible");
+}
+
 }  // namespace
 }  // namespace conifer::test

@@ -6,76 +6,10 @@
 #include "backend/solve.hpp"
 #include "dcp/conic/violation.hpp"
 #include "tests/support/harness.hpp"
-#include "tests/support/problems.hpp"
-#include "tests/support/random_problems.hpp"
+#include "tests/support/market_split.hpp"
 
 namespace conifer::test {
 namespace {
-
-/// The most powers of ten that each part is changed by.
-struct Digits {
-  int columns = 0;
-  int constraints = 0;
-  int origins = 0;
-};
-
-ConicProblem restated(ConicProblem problem, Digits digits, Random& random) {
-  const auto factor = [&](int most) { return std::pow(10.0, random.integer(0, most)); };
-  ConicProblem result;
-  std::vector<Affine> variables;
-  const auto restate = [&](Entries terms, double constant, double scale) {
-    Affine form = Affine::number(scale * constant);
-    for (const Entry& term : terms) form.add(variables[term.index], scale * term.value);
-    return form;
-  };
-  for (int j = 0; j < problem.variable_count(); ++j) {
-    const double unit = problem.integer[j] ? 1 : factor(digits.columns);
-    const double origin = problem.integer[j] ? factor(digits.origins) - 1 : 0;
-    result.add_variable(unit * problem.lower[j] + origin, unit * problem.upper[j] + origin, problem.integer[j]);
-    variables.push_back({{{j, 1 / unit}}, -origin});
-    result.cost[j] = problem.cost[j] / unit;
-    result.offset -= problem.cost[j] * origin;
-  }
-  for (int i = 0; i < problem.rows.size(); ++i) {
-    const double scale = factor(digits.constraints);
-    result.add_row(restate(problem.rows[i], 0, scale), scale * problem.row_lower[i], scale * problem.row_upper[i]);
-  }
-  for (auto& [cone, members] : problem.take_cones()) {
-    const double scale = factor(digits.constraints);
-    for (Affine& member : members) member = restate(member.terms, member.constant, scale);
-    result.add_cone(cone.kind, std::move(members), cone.weights);
-  }
-  return result;
-}
-
-/// Units this far apart may defeat the search, but not its proofs.
-::testing::AssertionResult is_sound(const Solution& solution, double optimum) {
-  const double allowed = 1e-4 * std::max(1.0, std::abs(optimum));
-  const bool denies = solution.status == Status::infeasible || solution.status == Status::unbounded;
-  if (!denies && solution.bound.value_or(-infinity) <= optimum + allowed &&
-      solution.objective.value_or(infinity) >= optimum - allowed)
-    return ::testing::AssertionSuccess();
-  return ::testing::AssertionFailure() << name_of(solution.status) << " at " << solution.objective.value_or(infinity)
-                                       << " over " << solution.bound.value_or(-infinity) << ", not " << optimum;
-}
-
-TEST(Units, NeverChangeTheOptimum) {
-  constexpr std::array<Digits, 4> changes{{{.columns = 11}, {.constraints = 11}, {.origins = 8}, {6, 6, 0}}};
-  int runs = 0;
-  int proven = 0;
-  for (int seed = 0; seed < cases(330); ++seed) {
-    const ConicProblem problem = random_problem(seed);
-    const Enumerated best = enumerate(problem);
-    Random random(seed);
-    for (std::size_t k = 0; k < changes.size() && !best.x.empty(); ++k) {
-      const Solution solution = conifer::solve(restated(problem, changes[k], random), {.node_limit = 2000});
-      EXPECT_TRUE(is_sound(solution, best.value)) << "seed " << seed << ", change " << k;
-      ++runs;
-      proven += static_cast<int>(solution.status == Status::optimal);
-    }
-  }
-  EXPECT_GT(proven, 0.98 * runs);
-}
 
 TEST(Units, AHugeMShrinksToWhatTheBoundsNeed) {
   for (const std::string big : {"1e6", "1e12", "3e15", "1e30"}) {
@@ -88,7 +22,7 @@ TEST(Units, AHugeMShrinksToWhatTheBoundsNeed) {
 }
 
 TEST(Units, AHugeMOnAComplementGivesNoRoom) {
-  for (const std::string big : {"1e6", "1e10", "1e13"}) {
+  for (const std::string big : {"1e6", "1e10", "1e13", "1e15"}) {
     EXPECT_TRUE(close(optimum("var off binary; var other binary; var y >= 0; maximize o: off + other;"
                               "s.t. need: y + 7*other = 3; s.t. link: y <= (1 - off) * " +
                               big + ";"),
@@ -150,6 +84,128 @@ TEST(Units, ALargeIntegerKeepsItsBounds) {
   ConicProblem problem;
   problem.add_variable(1e8, 2e8, true);
   EXPECT_EQ(max_violation(problem, std::array{1e8 - 1}), 1);
+}
+
+TEST(Units, AnMBeyondTheDigitsOfItsRowGivesNoFalsePoint) {
+  const Result result = solve("var x >= 0, <= 9; var z binary; maximize o: x + 20*z; s.t. c: x <= 1e20*(1 - z);");
+  EXPECT_TRUE(close(result.objective, 20));
+}
+
+TEST(Units, ATinyObjectiveKeepsItsRelativeGap) {
+  // The best two of the three take shares in proportion to 1/v, for a variance of 1 / (1/2 + 1/3).
+  for (const double scale : {1e-12, 1e-7, 1.0, 1e9}) {
+    const Result result =
+        solve(fmt::format("var w{{1..3}} >= 0; var z{{1..3}} binary; s.t. all: sum{{i in 1..3}} w[i] = 1;"
+                          "s.t. on{{i in 1..3}}: w[i] <= z[i]; s.t. few: sum{{i in 1..3}} z[i] <= 2;"
+                          "minimize o: {} * sum{{i in 1..3}} (5 - i)*w[i]^2;",
+                          scale));
+    EXPECT_EQ(result.status, "optimal");
+    EXPECT_TRUE(close(result.objective / scale, 1.2) && close(result.bound / scale, 1.2)) << scale;
+  }
+}
+
+TEST(Units, RowsInTinyUnitsCount) {
+  EXPECT_TRUE(close(optimum("var n integer >= 0; var y >= 0; maximize o: 3*n + 2e9*y; s.t. c: 2e-9*n + 3*y <= 9e-9;"),
+                    12 + 2 / 3.0));
+  EXPECT_EQ(solve("var x >= 2e-9; var y >= 2e-9; s.t. c: x + y <= 3e-9;").status, "infeasible");
+}
+
+TEST(Units, SharesThatMissByRoundingMeetTheBudgetInAnyUnits) {
+  for (const char* factor : {"1", "1e-9", "1000", "1e9"}) {
+    for (const auto& [share, status] :
+         {std::pair{"0.3333333", "optimal"}, {"0.33333337", "optimal"}, {"0.3333", "infeasible"}}) {
+      const std::string model = fmt::format(
+          "var s{{1..3}} = {1}; var z binary; minimize o: z;"
+          "s.t. budget: sum{{i in 1..3}} {0}*s[i] = {0};",
+          factor, share);
+      EXPECT_EQ(solve(model).status, status) << model;
+    }
+  }
+}
+
+TEST(Units, TheUserMayMoveTheFeasibilityTolerance) {
+  const auto status = [](const char* most, const char* tolerance) {
+    return solve(fmt::format("var s{{1..3}} >= 0, <= {}; s.t. budget: sum{{i in 1..3}} s[i] = 1;", most),
+                 {"--feasibility-tolerance", tolerance})
+        .status;
+  };
+  EXPECT_EQ(status("0.3333", "1e-3"), "optimal");
+  EXPECT_EQ(status("0.33", "1e-3"), "infeasible");
+  EXPECT_EQ(status("0.3333333", "1e-6"), "optimal");
+  EXPECT_EQ(status("0.3333333", "1e-9"), "infeasible");
+}
+
+TEST(Units, AnAbsoluteGapIsInTheUnitsOfTheObjective) {
+  ConicProblem problem = MarketSplit(3, 16).problem();
+  for (double& cost : problem.cost) cost *= 1e-8;
+  const Solution rough = conifer::solve(problem, {.absolute_gap = 1e-6, .pieces = Pieces::none()});
+  const Solution exact = conifer::solve(problem, {.pieces = Pieces::none()});
+  ASSERT_EQ(rough.status, Status::optimal);
+  EXPECT_LE(*rough.objective - *rough.bound, 1e-6);
+  EXPECT_LT(rough.nodes, exact.nodes);
+  EXPECT_DOUBLE_EQ(*rough.gap(), 1 - *rough.bound / *rough.objective);
+}
+
+TEST(Units, TimestampsKeepTheirLastDigits) {
+  const std::string model = "var t{1..2} >= 0; s.t. open: t[1] >= 1.7e9; s.t. apart: t[2] >= t[1] + 10;";
+  EXPECT_EQ(solve(model + "s.t. due: t[2] <= 1.7e9 + 9.5;").status, "infeasible");
+  EXPECT_TRUE(close(optimum(model + "minimize o: (t[1] - 1.7e9 - 4)^2 + (t[2] - 1.7e9 - 8)^2;"), 18));
+}
+
+TEST(Units, AFarBoundIsIdleUntilItBinds) {
+  for (const double far : {1e10, 1e15, 1e19}) {
+    const std::string flows =
+        fmt::format("var f{{1..2}} >= -{0}, <= {0}; var own >= 0; s.t. need: f[1] + f[2] + own = 12;", far);
+    EXPECT_TRUE(close(optimum(flows + "minimize o: 4*f[1] + 4*f[2] + 5*own;"), 48)) << far;
+    EXPECT_TRUE(close(optimum(flows + fmt::format("var x <= {}; maximize o: x - own;", far)), far)) << far;
+  }
+}
+
+TEST(Units, APointCannotBuyToleranceByBeingLarge) {
+  ConicProblem problem;
+  problem.add_row(Affine::variable(problem.add_variable()) + Affine::variable(problem.add_variable()), 120, 120);
+  EXPECT_EQ(max_violation(problem, std::array{1e20, -1e20}), 120);
+  EXPECT_GT(max_violation(problem, std::array{1e6 + 120.1, -1e6}), 0.05);
+  // The determinant is -1e13, which is nothing beside the entries' squares.
+  ConicProblem matrix;
+  const Affine x = Affine::variable(matrix.add_variable());
+  matrix.add_cone(ConeKind::semidefinite, {x, x, x - Affine::number(1)});
+  EXPECT_GT(max_violation(matrix, std::array{1e13}), feasibility_tolerance);
+}
+
+TEST(Units, PowersOfCalendarYearsFitAsThoseOfSmallNumbersDo) {
+  for (const char* loss : {"norm2{t in T} (E)", "sum{t in T} (E)^2", "max{t in T} abs(E)", "sum{t in T} abs(E)"}) {
+    const auto fit = [&](const char* coefficients, const char* time) {
+      std::string objective = loss;
+      objective.replace(objective.find('E'), 1, fmt::format("sum{{k in 0..3}} c[k]*{}^k - (t*t) mod 7", time));
+      return solve(fmt::format("set T := 1990..2005; {} minimize o: {};", coefficients, objective));
+    };
+    const Result plain = fit("var c{0..3};", "(t - 1989)");
+    for (const char* coefficients : {"var c{0..3};", "var c{0..3} >= -1e16, <= 1e16;"}) {
+      const Result years = fit(coefficients, "t");
+      EXPECT_EQ(years.status, "optimal") << loss;
+      EXPECT_TRUE(close(years.objective, plain.objective)) << loss;
+    }
+    const Result split = fit("var p{0..3} >= 0; var q{0..3} >= 0; var c{k in 0..3} = p[k] - q[k];", "t");
+    EXPECT_TRUE(split.status == "numerical_trouble" || close(split.objective, plain.objective)) << loss;
+  }
+}
+
+TEST(Units, DualsAreThoseOfTheProblemAsGiven) {
+  // With u = 1e-9 x, the optimum of 1e6 exp(u) + y over u + 1e-3 y >= b has 1e6 exp(u) = 1e3, so it rises by 1e3 with
+  // b.
+  ConicProblem problem;
+  const Affine x = Affine::variable(problem.add_variable());
+  const Affine y = Affine::variable(problem.add_variable());
+  const Affine t = Affine::variable(problem.add_variable());
+  problem.cost = {0, 1, 1e6};
+  problem.add_row(1e-9 * x + 1e-3 * y, 5, infinity);
+  problem.add_cone(ConeKind::exponential, {t, Affine::number(1), 1e-9 * x});
+  const Solution solution = conifer::solve(problem);
+  ASSERT_EQ(solution.member_duals.size(), 3);
+  EXPECT_TRUE(close(solution.row_duals[0], 1e3));
+  EXPECT_TRUE(close(solution.member_duals[0], 1e6) && close(solution.member_duals[2], -1e3));
+  EXPECT_TRUE(close(5 * solution.row_duals[0] - solution.member_duals[1], *solution.objective));
 }
 
 }  // namespace

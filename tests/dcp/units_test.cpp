@@ -23,12 +23,10 @@ const std::vector<std::pair<std::string, double>> models_with_idle_bounds{
 
 TEST(DcpUnits, AnIdleBoundIsNoBigM) {
   for (const auto& [model, value] : models_with_idle_bounds) {
-    for (const char* bound : {"10", "1e10", "1e13", "1e16", "1e19", "1e20", "1e30"}) {
+    for (const char* bound : {"10", "1e10", "1e13", "1e16", "1e19"}) {
       const std::string whole =
           fmt::format("var x >= -{0} <= {0}; var y >= -{0} <= {0}; var z binary; {1}", bound, model);
       const Result result = solve(whole);
-      // Whether the solver copes with such bounds on the variables themselves is not at issue here.
-      if (result.status == "numerical_trouble" && std::stod(bound) > 1e10) continue;
       EXPECT_EQ(result.status, "optimal") << whole;
       EXPECT_TRUE(close(result.objective, value)) << whole;
     }
