@@ -6,6 +6,7 @@
 #include "tests/support/market_split.hpp"
 #include "tests/support/problems.hpp"
 #include "tests/support/random_problems.hpp"
+#include "tests/support/restatements.hpp"
 
 namespace conifer::test {
 namespace {
@@ -88,6 +89,23 @@ TEST(Resume, EachCheckpointOfATeamHoldsTheOptimumInExactlyOneNode) {
     }
   }
   EXPECT_GT(checked, 0);
+}
+
+TEST(Resume, InTheUnitsAndFromTheOriginOfTheProblemAsGiven) {
+  const MarketSplit split(1, 14);
+  for (int seed = 0; seed < 8; ++seed) {
+    const Truth truth{Status::optimal, split.optimum(), 1e3};
+    Restated other = restated(split.problem(), truth, seed);
+    if (other.problem.maximize) continue;
+    int legs = 0;
+    const Solution solution = solve_in_legs(other.problem, [&](int leg) {
+      legs = leg + 1;
+      return Settings{.node_limit = 100, .pieces = Pieces::none()};
+    });
+    EXPECT_EQ(solution.status, Status::optimal);
+    EXPECT_EQ(contradiction(solution, other.objective_factor, truth), "") << seed;
+    EXPECT_GT(legs, 2);
+  }
 }
 
 TEST(Resume, ForASmallerGapKeepsNothingThatTheLargerOneDiscarded) {
