@@ -75,7 +75,7 @@ conifer_stage(frontend frontend PUBLIC conifer_grammar)
 conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB)
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
 conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Boost::headers Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY} Threads::Threads)
-conifer_stage(runtime runtime EXCLUDE "^runtime/.*/" PUBLIC conifer_dcp conifer_backend
+conifer_stage(runtime runtime EXCLUDE "^runtime/(api|cli|generate|python)/" PUBLIC conifer_dcp conifer_backend
               PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 conifer_stage(api runtime/api PUBLIC conifer_runtime Eigen3::Eigen PRIVATE ZLIB::ZLIB)
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
@@ -87,8 +87,8 @@ set(generated ${PROJECT_BINARY_DIR}/generated)
 target_include_directories(conifer_runtime SYSTEM PUBLIC ${generated})
 
 # The report's page is built into the library.
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS runtime/report.html)
-file(READ runtime/report.html report_html)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS runtime/explain/report.html)
+file(READ runtime/explain/report.html report_html)
 file(CONFIGURE OUTPUT ${generated}/report_template.hpp @ONLY
      CONTENT "#pragma once\n#include <string_view>\ninline constexpr std::string_view report_template = R\"html(@report_html@)html\";\n")
 

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "dcp/atoms/atom.hpp"
-#include "frontend/instance.hpp"
+#include "frontend/model/instance.hpp"
 
 namespace conifer {
 

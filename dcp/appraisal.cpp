@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "dcp/atoms/grid.hpp"
 #include "dcp/atoms/table.hpp"
 #include "dcp/conic/violation.hpp"
-#include "dcp/discrete/grid.hpp"
 #include "dcp/sizes.hpp"
 
 namespace conifer {

@@ -7,7 +7,7 @@
 
 #include "dcp/discrete/lowering.hpp"
 #include "dcp/part.hpp"
-#include "frontend/instance.hpp"
+#include "frontend/model/instance.hpp"
 
 namespace conifer {
 

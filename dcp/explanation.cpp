@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "dcp/convex_model.hpp"
-#include "frontend/expression_text.hpp"
+#include "frontend/model/expression_text.hpp"
 
 namespace conifer {
 namespace {

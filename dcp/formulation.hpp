@@ -7,7 +7,7 @@
 #include "dcp/conic/problem.hpp"
 #include "dcp/discrete/account.hpp"
 #include "dcp/discrete/settings.hpp"
-#include "frontend/instance.hpp"
+#include "frontend/model/instance.hpp"
 #include "grammar/diagnostic.hpp"
 
 namespace conifer {

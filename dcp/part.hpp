@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "dcp/spellings/algebra.hpp"
-#include "frontend/instance.hpp"
+#include "frontend/model/instance.hpp"
 
 namespace conifer {
 

@@ -7,7 +7,7 @@
 #include "dcp/explanation.hpp"
 #include "dcp/spellings/monomials.hpp"
 #include "dcp/spellings/quadratics.hpp"
-#include "frontend/expression_text.hpp"
+#include "frontend/model/expression_text.hpp"
 #include "grammar/diagnostic.hpp"
 
 namespace conifer {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "frontend/value.hpp"
+#include "frontend/model/value.hpp"
 
 namespace conifer {
 

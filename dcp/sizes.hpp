@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "frontend/instance.hpp"
+#include "frontend/model/instance.hpp"
 
 namespace conifer {
 

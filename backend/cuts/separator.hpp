@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "backend/cuts/implications.hpp"
+#include "backend/domain/implications.hpp"
 #include "backend/lp/linear_program.hpp"
 
 namespace conifer {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "backend/core/tolerances.hpp"
 #include "backend/heuristics/scout.hpp"
-#include "backend/tolerances.hpp"
 
 namespace conifer {
 namespace {

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/core/tolerances.hpp"
 #include "backend/heuristics/scout.hpp"
-#include "backend/tolerances.hpp"
 
 namespace conifer {
 namespace {

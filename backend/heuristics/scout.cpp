@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/search/special_sets.hpp"
-#include "backend/tolerances.hpp"
+#include "backend/core/tolerances.hpp"
+#include "backend/relaxation/special_sets.hpp"
 
 namespace conifer {
 

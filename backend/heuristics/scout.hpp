@@ -4,10 +4,10 @@
 #include <random>
 #include <vector>
 
-#include "backend/budget.hpp"
-#include "backend/search/domain.hpp"
-#include "backend/search/incumbent.hpp"
-#include "backend/search/relaxation.hpp"
+#include "backend/core/budget.hpp"
+#include "backend/core/incumbent.hpp"
+#include "backend/domain/domain.hpp"
+#include "backend/relaxation/relaxation.hpp"
 
 namespace conifer {
 

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "backend/budget.hpp"
+#include "backend/core/budget.hpp"
 #include "dcp/conic/sparse.hpp"
 
 namespace conifer {

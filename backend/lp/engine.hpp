@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "backend/budget.hpp"
+#include "backend/core/budget.hpp"
 #include "backend/lp/lp_data.hpp"
 
 namespace conifer {

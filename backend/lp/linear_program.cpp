@@ -6,7 +6,7 @@
 #include <functional>
 #include <numeric>
 
-#include "backend/tolerances.hpp"
+#include "backend/core/tolerances.hpp"
 
 namespace conifer {
 namespace {

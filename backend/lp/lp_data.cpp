@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "backend/tolerances.hpp"
+#include "backend/core/tolerances.hpp"
 
 namespace conifer {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "backend/tolerances.hpp"
+#include "backend/core/tolerances.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 
 namespace conifer {

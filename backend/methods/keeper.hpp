@@ -1,9 +1,12 @@
 #pragma once
 
-#include "backend/methods/search.hpp"
+#include "backend/core/incumbent.hpp"
+#include "backend/core/task.hpp"
 #include "backend/search/state.hpp"
 
 namespace conifer {
+
+class Preparation;
 
 /// Decides when a tree is written down, and hands it to `Hooks::save`.
 class Keeper {

@@ -4,11 +4,11 @@
 #include <set>
 #include <vector>
 
+#include "backend/core/incumbent.hpp"
+#include "backend/core/known_solution.hpp"
 #include "backend/methods/policy.hpp"
 #include "backend/methods/subproblem.hpp"
-#include "backend/outer/outer_approximation.hpp"
-#include "backend/search/incumbent.hpp"
-#include "backend/search/known_solution.hpp"
+#include "backend/relaxation/outer/outer_approximation.hpp"
 
 namespace conifer {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/settings.hpp"
+#include "backend/core/settings.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {

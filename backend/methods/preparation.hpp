@@ -5,10 +5,10 @@
 #include <optional>
 #include <vector>
 
-#include "backend/active_set/on_off_relaxation.hpp"
 #include "backend/methods/node_relaxation.hpp"
 #include "backend/presolve/components.hpp"
 #include "backend/presolve/presolve.hpp"
+#include "backend/relaxation/on_off/on_off_relaxation.hpp"
 #include "backend/search/state.hpp"
 #include "backend/strengthen/strengthen.hpp"
 

@@ -1,6 +1,6 @@
 #include "backend/parallel/messages.hpp"
 
-#include "backend/wire/layouts.hpp"
+#include "backend/search/layouts.hpp"
 
 namespace conifer {
 

@@ -7,7 +7,6 @@
 
 #include "backend/methods/preparation.hpp"
 #include "backend/parallel/coordinator.hpp"
-#include "backend/parallel/worker.hpp"
 
 namespace conifer {
 namespace {
@@ -22,16 +21,18 @@ void man_seat(Seat& seat, const std::function<void(Seat&)>& work) {
   }
 }
 
-std::future<void> start_worker(Seat& seat) {
-  return std::async(std::launch::async, [&seat] { man_seat(seat, work_from_briefing); });
+std::future<void> start_worker(Seat& seat, TreeSetupMaker tree_setup) {
+  return std::async(std::launch::async,
+                    [&seat, tree_setup] { man_seat(seat, [&](Seat& own) { work_from_briefing(own, tree_setup); }); });
 }
 
 /// Makes do with fewer if the system has no more threads.
-std::vector<std::future<void>> start_workers(ThreadTransport& transport, std::int64_t count) {
+std::vector<std::future<void>> start_workers(ThreadTransport& transport, std::int64_t count,
+                                             TreeSetupMaker tree_setup) {
   std::vector<std::future<void>> threads;
   threads.reserve(count);
   try {
-    while (std::ssize(threads) < count) threads.push_back(start_worker(transport.add_seat()));
+    while (std::ssize(threads) < count) threads.push_back(start_worker(transport.add_seat(), tree_setup));
   } catch (const std::system_error&) {
     transport.remove_last_seat();
   }
@@ -54,8 +55,8 @@ int team_size(const Task& task) {
   return task.hooks.ranks != nullptr ? 1 + task.hooks.ranks->peers() : static_cast<int>(task.settings.threads);
 }
 
-Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task,
-                        Keeper& keeper) {
+Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task, Keeper& keeper,
+                        TreeSetupMaker tree_setup) {
   const std::string briefing = briefing_for(tree, prepared, incumbent, task);
   ThreadTransport transport(task.hooks.ranks);
   Seat& own_seat = transport.add_seat();
@@ -70,7 +71,7 @@ Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incu
   task.hooks.say(
       fmt::format("Searching on {} {}.", team_size(task), task.hooks.ranks != nullptr ? "ranks" : "threads"));
   std::vector<std::future<void>> threads =
-      start_workers(transport, task.hooks.ranks != nullptr ? 0 : task.settings.threads - 1);
+      start_workers(transport, task.hooks.ranks != nullptr ? 0 : task.settings.threads - 1, tree_setup);
   coordinator.emplace(transport, tree, incumbent, task, keeper);
   team_is_complete.set_value();
   std::packaged_task<void()> own_part([&] {
@@ -88,7 +89,7 @@ Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incu
 }
 
 /// The worker has a thread of its own, so that letters go in and out while it is at a node.
-void serve(Transport& coordinator) {
+void serve_as_worker(Transport& coordinator, TreeSetupMaker tree_setup) {
   std::optional<ThreadTransport> local;
   std::future<void> worker;
   for (double patience = 0;;) {
@@ -103,7 +104,7 @@ void serve(Transport& coordinator) {
     if (order->bytes.empty()) return;
     if (is_order<Briefing>(order->bytes)) {
       worker = {};
-      worker = start_worker(local.emplace().add_seat());
+      worker = start_worker(local.emplace().add_seat(), tree_setup);
     }
     if (worker.valid()) local->send(0, std::move(order->bytes));
   }

@@ -2,7 +2,7 @@
 
 #include "backend/methods/keeper.hpp"
 #include "backend/parallel/transport.hpp"
-#include "backend/search/tree.hpp"
+#include "backend/parallel/worker.hpp"
 
 namespace conifer {
 
@@ -10,10 +10,10 @@ namespace conifer {
 int team_size(const Task& task);
 
 /// Finishes a tree that has been split, with that many workers. The tree stays on this thread, as one of them.
-Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task,
-                        Keeper& keeper);
+Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task, Keeper& keeper,
+                        TreeSetupMaker tree_setup);
 
-/// For a process other than the first: works on each search that the coordinator begins, until an empty letter comes.
-void serve(Transport& coordinator);
+/// Works on each search that a coordinator in another process begins, until an empty letter comes.
+void serve_as_worker(Transport& coordinator, TreeSetupMaker tree_setup);
 
 }  // namespace conifer

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "backend/methods/preparation.hpp"
-#include "backend/methods/search.hpp"
 
 namespace conifer {
 namespace {
@@ -108,7 +107,7 @@ void Worker::obey(const Stop& stop) {
   is_finished_ = true;
 }
 
-void work_from_briefing(Seat& seat) {
+void work_from_briefing(Seat& seat, TreeSetupMaker tree_setup) {
   auto briefing = std::get<Briefing>(unpack_order(await_letter(seat.inbox).bytes));
   const Post post = std::get<Post>(unpack_order(await_letter(seat.inbox).bytes));
   // Their heuristics should not all try the same.

@@ -3,11 +3,17 @@
 #include <deque>
 #include <stdexcept>
 
+#include "backend/core/task.hpp"
 #include "backend/parallel/mailboxes.hpp"
 #include "backend/parallel/messages.hpp"
 #include "backend/search/tree.hpp"
 
 namespace conifer {
+
+class Preparation;
+
+/// Gives a tree its searches on the side, which only the driver can run. The setup refers to the arguments.
+using TreeSetupMaker = Tree::Setup (*)(const Preparation&, const Incumbent&, const Task&);
 
 /// Seconds between a worker's routine reports. With many workers they come less often, or they would swamp the
 /// coordinator.
@@ -60,6 +66,6 @@ class Worker {
 };
 
 /// The whole life of a worker that starts from a `Briefing`.
-void work_from_briefing(Seat& seat);
+void work_from_briefing(Seat& seat, TreeSetupMaker tree_setup);
 
 }  // namespace conifer

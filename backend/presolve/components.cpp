@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "backend/presolve/partition.hpp"
+#include "backend/core/partition.hpp"
 
 namespace conifer {
 namespace {

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <numeric>
 
-#include "backend/presolve/divisor.hpp"
+#include "backend/core/divisor.hpp"
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer::reduce {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "backend/domain/prober.hpp"
 #include "backend/presolve/reductions.hpp"
-#include "backend/search/prober.hpp"
 
 namespace conifer::reduce {
 namespace {

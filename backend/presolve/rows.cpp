@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "backend/presolve/divisor.hpp"
+#include "backend/core/divisor.hpp"
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer::reduce {

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "backend/presolve/activity.hpp"
+#include "backend/domain/ranges.hpp"
 #include "backend/presolve/presolve.hpp"
 
 namespace conifer {

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "backend/search/domain.hpp"
-#include "backend/search/relaxation.hpp"
-#include "backend/settings.hpp"
+#include "backend/core/settings.hpp"
+#include "backend/domain/domain.hpp"
+#include "backend/relaxation/relaxation.hpp"
 
 namespace conifer {
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "backend/cuts/implications.hpp"
-#include "backend/search/known_solution.hpp"
-#include "backend/search/relaxation.hpp"
+#include "backend/core/known_solution.hpp"
+#include "backend/domain/implications.hpp"
+#include "backend/relaxation/relaxation.hpp"
 
 namespace conifer {
 

@@ -6,8 +6,8 @@
 #include <optional>
 #include <vector>
 
-#include "backend/search/domain.hpp"
-#include "backend/search/relaxation.hpp"
+#include "backend/domain/domain.hpp"
+#include "backend/relaxation/relaxation.hpp"
 
 namespace conifer {
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "backend/presolve/presolve.hpp"
+#include "backend/core/undo.hpp"
 #include "backend/search/branching.hpp"
 #include "backend/search/node.hpp"
 

@@ -6,7 +6,7 @@
 #include <set>
 #include <tuple>
 
-#include "backend/presolve/partition.hpp"
+#include "backend/core/partition.hpp"
 
 namespace conifer {
 namespace {

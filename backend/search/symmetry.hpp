@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "backend/search/domain.hpp"
+#include "backend/domain/domain.hpp"
 
 namespace conifer {
 

@@ -3,12 +3,12 @@
 #include <optional>
 #include <vector>
 
+#include "backend/domain/cost_fixing.hpp"
 #include "backend/heuristics/schedule.hpp"
+#include "backend/relaxation/special_sets.hpp"
 #include "backend/search/branching.hpp"
-#include "backend/search/cost_fixing.hpp"
 #include "backend/search/cut_rounds.hpp"
 #include "backend/search/node.hpp"
-#include "backend/search/special_sets.hpp"
 #include "backend/search/state.hpp"
 #include "backend/search/symmetry.hpp"
 

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "backend/search/conflicts.hpp"
+#include "backend/core/tolerances.hpp"
+#include "backend/domain/conflicts.hpp"
 #include "backend/search/tree.hpp"
-#include "backend/tolerances.hpp"
 
 namespace conifer {
 namespace {

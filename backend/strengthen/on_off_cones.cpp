@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "backend/presolve/activity.hpp"
+#include "backend/domain/ranges.hpp"
 
 namespace conifer {
 namespace {

@@ -3,8 +3,8 @@
 #include <optional>
 #include <string>
 
-#include "backend/budget.hpp"
-#include "backend/settings.hpp"
+#include "backend/core/budget.hpp"
+#include "backend/core/settings.hpp"
 #include "backend/strengthen/extension.hpp"
 #include "backend/strengthen/switches.hpp"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/search/prober.hpp"
+#include "backend/domain/prober.hpp"
 
 namespace conifer {
 namespace {

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "backend/cones/boundary.hpp"
-#include "backend/presolve/activity.hpp"
+#include "backend/domain/ranges.hpp"
 
 namespace conifer {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/power_of_two.hpp"
+#include "backend/core/power_of_two.hpp"
 #include "backend/units/least_squares.hpp"
 #include "backend/units/sizes.hpp"
 #include "dcp/conic/accurate_sum.hpp"

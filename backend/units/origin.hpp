@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "backend/budget.hpp"
+#include "backend/core/budget.hpp"
 #include "backend/units/box.hpp"
 
 namespace conifer {

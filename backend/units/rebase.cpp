@@ -5,8 +5,8 @@
 #include <map>
 #include <utility>
 
-#include "backend/power_of_two.hpp"
-#include "backend/tolerances.hpp"
+#include "backend/core/power_of_two.hpp"
+#include "backend/core/tolerances.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 
 namespace conifer {

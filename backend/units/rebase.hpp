@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "backend/budget.hpp"
+#include "backend/core/budget.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "backend/power_of_two.hpp"
-#include "backend/tolerances.hpp"
+#include "backend/core/power_of_two.hpp"
+#include "backend/core/tolerances.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 #include "dcp/conic/violation.hpp"
 

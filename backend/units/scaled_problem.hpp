@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "backend/presolve/presolve.hpp"
-#include "backend/solution.hpp"
+#include "backend/core/solution.hpp"
+#include "backend/core/undo.hpp"
 #include "backend/units/rebase.hpp"
 #include "backend/units/units.hpp"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/power_of_two.hpp"
-#include "backend/tolerances.hpp"
+#include "backend/core/power_of_two.hpp"
+#include "backend/core/tolerances.hpp"
 #include "backend/units/origin.hpp"
 #include "backend/units/sizes.hpp"
 #include "dcp/conic/activity.hpp"

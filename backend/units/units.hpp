@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "backend/budget.hpp"
+#include "backend/core/budget.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {

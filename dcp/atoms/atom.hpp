@@ -7,7 +7,7 @@
 
 #include "dcp/conic/interval.hpp"
 #include "dcp/conic/problem.hpp"
-#include "frontend/function.hpp"
+#include "frontend/model/function.hpp"
 
 namespace conifer {
 

@@ -6,12 +6,12 @@
 #include <unordered_map>
 #include <vector>
 
+#include "dcp/atoms/grid.hpp"
 #include "dcp/discrete/conditions.hpp"
-#include "dcp/discrete/grid.hpp"
 #include "dcp/discrete/scaffold.hpp"
 #include "dcp/discrete/unions.hpp"
 #include "dcp/part.hpp"
-#include "frontend/expression_text.hpp"
+#include "frontend/model/expression_text.hpp"
 
 namespace conifer {
 

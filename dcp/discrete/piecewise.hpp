@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "dcp/discrete/grid.hpp"
+#include "dcp/atoms/grid.hpp"
 #include "dcp/discrete/scaffold.hpp"
 
 namespace conifer {

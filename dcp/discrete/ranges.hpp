@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "dcp/conic/interval.hpp"
-#include "frontend/instance.hpp"
+#include "frontend/model/instance.hpp"
 
 namespace conifer {
 

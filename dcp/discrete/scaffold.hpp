@@ -10,7 +10,7 @@
 #include "dcp/discrete/account.hpp"
 #include "dcp/discrete/ranges.hpp"
 #include "dcp/discrete/settings.hpp"
-#include "frontend/instance.hpp"
+#include "frontend/model/instance.hpp"
 #include "grammar/diagnostic.hpp"
 
 namespace conifer {

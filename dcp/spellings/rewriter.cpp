@@ -5,7 +5,7 @@
 #include "dcp/spellings/monomials.hpp"
 #include "dcp/spellings/perspectives.hpp"
 #include "dcp/spellings/quadratics.hpp"
-#include "frontend/rollback.hpp"
+#include "frontend/model/rollback.hpp"
 #include "grammar/diagnostic.hpp"
 
 namespace conifer {

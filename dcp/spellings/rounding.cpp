@@ -8,7 +8,7 @@
 #include <numeric>
 #include <utility>
 
-#include "frontend/graph.hpp"
+#include "frontend/model/graph.hpp"
 
 namespace conifer {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "frontend/assignment.hpp"
-#include "frontend/data_loader.hpp"
+#include "frontend/data/assignment.hpp"
+#include "frontend/data/data_loader.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
 

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "backend/solve.hpp"
+#include "backend/driver/solve.hpp"
 #include "dcp/explanation.hpp"
-#include "frontend/rollback.hpp"
+#include "frontend/model/rollback.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
-#include "runtime/construct_text.hpp"
-#include "runtime/problem_files.hpp"
+#include "runtime/explain/construct_text.hpp"
+#include "runtime/files/problem_files.hpp"
 
 namespace conifer {
 namespace {

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "runtime/api/translation.hpp"
-#include "runtime/options.hpp"
+#include "runtime/solving/options.hpp"
 
 namespace conifer {
 

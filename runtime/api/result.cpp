@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/solve.hpp"
-#include "runtime/answer_text.hpp"
+#include "backend/driver/solve.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
-#include "runtime/report.hpp"
-#include "runtime/solution_file.hpp"
-#include "runtime/why.hpp"
+#include "runtime/explain/report.hpp"
+#include "runtime/explain/why.hpp"
+#include "runtime/output/answer_text.hpp"
+#include "runtime/output/solution_file.hpp"
 
 namespace conifer {
 namespace {

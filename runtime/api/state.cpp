@@ -1,10 +1,10 @@
 #include "runtime/api/state.hpp"
 
-#include "backend/wire/bytes.hpp"
-#include "frontend/rollback.hpp"
-#include "runtime/answer_text.hpp"
-#include "runtime/checkpoints.hpp"
-#include "runtime/solution_file.hpp"
+#include "backend/core/bytes.hpp"
+#include "frontend/model/rollback.hpp"
+#include "runtime/checkpoint/checkpoints.hpp"
+#include "runtime/output/answer_text.hpp"
+#include "runtime/output/solution_file.hpp"
 
 namespace conifer {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "conifer/model.hpp"
-#include "runtime/session.hpp"
+#include "runtime/session/session.hpp"
 
 /// What stands behind the public classes.
 namespace conifer {

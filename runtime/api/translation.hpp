@@ -1,7 +1,7 @@
 #pragma once
 
 #include "conifer/errors.hpp"
-#include "dcp/conic/problem_file.hpp"
+#include "dcp/conic/formats/problem_file.hpp"
 #include "grammar/diagnostic.hpp"
 
 /// From the errors of the stages to those of the public interface.

@@ -6,8 +6,8 @@
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
 #include "runtime/cli/repl.hpp"
-#include "runtime/output_file.hpp"
-#include "runtime/problem_files.hpp"
+#include "runtime/files/output_file.hpp"
+#include "runtime/files/problem_files.hpp"
 
 namespace conifer {
 namespace {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "conifer/options.hpp"
-#include "runtime/console.hpp"
-#include "runtime/host.hpp"
+#include "runtime/files/console.hpp"
+#include "runtime/solving/host.hpp"
 
 namespace conifer {
 

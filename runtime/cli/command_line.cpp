@@ -10,7 +10,7 @@
 #include "grammar/diagnostic.hpp"
 #include "runtime/cli/actions.hpp"
 #include "runtime/cli/line_editor.hpp"
-#include "runtime/options.hpp"
+#include "runtime/solving/options.hpp"
 #include "versions.hpp"
 
 namespace conifer {

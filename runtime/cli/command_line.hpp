@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "runtime/console.hpp"
-#include "runtime/host.hpp"
+#include "runtime/files/console.hpp"
+#include "runtime/solving/host.hpp"
 
 namespace CLI {
 class App;

@@ -4,7 +4,7 @@
 
 #include "dcp/atoms/atom.hpp"
 #include "grammar/diagnostic.hpp"
-#include "runtime/options.hpp"
+#include "runtime/solving/options.hpp"
 
 namespace conifer {
 namespace {

@@ -9,7 +9,7 @@
 #include <ctime>
 #include <exception>
 
-#include "backend/parallel/team.hpp"
+#include "backend/driver/search.hpp"
 #include "grammar/diagnostic.hpp"
 #include "runtime/cli/actions.hpp"
 #include "runtime/cli/command_line.hpp"

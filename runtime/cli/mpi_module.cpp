@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <thread>
 
-#include "backend/budget.hpp"
+#include "backend/core/budget.hpp"
 #include "backend/parallel/mailboxes.hpp"
 #include "runtime/cli/ranks.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "runtime/session.hpp"
+#include "runtime/session/session.hpp"
 
 namespace conifer {
 

@@ -6,7 +6,7 @@
 #include <set>
 
 #include "dcp/atoms/atom.hpp"
-#include "frontend/builtins.hpp"
+#include "frontend/evaluate/builtins.hpp"
 #include "grammar/keywords.hpp"
 #include "runtime/generate/generators.hpp"
 

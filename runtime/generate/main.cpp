@@ -2,8 +2,8 @@
 
 #include <cstdio>
 
+#include "runtime/files/output_file.hpp"
 #include "runtime/generate/generators.hpp"
-#include "runtime/output_file.hpp"
 
 int main(int argc, char** argv) {
   using namespace conifer;

@@ -10,9 +10,9 @@
 
 #include <map>
 
+#include "backend/driver/solve.hpp"
 #include "backend/parallel/worker.hpp"
-#include "backend/solve.hpp"
-#include "runtime/problem_files.hpp"
+#include "runtime/files/problem_files.hpp"
 
 namespace conifer {
 namespace {

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "dcp/convex_model.hpp"
-#include "frontend/declare.hpp"
-#include "frontend/instantiate.hpp"
+#include "frontend/expand/instantiate.hpp"
+#include "frontend/resolve/declare.hpp"
 #include "grammar/parser.hpp"
 #include "tests/support/harness.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "dcp/discrete/grid.hpp"
+#include "dcp/atoms/grid.hpp"
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {

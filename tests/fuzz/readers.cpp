@@ -5,10 +5,10 @@
 #include <fstream>
 #include <set>
 
-#include "backend/solve.hpp"
+#include "backend/driver/solve.hpp"
 #include "conifer/model.hpp"
 #include "grammar/diagnostic.hpp"
-#include "runtime/checkpoint_file.hpp"
+#include "runtime/checkpoint/checkpoint_file.hpp"
 
 namespace conifer::test {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/presolve/activity.hpp"
-#include "backend/search/known_solution.hpp"
-#include "backend/solve.hpp"
+#include "backend/core/known_solution.hpp"
+#include "backend/domain/ranges.hpp"
+#include "backend/driver/solve.hpp"
 
 namespace conifer::test {
 namespace {

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "backend/settings.hpp"
+#include "backend/core/settings.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer::test {

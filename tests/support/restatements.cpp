@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "backend/solve.hpp"
+#include "backend/driver/solve.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 #include "dcp/conic/activity.hpp"
 #include "dcp/conic/bounds.hpp"

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "backend/solution.hpp"
+#include "backend/core/solution.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer::test {

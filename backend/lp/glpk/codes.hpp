@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/core/tolerances.hpp"
 #include "backend/lp/lp_data.hpp"
-#include "backend/tolerances.hpp"
 
 namespace conifer {
 

@@ -3,10 +3,10 @@
 #include <climits>
 #include <cmath>
 
+#include "backend/core/power_of_two.hpp"
 #include "backend/lp/engine.hpp"
 #include "backend/lp/glpk/codes.hpp"
 #include "backend/lp/glpk/glpk_problem.hpp"
-#include "backend/power_of_two.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 
 namespace conifer {

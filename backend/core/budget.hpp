@@ -1,0 +1,86 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <limits>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "backend/core/pieces.hpp"
+#include "backend/core/solution.hpp"
+
+namespace conifer {
+
+/// The clocks of one solve, and the reasons from outside to stop it.
+///
+/// The wall clock only ends a solve and fills the log. All else goes by work: a count of operations, weighted so that a
+/// unit is roughly a microsecond, which is the same in every run.
+class Budget {
+ public:
+  /// While it lives, time counts for one piece and no other.
+  class Charge {
+   public:
+    Charge(const Budget& budget, Piece piece) : budget_(budget), outer_(budget.turn_to(piece)) {}
+    ~Charge() { budget_.turn_to(outer_); }
+    Charge(const Charge&) = delete;
+    Charge& operator=(const Charge&) = delete;
+
+   private:
+    const Budget& budget_;
+    Piece outer_;
+  };
+
+  explicit Budget(double time_limit, const std::atomic<bool>* interrupt = nullptr)
+      : time_limit_(time_limit), interrupt_(interrupt) {}
+
+  [[nodiscard]] double elapsed() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+  [[nodiscard]] double remaining() const { return time_limit_ - elapsed(); }
+
+  /// Why the solve must stop now, if it must.
+  [[nodiscard]] std::optional<Status> exhausted() const {
+    if (interrupt_ != nullptr && interrupt_->load(std::memory_order_relaxed)) return Status::interrupted;
+    return remaining() <= 0 || work_ > work_limit_ ? std::optional(Status::time_limit) : std::nullopt;
+  }
+
+  void spend(double work) const { work_ += work; }
+  [[nodiscard]] double work() const { return work_; }
+  /// For an errand: the same deadline, its own accounts, and a limit on its work.
+  [[nodiscard]] Budget allot(double work) const {
+    Budget part(remaining(), interrupt_);
+    part.work_limit_ = std::min(work, work_limit_ - work_);
+    return part;
+  }
+
+  /// The seconds of each piece.
+  [[nodiscard]] std::vector<double> ledger() const;
+  /// Takes in the accounts of another worker.
+  void merge(double work, const std::vector<double>& seconds) const;
+  /// "relaxations 1.20 s, diving 0.31 s", longest first, for the pieces that took a millisecond.
+  [[nodiscard]] std::string account() const;
+
+ private:
+  Piece turn_to(Piece piece) const {
+    const double now = elapsed();
+    seconds_[static_cast<std::size_t>(current_)] += now - std::exchange(since_, now);
+    return std::exchange(current_, piece);
+  }
+
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  double time_limit_;
+  double work_limit_ = std::numeric_limits<double>::infinity();
+  const std::atomic<bool>* interrupt_;
+  mutable double work_ = 0;
+  mutable std::array<double, piece_names.size()> seconds_{};
+  mutable Piece current_ = Piece::search;
+  mutable double since_ = 0;
+};
+
+/// The memory that this process holds, in megabytes of 2^20 bytes.
+double resident_megabytes();
+
+}  // namespace conifer

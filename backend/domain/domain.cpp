@@ -1,0 +1,251 @@
+#include "backend/domain/domain.hpp"
+
+#include <algorithm>
+
+#include "backend/cones/boundary.hpp"
+#include "backend/domain/ranges.hpp"
+
+namespace conifer {
+namespace {
+
+constexpr double work_per_entry = 0.008;
+constexpr std::size_t most_learnt_rows = 300;
+
+std::size_t bound_index(int column, bool is_upper) { return 2 * static_cast<std::size_t>(column) + (is_upper ? 1 : 0); }
+
+std::vector<Entry> scaled(Entries entries, double factor) {
+  std::vector<Entry> result(entries.begin(), entries.end());
+  for (Entry& entry : result) entry.value *= factor;
+  return result;
+}
+
+}  // namespace
+
+Domain::Domain(const ConicProblem& problem, const Budget& budget, bool through_cones)
+    : problem_(problem),
+      budget_(budget),
+      lower_(problem.lower),
+      upper_(problem.upper),
+      rows_(1),
+      watchers_(2 * lower_.size()),
+      cones_(lower_.size()),
+      excluded_(2 * lower_.size()),
+      queued_(problem.cones.size() + 1) {
+  for (int i = 0; i < problem.rows.size(); ++i) {
+    if (problem.row_upper[i] < infinity)
+      set_row(static_cast<int>(rows_.size()), scaled(problem.rows[i], 1), problem.row_upper[i]);
+    if (problem.row_lower[i] > -infinity)
+      set_row(static_cast<int>(rows_.size()), scaled(problem.rows[i], -1), -problem.row_lower[i]);
+  }
+  first_learnt_ = rows_.size();
+  for (int c = 0; through_cones && c < std::ssize(problem.cones); ++c) {
+    const Cone& cone = problem.cones[c];
+    if (cone.kind == ConeKind::semidefinite || (cone.kind == ConeKind::power && cone.heads() != 2)) continue;
+    const Entries terms = problem.terms_of(cone);
+    // The ranges of long members are too wide to say anything.
+    if (std::ssize(terms) > 3 * cone.size) continue;
+    for (const Entry& term : terms) cones_[term.index].push_back(c);
+    enqueue(c);
+  }
+  for (int s = 0; s < std::ssize(problem.sets); ++s) {
+    for (int k = 0; k < std::ssize(problem.sets[s].columns); ++k)
+      places_.emplace(problem.sets[s].columns[k], std::pair(s, k));
+  }
+}
+
+void Domain::set_row(int index, std::vector<Entry> entries, double side) {
+  if (index == std::ssize(rows_)) {
+    rows_.emplace_back();
+    queued_.push_back(false);
+  }
+  Row& row = rows_[index];
+  for (const Entry& old : row.entries)
+    std::erase_if(watchers_[bound_index(old.index, old.value < 0)],
+                  [&](const Entry& watcher) { return watcher.index == index; });
+  row = {.entries = std::move(entries), .side = side, .last_use = clock_};
+  for (const auto [j, value] : row.entries) {
+    watchers_[bound_index(j, value < 0)].push_back({index, value});
+    const double bound = value < 0 ? upper_[j] : lower_[j];
+    row.least += std::isinf(bound) ? 0 : value * bound;
+    row.infinities += static_cast<int>(std::isinf(bound));
+    row.widest = std::max(row.widest, std::abs(value) * (problem_.upper[j] - problem_.lower[j]));
+  }
+  enqueue(static_cast<int>(problem_.cones.size()) + index);
+}
+
+void Domain::limit_objective(double most) {
+  if (!(most - problem_.offset < rows_[0].side)) return;
+  std::vector<Entry> costs;
+  for (int j = 0; j < problem_.variable_count(); ++j) {
+    if (problem_.cost[j] != 0) costs.push_back({j, problem_.cost[j]});
+  }
+  set_row(0, std::move(costs), most - problem_.offset);
+}
+
+void Domain::exclude(Literal first, Literal second) {
+  excluded_[first].push_back(second);
+  excluded_[second].push_back(first);
+}
+
+void Domain::learn(std::vector<Entry> entries, double side) {
+  const auto learnt = rows_.begin() + static_cast<std::ptrdiff_t>(first_learnt_);
+  const auto place = rows_.size() < first_learnt_ + most_learnt_rows
+                         ? rows_.end()
+                         : std::ranges::min_element(learnt, rows_.end(), {}, &Row::last_use);
+  ++clock_;
+  set_row(static_cast<int>(place - rows_.begin()), std::move(entries), side);
+}
+
+std::vector<Entry> Domain::fractional(std::span<const int> integers, Point x, double tolerance) const {
+  std::vector<Entry> found;
+  for (const int j : integers) {
+    const double value = std::clamp(x[j], lower_[j], upper_[j]);
+    if (std::abs(value - std::round(value)) > tolerance) found.push_back({j, value});
+  }
+  return found;
+}
+
+void Domain::enqueue(int item) {
+  if (queued_[item]) return;
+  queued_[item] = true;
+  queue_.push_back(item);
+}
+
+void Domain::move_bound(int column, bool is_upper, double value, bool wakes) {
+  const double old = std::exchange((is_upper ? upper_ : lower_)[column], value);
+  const double step = (std::isinf(value) ? 0 : value) - (std::isinf(old) ? 0 : old);
+  const int infinities = static_cast<int>(std::isinf(value)) - static_cast<int>(std::isinf(old));
+  const std::vector<Entry>& watchers = watchers_[bound_index(column, is_upper)];
+  budget_.spend(work_per_entry * static_cast<double>(watchers.size() + 1));
+  for (const auto [index, coefficient] : watchers) {
+    Row& row = rows_[index];
+    row.least += coefficient * step;
+    row.infinities += infinities;
+    if (wakes && row.infinities <= 1 && (row.infinities == 1 || row.side - row.least < row.widest))
+      enqueue(static_cast<int>(problem_.cones.size()) + index);
+  }
+}
+
+void Domain::apply(const BoundChange& change) {
+  const auto [column, is_upper, value] = change;
+  const double old = (is_upper ? upper_ : lower_)[column];
+  if (empty_ || (is_upper ? value >= old : value <= old)) return;
+  if (is_upper ? value < lower_[column] : value > upper_[column]) {
+    empty_ = true;
+    return;
+  }
+  trail_.push_back({column, is_upper, old});
+  move_bound(column, is_upper, value, true);
+  for (const int cone : cones_[column]) enqueue(cone);
+  for (const Literal other : excluded_[literal_of(column, !is_upper)]) apply(making_true(negation(other)));
+  const double distance_from_zero = is_upper ? -value : value;
+  if (!places_.empty() && distance_from_zero > feasibility_tolerance) clear_rivals(column);
+}
+
+/// The column is not 0, so those that cannot share a window with it are.
+void Domain::clear_rivals(int column) {
+  for (auto [place, end] = places_.equal_range(column); place != end; ++place) {
+    const SpecialSet& set = problem_.sets[place->second.first];
+    for (int k = 0; k < std::ssize(set.columns); ++k) {
+      if (std::abs(k - place->second.second) < set.order) continue;
+      for (const bool is_upper : {false, true}) apply({set.columns[k], is_upper, 0});
+    }
+  }
+}
+
+bool Domain::propagate() {
+  // Bounds can creep for ever, as in x < y < x over unbounded integers.
+  const std::size_t most = 10 * queued_.size() + 100;
+  const int cones = static_cast<int>(problem_.cones.size());
+  for (std::size_t next = 0; next < queue_.size(); ++next) {
+    const int item = queue_[next];
+    queued_[item] = false;
+    if (empty_ || next >= most) continue;
+    if (item < cones) {
+      propagate_cone(problem_.cones[item]);
+    } else {
+      propagate_row(rows_[item - cones]);
+    }
+  }
+  queue_.clear();
+  return !empty_;
+}
+
+void Domain::propagate_row(Row& row) {
+  budget_.spend(work_per_entry * static_cast<double>(2 * row.entries.size() + 4));
+  const Activity activity(row.entries, lower_, upper_);
+  if (row.infinities == 0) row.least = activity.range().lower;
+  const std::size_t before = mark();
+  empty_ = activity.contradicts(-infinity, row.side);
+  const double slack = row.side - activity.range().lower;
+  for (const Entry& entry : row.entries) {
+    const double width = std::abs(entry.value) * (upper_[entry.index] - lower_[entry.index]);
+    if (!empty_ && width > 0 && !(width < slack))
+      narrow(entry.index, without_huge_ends(activity.implied(entry, -infinity, row.side)));
+  }
+  if (empty_ || mark() > before) row.last_use = clock_;
+}
+
+void Domain::propagate_cone(const Cone& cone) {
+  budget_.spend(work_per_entry * 10 * cone.size);
+  const auto shift = [&](int k) {
+    return Interval{problem_.member_constant[cone.first + k], problem_.member_constant[cone.first + k]};
+  };
+  ranges_.clear();
+  for (int k = 0; k < cone.size; ++k) {
+    const Activity activity(problem_.members[cone.first + k], lower_, upper_);
+    ranges_.push_back(activity.safe_range(shift(k).lower));
+  }
+  narrow_members(cone, ranges_);
+  for (int k = 0; k < cone.size && !empty_; ++k) {
+    const Entries terms = problem_.members[cone.first + k];
+    const Activity activity(terms, lower_, upper_);
+    // An end that the member had before says nothing.
+    const Interval before = activity.safe_range(shift(k).lower);
+    const Interval sides = Interval{ranges_[k].lower > before.lower ? ranges_[k].lower : -infinity,
+                                    ranges_[k].upper < before.upper ? ranges_[k].upper : infinity} +
+                           -1 * shift(k);
+    if (sides.lower == -infinity && sides.upper == infinity) continue;
+    empty_ = activity.contradicts(sides.lower, sides.upper);
+    for (const Entry& term : terms)
+      narrow(term.index, without_huge_ends(activity.implied(term, sides.lower, sides.upper)));
+  }
+}
+
+void Domain::narrow(int column, Interval range) {
+  const double low = lower_[column];
+  const double high = upper_[column];
+  if (problem_.integer[column]) {
+    range = integers_in(range);
+  } else {
+    if (places_.contains(column)) range = reaching_zero(range);
+    // A continuous bound is worth keeping only if it moves well. One that crosses is left for its row to judge.
+    const double step = std::isfinite(high - low) ? std::max(0.05 * (high - low), 1e-6) : 0;
+    const auto gain = [&](double bound) {
+      return step > 0 ? step : std::isinf(bound) ? 0 : 0.05 * std::max(1.0, std::abs(bound));
+    };
+    range = {range.lower > low + gain(low) ? std::min(range.lower, high) : low,
+             range.upper < high - gain(high) ? std::max(range.upper, low) : high};
+    range.upper = std::max(range.upper, range.lower);
+  }
+  apply({column, false, range.lower});
+  apply({column, true, range.upper});
+}
+
+std::vector<int> Domain::changed_since(std::size_t mark) const {
+  std::vector<int> columns;
+  for (std::size_t k = mark; k < trail_.size(); ++k) columns.push_back(trail_[k].column);
+  std::sort(columns.begin(), columns.end());
+  columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
+  return columns;
+}
+
+void Domain::undo(std::size_t mark) {
+  for (; trail_.size() > mark; trail_.pop_back())
+    move_bound(trail_.back().column, trail_.back().is_upper, trail_.back().value, false);
+  for (const int item : queue_) queued_[item] = false;
+  queue_.clear();
+  empty_ = false;
+}
+
+}  // namespace conifer

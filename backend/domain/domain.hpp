@@ -1,0 +1,102 @@
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "backend/core/budget.hpp"
+#include "dcp/conic/interval.hpp"
+#include "dcp/conic/problem.hpp"
+
+namespace conifer {
+
+struct BoundChange {
+  int column = 0;
+  bool is_upper = false;
+  double value = 0;
+};
+
+/// A binary at one of its values: twice its column, plus the value.
+using Literal = int;
+inline Literal literal_of(int column, bool value) { return 2 * column + (value ? 1 : 0); }
+inline int column_of(Literal literal) { return literal / 2; }
+inline bool value_of(Literal literal) { return literal % 2 == 1; }
+inline Literal negation(Literal literal) { return literal_of(column_of(literal), !value_of(literal)); }
+/// 1 where a literal is true, and 0 where it is false.
+inline Affine indicator(Literal literal) {
+  return value_of(literal) ? Affine::variable(column_of(literal)) : Affine{{{column_of(literal), -1}}, 1};
+}
+inline BoundChange making_true(Literal literal) {
+  return {column_of(literal), !value_of(literal), value_of(literal) ? 1.0 : 0.0};
+}
+
+/// The bounds of the variables at a node, with a trail to undo them. They are tightened through the rows, the sparse
+/// cones, the special ordered sets, the objective, pairs of literals that exclude each other, and rows learnt from
+/// conflicts.
+class Domain {
+ public:
+  Domain(const ConicProblem& problem, const Budget& budget, bool through_cones = true);
+
+  [[nodiscard]] Point lower() const { return lower_; }
+  [[nodiscard]] Point upper() const { return upper_; }
+  /// Then the bounds mean nothing.
+  [[nodiscard]] bool is_empty() const { return empty_; }
+  [[nodiscard]] bool is_fixed(int column) const { return lower_[column] == upper_[column]; }
+  /// Those of some integers that are further than a tolerance from being whole in a point.
+  [[nodiscard]] std::vector<Entry> fractional(std::span<const int> integers, Point x, double tolerance) const;
+
+  /// Applies a change if it tightens.
+  void apply(const BoundChange& change);
+  /// Draws the consequences of the changes since the last call. Returns false if the domain is empty.
+  bool propagate();
+
+  [[nodiscard]] std::size_t mark() const { return trail_.size(); }
+  /// Returns to the state at a mark.
+  void undo(std::size_t mark);
+  /// The columns whose bounds have changed since a mark, in ascending order.
+  [[nodiscard]] std::vector<int> changed_since(std::size_t mark) const;
+
+  /// From now on, only points whose objective is at most this are wanted.
+  void limit_objective(double most);
+  void exclude(Literal first, Literal second);
+  /// Adds `entries · x <= side`. When there are many such rows, it replaces the one that has been idle longest.
+  void learn(std::vector<Entry> entries, double side);
+
+ private:
+  /// `entries · x <= side`.
+  struct Row {
+    std::vector<Entry> entries;
+    double side = infinity;
+    double least = 0;  ///< The finite part of the least activity, kept up to date. It only decides when to look.
+    int infinities = 0;
+    double widest = 0;  ///< No term's range is wider, so with more slack than this the row implies nothing.
+    std::size_t last_use = 0;
+  };
+
+  void set_row(int index, std::vector<Entry> entries, double side);
+  void move_bound(int column, bool is_upper, double value, bool wakes);
+  void enqueue(int item);
+  void propagate_row(Row& row);
+  void propagate_cone(const Cone& cone);
+  void clear_rivals(int column);
+  void narrow(int column, Interval range);
+
+  const ConicProblem& problem_;
+  const Budget& budget_;
+  std::vector<double> lower_;
+  std::vector<double> upper_;
+  std::vector<BoundChange> trail_;  ///< The bounds that were replaced.
+  bool empty_ = false;
+
+  std::vector<Row> rows_;  ///< The objective, the sides of the problem's rows, and then the learnt ones.
+  std::size_t first_learnt_ = 0;
+  std::vector<std::vector<Entry>> watchers_;  ///< For each lower and upper bound, the rows whose least activity has it.
+  std::vector<std::vector<int>> cones_;       ///< By column.
+  std::unordered_multimap<int, std::pair<int, int>> places_;  ///< Of a column in the sets: which, and where.
+  std::vector<std::vector<Literal>> excluded_;
+  std::vector<int> queue_;  ///< Cones, and after them in number the rows.
+  std::vector<bool> queued_;
+  std::vector<Interval> ranges_;
+  std::size_t clock_ = 0;
+};
+
+}  // namespace conifer

@@ -1,0 +1,120 @@
+#include "backend/driver/dispatch.hpp"
+
+#include "backend/core/tolerances.hpp"
+#include "backend/driver/growth.hpp"
+#include "backend/driver/search.hpp"
+#include "backend/lp/linear_program.hpp"
+#include "backend/methods/preparation.hpp"
+#include "backend/presolve/power_cones.hpp"
+
+namespace conifer {
+namespace {
+
+/// A continuous problem's optimum with its duals, if the point passes the checks and the bound closes the gap.
+template <typename Offer>
+std::optional<Solution> with_duals(const ConicProblem& problem, const Task& task, Offer offer, double bound,
+                                   Point row_duals, Point reduced_costs) {
+  Incumbent incumbent(problem, task.settings, task.hooks);
+  if (!offer(incumbent) || !incumbent.prunes(bound)) return std::nullopt;
+  Solution solution = incumbent.solution(Status::optimal, bound);
+  const double sense = problem.maximize ? -1 : 1;
+  for (const double dual : row_duals) solution.row_duals.push_back(sense * dual + 0.0);
+  for (const double cost : reduced_costs.first(problem.variable_count()))
+    solution.reduced_costs.push_back(sense * cost + 0.0);
+  return solution;
+}
+
+std::optional<Solution> solve_linear(const ConicProblem& problem, const Task& task) {
+  LinearProgram lp(problem, task.budget);
+  for (const bool is_precise : {false, true}) {
+    lp.set_precise(is_precise);
+    if (lp.solve() != LpStatus::optimal) break;
+    const auto offer = [&](Incumbent& best) {
+      return best.offer(lp.point(), is_precise ? feasibility_tolerance : tolerance::accurate);
+    };
+    if (auto solution = with_duals(problem, task, offer, lp.bound(), lp.row_duals(), lp.reduced_costs()))
+      return solution;
+  }
+  return std::nullopt;
+}
+
+std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task& task) {
+  // The variables of a model are wanted too, and they converge only like the root of the gap.
+  constexpr double tolerance = 1e-12;
+  const ConicResult result = solve_conic(split_power_cones(problem), task.budget, tolerance);
+  if (result.kind != ConicResult::Kind::optimal) return std::nullopt;
+  const auto offer = [&](Incumbent& best) {
+    return best.offer_interior(Point(result.x).first(problem.variable_count()));
+  };
+  std::optional<Solution> solution =
+      with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
+  if (solution) solution->member_duals = duals_before_split(problem, result.member_duals);
+  return solution;
+}
+
+/// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.
+Solution settle_unbounded(const ConicProblem& problem, const Task& task) {
+  const Solution feasibility = find_point(problem, task);
+  Solution result;
+  result.status = feasibility.objective ? Status::unbounded : feasibility.status;
+  result.nodes = feasibility.nodes;
+  return result;
+}
+
+Solution dispatch(const ConicProblem& problem, const Task& task);
+
+/// `unbounded`, if the problem can be shown to be so without a ray.
+std::optional<Solution> outgrow(const ConicProblem& problem, const Task& task) {
+  const std::optional<ConicProblem> outgrown = without_outgrown_cones(problem, task.budget);
+  if (!outgrown) return std::nullopt;
+  Solution limit = dispatch(*outgrown, {task.settings, {}, task.budget});
+  return limit.status == Status::unbounded ? std::optional(std::move(limit)) : std::nullopt;
+}
+
+Solution dispatch(const ConicProblem& problem, const Task& task) {
+  // These go without presolve, which would lose the duals. What they cannot prove is left to the search.
+  const bool is_direct = problem.is_continuous() && (problem.cones.empty() || task.settings.duals);
+  if (is_direct) {
+    if (auto direct = problem.cones.empty() ? solve_linear(problem, task) : solve_continuous(problem, task))
+      return *direct;
+    if (auto unbounded = outgrow(problem, task)) return *unbounded;
+  }
+  const Solution solution = search(problem, task);
+  if (solution.status == Status::unbounded) return settle_unbounded(problem, task);
+  const bool lacks_bound = solution.status == Status::numerical_trouble && !solution.bound;
+  return lacks_bound && !is_direct ? outgrow(problem, task).value_or(solution) : solution;
+}
+
+/// The continuous relaxation of the problem that the search would get. Its point is one of the plain relaxation.
+Solution solve_strengthened_relaxation(const ConicProblem& problem, const Task& task) {
+  const ConicProblem relaxed = without_integrality(problem);
+  Incumbent incumbent(relaxed, task.settings, task.hooks);
+  // The optional pieces would leave a point that the plain relaxation need not have.
+  Settings settings = task.settings;
+  settings.pieces = Pieces::none();
+  Preparation prepared(problem, settings, incumbent, task.budget);
+  if (prepared.is_infeasible()) return incumbent.solution(Status::infeasible, infinity);
+  prepared.log_strengthening();
+  const ConicProblem strong = without_integrality(prepared.problem());
+  Hooks silent;
+  silent.interrupt = task.hooks.interrupt;
+  const Solution solution = dispatch(strong, {task.settings, silent, task.budget});
+  incumbent.view_through(strong, [&](Point x) { return prepared.restore(x); });
+  if (solution.objective && !incumbent.offer(solution.x))
+    return incumbent.solution(Status::numerical_trouble, solution.bound.value_or(-infinity));
+  // At that point the model's own objective knows nothing of the perspective, and is lower.
+  Solution result = incumbent.solution(solution.status, -infinity);
+  const double sense = problem.maximize ? -1 : 1;
+  if (solution.objective) result.objective = sense * *solution.objective + 0.0;
+  if (solution.bound) result.bound = sense * *solution.bound + 0.0;
+  return result;
+}
+
+}  // namespace
+
+Solution solve_as_asked(const ConicProblem& problem, const Task& task) {
+  return task.settings.relax && !problem.is_continuous() ? solve_strengthened_relaxation(problem, task)
+                                                         : dispatch(problem, task);
+}
+
+}  // namespace conifer

@@ -1,0 +1,111 @@
+#include "backend/driver/rescaling.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "backend/core/tolerances.hpp"
+#include "backend/driver/dispatch.hpp"
+#include "backend/driver/in_units.hpp"
+
+namespace conifer {
+namespace {
+
+using FarBounds = ScaledProblem::FarBounds;
+
+/// For a second solve, which the tree of the first is of no use to.
+Hooks afresh(Hooks hooks) {
+  hooks.resume = nullptr;
+  return hooks;
+}
+
+/// New columns are new data, with units of their own.
+Solution solve_in_new_units(const ConicProblem& rebased, const Task& task, double rebasing_error) {
+  Units units = units_of(rebased, task.budget);
+  units.objective_term *= 1 + rebasing_error / tolerance::least_gap;
+  const ScaledProblem scaled(rebased, std::move(units), feasibility_tolerance, FarBounds::kept, task.budget);
+  return solve_in_units(scaled, task, solve_as_asked);
+}
+
+/// A relaxation proves infeasibility however slight it is. If the user asks to overlook more, the rows give way.
+Solution solve_leniently(ScaledProblem& scaled, const Task& task) {
+  const Solver solver = [&](const ConicProblem& own, const Task& own_task) {
+    return scaled.is_rebased() ? solve_in_new_units(own, own_task, scaled.rebasing_error())
+                               : solve_as_asked(own, own_task);
+  };
+  Solution solution = solve_in_units(scaled, task, solver);
+  if (solution.status != Status::infeasible || task.settings.feasibility_tolerance <= feasibility_tolerance)
+    return solution;
+  scaled.widen_rows();
+  return solve_in_units(scaled, {task.settings, afresh(task.hooks), task.budget}, solver);
+}
+
+Solution solve_with(const Units& units, const ConicProblem& problem, const Task& task) {
+  const double tolerance = task.settings.feasibility_tolerance;
+  try {
+    ScaledProblem scaled(problem, units, tolerance, FarBounds::left_out, task.budget);
+    Solution solution = solve_leniently(scaled, task);
+    const bool lacks_bound =
+        solution.status == Status::unbounded || (solution.status == Status::numerical_trouble && !solution.bound);
+    if (!scaled.is_relaxed() || !lacks_bound) return solution;
+  } catch (const FarBoundCrossed&) {
+    // The problem is solved again with it.
+  }
+  task.hooks.say("A bound far above the data may bind, so the solve starts again with all bounds.");
+  ScaledProblem whole(problem, units, tolerance, FarBounds::kept, task.budget);
+  return solve_leniently(whole, {task.settings, afresh(task.hooks), task.budget});
+}
+
+/// Whether the objective is so tiny beside its terms that the least gap or the feasibility tolerance has decided it, or
+/// the solve has failed with a point in hand.
+bool needs_a_closer_look(const Solution& solution, const Settings& settings) {
+  if (!solution.objective || is_limit(solution.status)) return false;
+  if (solution.status != Status::optimal) return true;
+  const double gap = std::abs(*solution.objective - *solution.bound);
+  const double allowed = std::max(settings.gap, tolerance::least_gap) * std::abs(*solution.objective);
+  const bool may_be_bought =
+      std::abs(*solution.objective) * tolerance::least_gap < solution.least_gap * feasibility_tolerance &&
+      solution.max_violation > tolerance::least_gap;
+  return may_be_bought || gap > std::max(allowed, settings.absolute_gap);
+}
+
+/// Data that are large only because they are far from the origin make units that are too coarse. From the answer they
+/// look small, so the problem is solved again in the units that it has there, and for a finer gap. If the first units
+/// were right, that gap may be out of reach, and the first answer stands.
+Solution look_closer(const ConicProblem& problem, const Units& first, Solution solution, const Task& task) {
+  constexpr double least_work = 2e5;
+  const Budget budget = task.budget.allot(least_work + 2 * task.budget.work());
+  Units units = units_of(problem, budget, solution.x);
+  constexpr double finer_gap = tolerance::noise / tolerance::least_gap;
+  if (solution.status == Status::optimal)
+    units.objective_term =
+        std::min(units.objective_term, finer_gap * first.objective * first.objective_term / units.objective);
+  Hooks hooks;
+  hooks.appraise = task.hooks.appraise;
+  hooks.start = solution.x;
+  Settings alone = task.settings;
+  alone.threads = 1;
+  const bool is_finer = units.objective * units.objective_term < first.objective * first.objective_term / 2;
+  Solution closer = is_finer ? solve_with(units, problem, {alone, hooks, budget}) : Solution();
+  task.budget.spend(budget.work());
+  closer.nodes += solution.nodes;
+  const double sense = problem.maximize ? -1 : 1;
+  if (closer.status == Status::optimal) return closer;
+  if (closer.objective && sense * *closer.objective < sense * *solution.objective) {
+    solution.objective = closer.objective;
+    solution.x = std::move(closer.x);
+    solution.max_violation = closer.max_violation;
+    if (solution.bound) solution.bound = sense * std::min(sense * *solution.bound, sense * *solution.objective);
+  }
+  return solution;
+}
+
+}  // namespace
+
+Solution solve_scaled(const ConicProblem& problem, const Task& task) {
+  const Units units = units_of(problem, task.budget);
+  Solution solution = solve_with(units, problem, task);
+  return needs_a_closer_look(solution, task.settings) ? look_closer(problem, units, std::move(solution), task)
+                                                      : solution;
+}
+
+}  // namespace conifer

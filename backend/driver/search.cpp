@@ -1,0 +1,183 @@
+#include "backend/driver/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+
+#include "backend/methods/iterative.hpp"
+#include "backend/methods/keeper.hpp"
+#include "backend/methods/preparation.hpp"
+#include "backend/parallel/team.hpp"
+
+namespace conifer {
+namespace {
+
+constexpr int most_restarts = 4;
+/// A resumed tree with this many open nodes gets all its workers at once.
+constexpr std::size_t nodes_of_a_long_search = 20;
+
+/// A search on the side, with a limit on its work.
+Solution errand(const ConicProblem& problem, const Settings& settings, const Hooks& hooks, const Task& task,
+                double work, double cutoff = infinity) {
+  const Budget budget = task.budget.allot(work);
+  Solution solution = search(problem, {settings, hooks, budget}, cutoff);
+  task.budget.spend(budget.work());
+  return solution;
+}
+
+/// Fixes the integers that a start gives, and searches briefly for the rest.
+std::vector<double> complete_start(const ConicProblem& problem, const Task& task) {
+  constexpr std::int64_t nodes = 100;
+  ConicProblem fixed = problem;
+  const std::vector<double>& start = task.hooks.start;
+  for (std::size_t j = 0; j < start.size(); ++j) {
+    const double value = std::round(start[j]);
+    if (problem.integer[j] && value >= problem.lower[j] && value <= problem.upper[j])
+      fixed.lower[j] = fixed.upper[j] = value;
+  }
+  if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
+  Hooks hooks;
+  hooks.appraise = task.hooks.appraise;
+  return errand(fixed, {.node_limit = nodes, .gap = task.settings.gap, .objective_size = task.settings.objective_size},
+                hooks, task, infinity)
+      .x;
+}
+
+std::vector<double> solve_component(const ConicProblem& part, const Task& task) {
+  if (part.integer_count() == 0) return {};
+  // The other parts may cancel this one's objective, so a relative gap is not enough.
+  const Settings settings{.gap = 0,
+                          .seed = task.settings.seed,
+                          .pieces = task.settings.pieces,
+                          .objective_size = task.settings.objective_size};
+  const Solution solution = errand(part, settings, {}, task, 1e6);
+  const bool is_exact = solution.status == Status::optimal;
+  return is_exact ? solution.x : std::vector<double>();
+}
+
+std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff, double work, const Task& task) {
+  const Settings settings{
+      .node_limit = 300,
+      .gap = task.settings.gap,
+      .seed = task.settings.seed,
+      .strengthen = Strengthen::none,
+      .pieces = task.settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
+                                              Piece::symmetry, Piece::components, Piece::gomory}),
+      .objective_size = task.settings.objective_size};
+  return errand(part, settings, {}, task, work, cutoff).x;
+}
+
+/// With the searches on the side that a tree may ask for. It refers to its arguments.
+Tree::Setup tree_setup(const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
+  Tree::Setup setup{.settings = task.settings, .budget = task.budget, .known = prepared.known()};
+  setup.find_point = [&task](ConicProblem part) {
+    Settings alone = task.settings;
+    alone.threads = 1;
+    return find_point(std::move(part), {alone, task.hooks, task.budget}).status;
+  };
+  if (!prepared.uses_active_set())
+    setup.search = [&incumbent, &task](const ConicProblem& part, double work) {
+      return search_neighbourhood(part, incumbent.cutoff(), work, task);
+    };
+  return setup;
+}
+
+/// Searches on this thread for as long as that may be all it takes, and then with a team.
+Solution grow(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task) {
+  Keeper keeper(prepared, task);
+  const auto save = [&](bool is_last) {
+    keeper.begin();
+    keeper.save(incumbent, tree.frontier(), tree.nodes(), tree.bound(), is_last);
+  };
+  const bool has_team = team_size(task) > 1;
+  double team_due = infinity;
+  const auto wants_team = [&] {
+    if (!has_team || tree.open_count() < 2 || tree.wants_restart()) return false;
+    team_due = std::min(team_due, task.budget.work() + task.settings.work_before_team);
+    return task.budget.work() >= team_due && !tree.nears_restart();
+  };
+  std::optional<Status> stopped;
+  while (!(stopped = tree.advance([&] { return keeper.is_due() || wants_team(); })) && tree.has_work() &&
+         !tree.wants_restart()) {
+    if (keeper.is_due()) save(false);
+    if (wants_team()) return search_as_team(tree, prepared, incumbent, task, keeper, tree_setup);
+  }
+  Solution solution = tree.conclude(stopped);
+  if (keeper.is_on() && is_limit(solution.status)) save(true);
+  return solution;
+}
+
+Solution end_without_tree(const Incumbent& incumbent, double bound, std::int64_t nodes) {
+  Solution solution = incumbent.conclusion(std::nullopt, bound);
+  solution.nodes = nodes;
+  return solution;
+}
+
+/// `frontier` is where an earlier search of the prepared problem stood, if it had got past the root.
+Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task& given, std::int64_t nodes,
+                         const Frontier* frontier = nullptr) {
+  Settings settings = given.settings;
+  // The limit is on the nodes of this run.
+  settings.node_limit += std::min(nodes, std::numeric_limits<std::int64_t>::max() - settings.node_limit);
+  if (frontier != nullptr && frontier->open.size() >= nodes_of_a_long_search) settings.work_before_team = 0;
+  const Task task{settings, given.hooks, given.budget};
+  std::deque<std::pair<ConicProblem, std::optional<Preparation>>> restarts;
+  for (Preparation* current = &prepared;;) {
+    if (std::ssize(restarts) == most_restarts) settings.pieces.set(Piece::restarts, false);
+    Tree::Setup setup = tree_setup(*current, incumbent, task);
+    setup.earlier_nodes = nodes;
+    if (current->policy().iterative)
+      return solve_iteratively(current->problem(), dynamic_cast<NodeRelaxation&>(current->relaxation()), incumbent,
+                               setup);
+    Tree tree(current->problem(), current->relaxation(), incumbent, setup);
+    if (frontier != nullptr) tree.take_up(*frontier);
+    Solution solution = grow(tree, *current, incumbent, task);
+    if (!tree.wants_restart()) return solution;
+    nodes = solution.nodes;
+    auto [remainder, excluded] = tree.remainder();
+    incumbent.restart(excluded, incumbent.proven(tree.bound()));
+    task.hooks.say("Restarting with what the search has fixed.");
+    auto& [problem, next] = restarts.emplace_back(std::move(remainder), std::nullopt);
+    current = &next.emplace(problem, *current);
+    if (current->is_infeasible()) return end_without_tree(incumbent, infinity, nodes);
+  }
+}
+
+Solution resume(const SearchState& state, Incumbent& incumbent, const Task& task) {
+  Preparation prepared(*state.restatement, task.settings, incumbent, task.budget,
+                       incumbent.value() < state.value ? std::vector<double>() : state.restated_x);
+  const bool is_at_root = std::ranges::count(state.frontier.open, 0, &Node::depth) > 0;
+  return search_prepared(prepared, incumbent, task, state.nodes, is_at_root ? nullptr : &state.frontier);
+}
+
+}  // namespace
+
+Solution search(const ConicProblem& problem, const Task& task, double cutoff) {
+  Incumbent incumbent(problem, task.settings, task.hooks);
+  incumbent.demand_below(cutoff);
+  if (const auto start = task.hooks.start.empty() ? std::vector<double>() : complete_start(problem, task);
+      !start.empty() && incumbent.offer(start)) {
+    task.hooks.say("The start was completed to an incumbent.");
+  }
+  const SearchState* earlier = task.hooks.resume;
+  if (earlier != nullptr) {
+    const bool has_tree = recall(*earlier, incumbent, task);
+    if (incumbent.status_at(-infinity)) return end_without_tree(incumbent, -infinity, earlier->nodes);
+    if (has_tree) return resume(*earlier, incumbent, task);
+  }
+  Preparation prepared(problem, task.settings, incumbent, task.budget,
+                       [&](const ConicProblem& part) { return solve_component(part, task); });
+  if (prepared.is_infeasible())
+    return incumbent.solution(incumbent.exists() ? Status::numerical_trouble : Status::infeasible, infinity);
+  prepared.log_strengthening();
+  return search_prepared(prepared, incumbent, task, earlier != nullptr ? earlier->nodes : 0);
+}
+
+Solution find_point(ConicProblem problem, const Task& task) {
+  std::ranges::fill(problem.cost, 0);
+  return search(problem, {task.settings, {}, task.budget});
+}
+
+void serve(Transport& coordinator) { serve_as_worker(coordinator, tree_setup); }
+
+}  // namespace conifer

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "frontend/model/graph.hpp"
+#include "frontend/model/set.hpp"
+#include "grammar/source.hpp"
+
+namespace conifer {
+
+/// `lower <= body <= upper`. The body is a sum.
+struct Row {
+  Ref body;
+  double lower = 0;
+  double upper = 0;
+};
+
+/// The consecutive variables or rows that one declaration became.
+struct Family {
+  std::string name;
+  Span span;
+  SetHandle members;
+  std::size_t first = 0;
+};
+
+/// A model with its data, expanded: the frontend's result.
+struct Instance {
+  std::shared_ptr<const Graph> graph;
+  std::shared_ptr<const Symbols> symbols;
+  std::vector<Span> sites;
+
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::vector<bool> integer;
+  std::vector<Family> variables;
+
+  /// A dropped constraint keeps its place as a row without bounds. After the declared constraints come the rows that
+  /// variables bring along: for their sets of values, and for `.sosno`.
+  std::vector<Row> rows;
+  std::vector<Family> constraints;
+
+  Ref objective;  ///< The constant 0 if there is none.
+  bool maximize = false;
+  std::string objective_name;
+  Span objective_span;
+
+  [[nodiscard]] std::size_t variable_count() const { return lower.size(); }
+  [[nodiscard]] std::string variable_name(std::size_t column) const { return name(variables, column); }
+  [[nodiscard]] std::string row_name(std::size_t row) const { return name(constraints, row); }
+  [[nodiscard]] static const Family& family(const std::vector<Family>& families, std::size_t index);
+
+ private:
+  [[nodiscard]] std::string name(const std::vector<Family>& families, std::size_t index) const;
+};
+
+}  // namespace conifer

@@ -1,0 +1,83 @@
+#include "runtime/checkpoint/checkpoints.hpp"
+
+#include <filesystem>
+#include <fstream>
+
+#include "grammar/diagnostic.hpp"
+#include "runtime/files/output_file.hpp"
+
+namespace conifer {
+namespace {
+
+void require_replaceable(const std::string& path) {
+  std::error_code ignored;
+  if (std::filesystem::is_regular_file(path, ignored)) {
+    std::string head(64, 0);
+    std::ifstream file(path, std::ios::binary);
+    head.resize(file.read(head.data(), std::ssize(head)).gcount());
+    if (!begins_like_checkpoint(head))
+      fail_on_file({}, "{} is not a checkpoint, so it will not be replaced by one", path);
+  }
+  const OutputFile trial(path);
+}
+
+}  // namespace
+
+Checkpoints::Checkpoints(Setup setup) : setup_(std::move(setup)) {
+  std::error_code ignored;
+  if (!setup_.resume.empty() && (setup_.resume != setup_.save || std::filesystem::exists(setup_.resume, ignored)))
+    resumed_ = parse_checkpoint(read_bytes(setup_.resume, {}, true), setup_.resume);
+  if (!setup_.save.empty()) require_replaceable(setup_.save);
+}
+
+bool Checkpoints::begin_solve(ConicProblem& problem, std::size_t variables) {
+  if (++current_.solve == 1) current_.inputs = setup_.fingerprint();
+  if (resumed_ && resumed_->provenance.solve < current_.solve) resumed_.reset();
+  if (!resumed_) return false;
+  const auto [inputs, solve] = resumed_->provenance;
+  if (solve > current_.solve && inputs != current_.inputs)
+    fail_on_file({}, "cannot resume from {}: it is of another problem, solve {} of a run with other inputs",
+                 setup_.resume, solve);
+  if (solve > current_.solve || problem == resumed_->problem) return false;
+  // A later solve depends on the answers to the earlier ones, which the fingerprint does not cover.
+  if (solve > 1 || inputs == 0 || inputs != current_.inputs || resumed_->problem.cost.size() < variables) {
+    const std::string theirs = summary(resumed_->problem);
+    const std::string difference = theirs == summary(problem)
+                                       ? "both have the same size, but their data differ"
+                                       : fmt::format("that has {}; this has {}", theirs, summary(problem));
+    throw InputError({.span = {},
+                      .message = fmt::format("cannot resume from {}: it is of another problem", setup_.resume),
+                      .notes = {{difference}},
+                      .subject = Subject::file});
+  }
+  problem = resumed_->problem;
+  return true;
+}
+
+void Checkpoints::attach(Hooks& hooks, const ConicProblem& problem) {
+  if (resumed_ && resumed_->provenance.solve > current_.solve) return;
+  if (resumed_) hooks.resume = &resumed_->state;
+  if (!setup_.save.empty())
+    hooks.save = [this, &problem](const SearchState& state, bool is_last) { save(problem, state, is_last); };
+}
+
+void Checkpoints::save(const ConicProblem& problem, const SearchState& state, bool is_last) {
+  try {
+    OutputFile file(setup_.save, {}, OutputFile::Mode::durable);
+    file.write(checkpoint_bytes(current_, problem, state));
+    file.commit();
+    has_warned_ = false;
+  } catch (const InputError& error) {
+    if (std::exchange(has_warned_, true) && !is_last) return;
+    setup_.warn(
+        fmt::format("{}; any earlier checkpoint is kept{}", error.what(), is_last ? "" : ", and the solve goes on"));
+  }
+}
+
+void Checkpoints::finish() const {
+  if (resumed_ && resumed_->provenance.solve > current_.solve)
+    setup_.warn(
+        fmt::format("{} is of solve {}, which this run did not reach", setup_.resume, resumed_->provenance.solve));
+}
+
+}  // namespace conifer

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "runtime/solving/answer.hpp"
+
+namespace conifer {
+
+/// One self-contained HTML page on a solve.
+std::string report_page(const Answer& answer, const std::string& title, const Sources& sources,
+                        const SolveContext& context);
+
+}  // namespace conifer

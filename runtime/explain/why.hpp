@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "runtime/solving/answer.hpp"
+
+namespace conifer {
+
+/// A constraint at a solution.
+struct RowState {
+  double value = 0;
+  double slack = 0;
+  std::optional<double> dual;  ///< With the integers fixed.
+};
+
+/// For an answer with a point: by the rows of its instance, or empty if the solver finds none.
+std::vector<double> duals_with_integers_fixed(const Answer& answer, const Settings& settings,
+                                              const std::atomic<bool>* interrupt);
+
+/// For an answer with a point.
+std::vector<RowState> row_states(const Answer& answer, const SolveContext& context);
+
+/// Explains a status: by a conflict, by the variables that run away, or by the binding constraints.
+std::string why(const Answer& answer, const Sources& sources, const SolveContext& context);
+
+}  // namespace conifer

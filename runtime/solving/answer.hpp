@@ -1,0 +1,70 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "backend/core/hooks.hpp"
+#include "dcp/conic/formats/problem_file.hpp"
+#include "dcp/formulation.hpp"
+#include "runtime/files/console.hpp"
+#include "runtime/solving/options.hpp"
+
+namespace conifer {
+
+class Checkpoints;
+
+struct SolvedModel {
+  Instance instance;
+  Formulation formulation;
+};
+
+/// Values by the names of variables, with where they were read.
+using StartValues = std::map<std::string, std::pair<double, Span>>;
+
+/// A solve's result in the user's terms: only the user's own variables, and their names.
+struct Answer {
+  Solution solution;
+  std::string objective_name = "objective";
+  /// Absent for a file that does not name its variables.
+  std::function<std::string(std::size_t)> variable_name;
+  std::shared_ptr<const SolvedModel> model;  ///< Null for a problem file.
+  std::vector<Progress> history;             ///< Thinned to a few hundred moments.
+  std::vector<double> full_point;            ///< With the variables that the formulation added.
+  std::vector<double> node_values;           ///< Of the model's graph at the point, if it has discrete constructs.
+
+  [[nodiscard]] std::string name_of(std::size_t j) const {
+    return variable_name ? variable_name(j) : "x[" + std::to_string(j) + "]";
+  }
+};
+
+/// Follows a solve. Either may be left out.
+struct Observer {
+  std::function<void(const Progress&)> progress;
+  std::function<void(Answer)> incumbent;
+};
+
+/// What the caller lends to a solve. Each may be left out.
+struct SolveMeans {
+  const std::atomic<bool>* interrupt = nullptr;
+  Transport* ranks = nullptr;
+  Checkpoints* checkpoints = nullptr;
+  Observer observer = {};
+};
+
+/// What a solve needs besides the problem.
+struct SolveContext {
+  Options options;
+  const Console& console;
+  SolveMeans means = {};
+  StartValues start = {};
+  std::function<void(const Formulation&)> formulated = {};  ///< Called before the search, for its warning.
+};
+
+/// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.
+/// `start` has values by column, as `Hooks::start`; those of the context replace them.
+Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context);
+Answer solve_file(const ProblemFile& file, const SolveContext& context);
+
+}  // namespace conifer

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "backend/core/settings.hpp"
+#include "dcp/discrete/settings.hpp"
+#include "runtime/solving/host.hpp"
+
+namespace conifer {
+
+struct Options : Settings, DiscreteSettings {
+  Options() { threads = usable_cores(); }
+
+  bool quiet = false;
+  std::int64_t display_precision = 8;
+};
+
+/// One option, for the flags, for `option` statements and for help alike.
+struct OptionSpec {
+  std::string_view name;  ///< As in `option time_limit 5;`. Its flag has dashes for the underscores.
+  std::string argument;   ///< "SECONDS", or the choices. Empty for a switch.
+  std::string_view help;
+  /// Returns what is wrong with the text, if anything.
+  std::function<std::optional<std::string>(Options&, std::string_view)> set;
+  std::function<std::string(const Options&)> get;
+
+  [[nodiscard]] std::string flag() const;
+  /// For help, which should read the same on every machine.
+  [[nodiscard]] std::string default_text() const { return name == "threads" ? "all cores" : get({}); }
+};
+
+std::span<const OptionSpec> option_table();
+std::vector<std::string> option_names();
+const OptionSpec* find_option(std::string_view name);
+
+}  // namespace conifer
