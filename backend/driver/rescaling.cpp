@@ -55,41 +55,60 @@ Solution solve_with(const Units& units, const ConicProblem& problem, const Task&
   return solve_leniently(whole, {task.settings, afresh(task.hooks), task.budget});
 }
 
+/// A further solve, quiet and brief, from an earlier answer.
+Solution solve_again(const Units& units, const ConicProblem& problem, const Solution& earlier, const Task& task) {
+  constexpr double least_work = 2e5;
+  const Budget budget = task.budget.allot(least_work + 2 * task.budget.work());
+  Hooks hooks;
+  hooks.appraise = task.hooks.appraise;
+  hooks.start = earlier.x;
+  Settings alone = task.settings;
+  alone.threads = 1;
+  Solution solution = solve_with(units, problem, {alone, hooks, budget});
+  task.budget.spend(budget.work());
+  solution.nodes += earlier.nodes;
+  return solution;
+}
+
+/// Data that are large only because they are far from the origin make units that are too coarse, and from the answer
+/// they look small. So a point that needs its tolerance counts only if it also passes in the units that it sees.
+Solution check_tolerance(const ConicProblem& problem, Solution solution, const Task& task) {
+  const double tolerance = task.settings.feasibility_tolerance;
+  if (solution.status != Status::optimal || solution.max_violation <= tolerance::accurate ||
+      tolerance > feasibility_tolerance)
+    return solution;
+  const Units units = units_of(problem, task.budget, {solution.x});
+  if (ScaledProblem(problem, units, tolerance, FarBounds::left_out, task.budget).accepts(solution.x)) return solution;
+  Solution stricter = solve_again(units, problem, solution, task);
+  return stricter.status == Status::optimal || stricter.status == Status::infeasible ? stricter : solution;
+}
+
 /// Whether the objective is so tiny beside its terms that the least gap or the feasibility tolerance has decided it, or
 /// the solve has failed with a point in hand.
-bool needs_a_closer_look(const Solution& solution, const Settings& settings) {
+bool needs_a_finer_gap(const Solution& solution, const Settings& settings) {
   if (!solution.objective || is_limit(solution.status)) return false;
   if (solution.status != Status::optimal) return true;
   const double gap = std::abs(*solution.objective - *solution.bound);
   const double allowed = std::max(settings.gap, tolerance::least_gap) * std::abs(*solution.objective);
+  const double terms = solution.least_gap / tolerance::least_gap;
   const bool may_be_bought =
-      std::abs(*solution.objective) * tolerance::least_gap < solution.least_gap * feasibility_tolerance &&
-      solution.max_violation > tolerance::least_gap;
+      std::abs(*solution.objective) < feasibility_tolerance * terms && solution.max_violation > tolerance::least_gap;
   return may_be_bought || gap > std::max(allowed, settings.absolute_gap);
 }
 
-/// Data that are large only because they are far from the origin make units that are too coarse. From the answer they
-/// look small, so the problem is solved again in the units that it has there, and for a finer gap. If the first units
-/// were right, that gap may be out of reach, and the first answer stands.
-Solution look_closer(const ConicProblem& problem, const Units& first, Solution solution, const Task& task) {
-  constexpr double least_work = 2e5;
-  const Budget budget = task.budget.allot(least_work + 2 * task.budget.work());
-  Units units = units_of(problem, budget, solution.x);
+/// Coarse units make the least gap too wide as well. If the first units were right, a finer gap may be out of reach,
+/// and the first answer stands.
+Solution check_gap(const ConicProblem& problem, const Units& first, Solution solution, const Task& task) {
+  if (!needs_a_finer_gap(solution, task.settings)) return solution;
   constexpr double finer_gap = tolerance::noise / tolerance::least_gap;
-  if (solution.status == Status::optimal)
-    units.objective_term =
-        std::min(units.objective_term, finer_gap * first.objective * first.objective_term / units.objective);
-  Hooks hooks;
-  hooks.appraise = task.hooks.appraise;
-  hooks.start = solution.x;
-  Settings alone = task.settings;
-  alone.threads = 1;
-  const bool is_finer = units.objective * units.objective_term < first.objective * first.objective_term / 2;
-  Solution closer = is_finer ? solve_with(units, problem, {alone, hooks, budget}) : Solution();
-  task.budget.spend(budget.work());
-  closer.nodes += solution.nodes;
-  const double sense = problem.maximize ? -1 : 1;
+  // With a feasible point in hand, no near miss needs forgiving.
+  Units units = units_of(problem, task.budget, {solution.x, residue});
+  const double first_term = first.objective * first.objective_term / units.objective;
+  if (solution.status == Status::optimal) units.objective_term = std::min(units.objective_term, finer_gap * first_term);
+  if (units.objective_term >= first_term / 2) return solution;
+  Solution closer = solve_again(units, problem, solution, task);
   if (closer.status == Status::optimal) return closer;
+  const double sense = problem.maximize ? -1 : 1;
   if (closer.objective && sense * *closer.objective < sense * *solution.objective) {
     solution.objective = closer.objective;
     solution.x = std::move(closer.x);
@@ -103,9 +122,7 @@ Solution look_closer(const ConicProblem& problem, const Units& first, Solution s
 
 Solution solve_scaled(const ConicProblem& problem, const Task& task) {
   const Units units = units_of(problem, task.budget);
-  Solution solution = solve_with(units, problem, task);
-  return needs_a_closer_look(solution, task.settings) ? look_closer(problem, units, std::move(solution), task)
-                                                      : solution;
+  return check_gap(problem, units, check_tolerance(problem, solve_with(units, problem, task), task), task);
 }
 
 }  // namespace conifer

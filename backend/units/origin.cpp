@@ -84,15 +84,14 @@ class FrameChoice {
     }
   }
 
-  Frame run(Point near) {
+  Frame run(const Viewpoint& answer) {
     std::vector<double> corner(problem_.variable_count());
     for (int j = 0; j < problem_.variable_count(); ++j) corner[j] = box_.corner(j);
     move_towards(std::move(corner), false);
     // A variable at a bound, such as a slack, would take up a share of any shift. So at first those stay.
     for (const bool frees_all : {false, true}) try_centre(frees_all);
-    // With a feasible point in hand, no near miss needs forgiving.
-    miss_ = residue;
-    if (!near.empty()) move_towards({near.begin(), near.end()}, true);
+    miss_ = answer.miss;
+    if (!answer.x.empty()) move_towards({answer.x.begin(), answer.x.end()}, true);
     return std::move(frame_);
   }
 
@@ -175,8 +174,8 @@ class FrameChoice {
 
 }  // namespace
 
-Frame choose_frame(const ConicProblem& problem, const Box& box, Point near, const Budget& budget) {
-  return FrameChoice(problem, box, budget).run(near);
+Frame choose_frame(const ConicProblem& problem, const Box& box, const Viewpoint& answer, const Budget& budget) {
+  return FrameChoice(problem, box, budget).run(answer);
 }
 
 }  // namespace conifer

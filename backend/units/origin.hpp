@@ -7,6 +7,12 @@
 
 namespace conifer {
 
+/// An answer, from which the data are looked at again.
+struct Viewpoint {
+  Point x = {};
+  double miss = near_miss;  ///< As in `View`.
+};
+
 /// Where each variable is measured from, and its size as seen from there.
 struct Frame {
   std::vector<double> origin;
@@ -17,7 +23,6 @@ struct Frame {
 
 /// The origin is 0, but for variables that the constraints keep in a small region far from it, such as timestamps. An
 /// integer's origin is whole, and a member of a special ordered set keeps its own.
-/// `near` is empty, or a point that the optimum is likely to be near.
-Frame choose_frame(const ConicProblem& problem, const Box& box, Point near, const Budget& budget);
+Frame choose_frame(const ConicProblem& problem, const Box& box, const Viewpoint& answer, const Budget& budget);
 
 }  // namespace conifer

@@ -216,8 +216,7 @@ double ScaledProblem::violation(Point x) const {
 }
 
 bool ScaledProblem::accepts(Point x) const {
-  return (!unmoved_ || stretch_ * violation(x) <= tolerance_) &&
-         violation_of_terms(given_, x, least_scales_) <= tolerance_;
+  return stretch_ * violation(x) <= tolerance_ && violation_of_terms(given_, x, least_scales_) <= tolerance_;
 }
 
 void ScaledProblem::restore(Progress& progress) const {

@@ -5,7 +5,6 @@
 
 #include "backend/core/power_of_two.hpp"
 #include "backend/core/tolerances.hpp"
-#include "backend/units/origin.hpp"
 #include "backend/units/sizes.hpp"
 #include "dcp/conic/activity.hpp"
 
@@ -181,10 +180,10 @@ class UnitChoice {
 
 }  // namespace
 
-Units units_of(const ConicProblem& problem, const Budget& budget, Point near) {
+Units units_of(const ConicProblem& problem, const Budget& budget, const Viewpoint& answer) {
   const Budget::Charge charge(budget, Piece::presolve);
   const Box box(problem);
-  const Frame frame = choose_frame(problem, box, near, budget);
+  const Frame frame = choose_frame(problem, box, answer, budget);
   const View view(problem, box, frame.origin, frame.is_fitted, frame.miss);
   const UnitChoice choice(view, frame.sizes);
   Units units;

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "backend/core/budget.hpp"
-#include "dcp/conic/problem.hpp"
+#include "backend/units/origin.hpp"
 
 namespace conifer {
 
@@ -29,7 +29,6 @@ struct Units {
   }
 };
 
-/// With a point `near` the optimum, the data are also looked at from there.
-Units units_of(const ConicProblem& problem, const Budget& budget, Point near = {});
+Units units_of(const ConicProblem& problem, const Budget& budget, const Viewpoint& answer = {});
 
 }  // namespace conifer

@@ -152,6 +152,15 @@ TEST(Units, TimestampsKeepTheirLastDigits) {
   EXPECT_TRUE(close(optimum(model + "minimize o: (t[1] - 1.7e9 - 4)^2 + (t[2] - 1.7e9 - 8)^2;"), 18));
 }
 
+TEST(Units, APointThatNeedsItsToleranceIsJudgedFromWhereItIs) {
+  // The first two constraints conflict by 5e-7 of x, which is as much as y can do to the third.
+  EXPECT_EQ(
+      solve("var x >= 0.0999998; var y >= -1e12; var w >= -10700, <= -5400; minimize o: 3e-15*y - 0.2*x + 1e-11*w;"
+            "s.t. a: 5e5*x <= 49999.875; s.t. b: 1.5e-5*y - 1.3e8*x - 0.008*w <= -27999900;")
+          .status,
+      "infeasible");
+}
+
 TEST(Units, AFarBoundIsIdleUntilItBinds) {
   for (const double far : {1e10, 1e15, 1e19}) {
     const std::string flows =
