@@ -49,7 +49,7 @@ class Budget {
 
   void spend(double work) const { work_ += work; }
   [[nodiscard]] double work() const { return work_; }
-  /// For an errand: the same deadline, its own accounts, and a limit on its work.
+  /// For a sub-search: the same deadline, its own accounts, and a limit on its work.
   [[nodiscard]] Budget allot(double work) const {
     Budget part(remaining(), interrupt_);
     part.work_limit_ = std::min(work, work_limit_ - work_);

@@ -78,9 +78,9 @@ bool Incumbent::offer(Point point, double tolerance) {
   std::vector<double> x = rounded_original(point);
   const double violation = max_violation(*original_, x);
   if (violation > tolerance) return false;
-  if (referee_) {
+  if (checker_) {
     const bool may_matter = settings_->pool > 0 || (original_->maximize ? -1 : 1) * original_->objective(x) < value_;
-    return !may_matter || referee_(point.first(transformed_->variable_count()), tolerance);
+    return !may_matter || checker_(point.first(transformed_->variable_count()), tolerance);
   }
   const std::optional<double> objective = hooks_->appraise ? hooks_->appraise(x) : original_->objective(x);
   if (!objective || !std::isfinite(*objective)) return false;
@@ -150,9 +150,9 @@ void Incumbent::restart(double excluded, double proven_before) {
   floor_ = std::max(floor_, proven_before);
 }
 
-void Incumbent::defer_to(Referee referee) {
+void Incumbent::defer_to(PointChecker checker) {
   static const Hooks silent;
-  referee_ = std::move(referee);
+  checker_ = std::move(checker);
   hooks_ = &silent;
 }
 

@@ -16,7 +16,7 @@ class Incumbent {
  public:
   using Restore = std::function<std::vector<double>(Point)>;
   /// Gives the last word on a point of the view that is feasible to a tolerance. If that is the best, it calls `adopt`.
-  using Referee = std::function<bool(Point, double tolerance)>;
+  using PointChecker = std::function<bool(Point, double tolerance)>;
 
   Incumbent(const ConicProblem& original, const Settings& settings, const Hooks& hooks);
 
@@ -27,7 +27,7 @@ class Incumbent {
   void restart(double excluded, double proven_before);
 
   /// In a parallel search the coordinator keeps the best point, and talks to the caller. This one then only follows it.
-  void defer_to(Referee referee);
+  void defer_to(PointChecker checker);
   void adopt(double value, std::vector<double> point);
 
   /// Rounds the integers, puts the idle members of sets to 0, and keeps the point if it is then feasible and better.
@@ -48,7 +48,7 @@ class Incumbent {
   [[nodiscard]] Point point() const { return viewed_; }
   /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
   [[nodiscard]] double cutoff() const { return cutoff_; }
-  /// A point above this is worse than the incumbent, so ruling it out costs the final bound nothing.
+  /// A point above this is worse than the incumbent, so verdict it out costs the final bound nothing.
   [[nodiscard]] double ceiling() const { return attainable(cutoff_) >= value_ ? cutoff_ : std::min(value_, demanded_); }
   [[nodiscard]] bool prunes(double bound) const { return bound >= cutoff_; }
   /// The least value that a point can have at or above a bound: more than the bound if the objective moves in steps.
@@ -73,7 +73,7 @@ class Incumbent {
   const ConicProblem* original_;
   const Settings* settings_;
   const Hooks* hooks_;
-  Referee referee_;
+  PointChecker checker_;
   const ConicProblem* transformed_;
   Restore restore_;
   double least_gap_;

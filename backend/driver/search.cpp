@@ -4,8 +4,8 @@
 #include <cmath>
 #include <deque>
 
+#include "backend/methods/checkpoint_schedule.hpp"
 #include "backend/methods/iterative.hpp"
-#include "backend/methods/keeper.hpp"
 #include "backend/methods/preparation.hpp"
 #include "backend/parallel/team.hpp"
 
@@ -17,8 +17,8 @@ constexpr int most_restarts = 4;
 constexpr std::size_t nodes_of_a_long_search = 20;
 
 /// A search on the side, with a limit on its work.
-Solution errand(const ConicProblem& problem, const Settings& settings, const Hooks& hooks, const Task& task,
-                double work, double cutoff = infinity) {
+Solution sub_search(const ConicProblem& problem, const Settings& settings, const Hooks& hooks, const Task& task,
+                    double work, double cutoff = infinity) {
   const Budget budget = task.budget.allot(work);
   Solution solution = search(problem, {settings, hooks, budget}, cutoff);
   task.budget.spend(budget.work());
@@ -38,8 +38,9 @@ std::vector<double> complete_start(const ConicProblem& problem, const Task& task
   if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
   Hooks hooks;
   hooks.appraise = task.hooks.appraise;
-  return errand(fixed, {.node_limit = nodes, .gap = task.settings.gap, .objective_size = task.settings.objective_size},
-                hooks, task, infinity)
+  return sub_search(fixed,
+                    {.node_limit = nodes, .gap = task.settings.gap, .objective_size = task.settings.objective_size},
+                    hooks, task, infinity)
       .x;
 }
 
@@ -50,7 +51,7 @@ std::vector<double> solve_component(const ConicProblem& part, const Task& task) 
                           .seed = task.settings.seed,
                           .pieces = task.settings.pieces,
                           .objective_size = task.settings.objective_size};
-  const Solution solution = errand(part, settings, {}, task, 1e6);
+  const Solution solution = sub_search(part, settings, {}, task, 1e6);
   const bool is_exact = solution.status == Status::optimal;
   return is_exact ? solution.x : std::vector<double>();
 }
@@ -64,7 +65,7 @@ std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff
       .pieces = task.settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
                                               Piece::symmetry, Piece::components, Piece::gomory}),
       .objective_size = task.settings.objective_size};
-  return errand(part, settings, {}, task, work, cutoff).x;
+  return sub_search(part, settings, {}, task, work, cutoff).x;
 }
 
 /// With the searches on the side that a tree may ask for. It refers to its arguments.
@@ -84,10 +85,10 @@ Tree::Setup tree_setup(const Preparation& prepared, const Incumbent& incumbent, 
 
 /// Searches on this thread for as long as that may be all it takes, and then with a team.
 Solution grow(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task) {
-  Keeper keeper(prepared, task);
+  CheckpointSchedule checkpoints(prepared, task);
   const auto save = [&](bool is_last) {
-    keeper.begin();
-    keeper.save(incumbent, tree.frontier(), tree.nodes(), tree.bound(), is_last);
+    checkpoints.begin();
+    checkpoints.save(incumbent, tree.frontier(), tree.nodes(), tree.bound(), is_last);
   };
   const bool has_team = team_size(task) > 1;
   double team_due = infinity;
@@ -97,13 +98,13 @@ Solution grow(Tree& tree, const Preparation& prepared, Incumbent& incumbent, con
     return task.budget.work() >= team_due && !tree.nears_restart();
   };
   std::optional<Status> stopped;
-  while (!(stopped = tree.advance([&] { return keeper.is_due() || wants_team(); })) && tree.has_work() &&
+  while (!(stopped = tree.advance([&] { return checkpoints.is_due() || wants_team(); })) && tree.has_work() &&
          !tree.wants_restart()) {
-    if (keeper.is_due()) save(false);
-    if (wants_team()) return search_as_team(tree, prepared, incumbent, task, keeper, tree_setup);
+    if (checkpoints.is_due()) save(false);
+    if (wants_team()) return search_as_team(tree, prepared, incumbent, task, checkpoints, tree_setup);
   }
   Solution solution = tree.conclude(stopped);
-  if (keeper.is_on() && is_limit(solution.status)) save(true);
+  if (checkpoints.is_on() && is_limit(solution.status)) save(true);
   return solution;
 }
 

@@ -2,7 +2,7 @@
 #include <array>
 #include <cmath>
 
-#include "backend/heuristics/scout.hpp"
+#include "backend/heuristics/heuristic_context.hpp"
 
 namespace conifer {
 namespace {
@@ -21,11 +21,11 @@ class Diving final : public Heuristic {
     }
   }
 
-  void run(Scout& scout) override {
-    rule_ = static_cast<Rule>(runs_++ % (scout.incumbent().point().empty() ? 3 : 4));
-    for (bool solved = scout.solve(); solved && scout.may_go_on(); solved = step(scout)) {
-      if (!scout.fractional().empty()) continue;
-      scout.finish(std::vector<double>(scout.point().begin(), scout.point().end()));
+  void run(HeuristicContext& context) override {
+    rule_ = static_cast<Rule>(runs_++ % (context.incumbent().point().empty() ? 3 : 4));
+    for (bool solved = context.solve(); solved && context.may_go_on(); solved = step(context)) {
+      if (!context.fractional().empty()) continue;
+      context.finish(std::vector<double>(context.point().begin(), context.point().end()));
       return;
     }
   }
@@ -34,11 +34,11 @@ class Diving final : public Heuristic {
   enum class Rule { heaviest, fewest_locks, nearest, guided };
 
   /// How to round a variable, and how reluctantly.
-  [[nodiscard]] std::pair<double, BoundChange> judge(const Scout& scout, Entry variable) const {
+  [[nodiscard]] std::pair<double, BoundChange> judge(const HeuristicContext& context, Entry variable) const {
     const auto [j, value] = variable;
     const double part = value - std::floor(value);
-    const bool up = rule_ == Rule::heaviest                                       ? true
-                    : rule_ == Rule::guided                                       ? scout.incumbent().point()[j] > value
+    const bool up = rule_ == Rule::heaviest ? true
+                    : rule_ == Rule::guided ? context.incumbent().point()[j] > value
                     : rule_ == Rule::fewest_locks && locks_[j][0] != locks_[j][1] ? locks_[j][1] < locks_[j][0]
                                                                                   : part >= 0.5;
     const double distance = up ? 1 - part : part;
@@ -46,18 +46,18 @@ class Diving final : public Heuristic {
             {j, !up, std::floor(value) + (up ? 1 : 0)}};
   }
 
-  bool step(Scout& scout) const {
+  bool step(HeuristicContext& context) const {
     std::vector<std::pair<double, BoundChange>> choices;
-    for (const Entry& variable : scout.fractional()) choices.push_back(judge(scout, variable));
+    for (const Entry& variable : context.fractional()) choices.push_back(judge(context, variable));
     std::ranges::stable_sort(choices, {}, &std::pair<double, BoundChange>::first);
-    const std::size_t mark = scout.domain().mark();
+    const std::size_t mark = context.domain().mark();
     const BoundChange first = choices[0].second;
-    if (scout.narrow(first)) {
-      for (std::size_t k = 1; k < choices.size() / 12; ++k) scout.narrow(choices[k].second);
-      if (scout.solve()) return true;
+    if (context.narrow(first)) {
+      for (std::size_t k = 1; k < choices.size() / 12; ++k) context.narrow(choices[k].second);
+      if (context.solve()) return true;
     }
-    scout.back_to(mark);
-    return scout.narrow({first.column, !first.is_upper, first.value + (first.is_upper ? 1 : -1)}) && scout.solve();
+    context.back_to(mark);
+    return context.narrow({first.column, !first.is_upper, first.value + (first.is_upper ? 1 : -1)}) && context.solve();
   }
 
   std::vector<std::array<int, 2>> locks_;  ///< The rows that rounding down, and up, can break.

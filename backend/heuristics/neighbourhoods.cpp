@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "backend/core/tolerances.hpp"
-#include "backend/heuristics/scout.hpp"
+#include "backend/heuristics/heuristic_context.hpp"
 
 namespace conifer {
 namespace {
@@ -11,20 +11,21 @@ namespace {
 /// A neighbourhood with fewer of the integers fixed is about as hard as the whole.
 constexpr double least_fixed_share = 0.4;
 
-void search_if_small(Scout& scout) {
-  const auto fixed = std::ranges::count_if(scout.integers(), [&](int j) { return scout.domain().is_fixed(j); });
-  if (static_cast<double>(fixed) >= least_fixed_share * static_cast<double>(scout.integers().size())) scout.search();
+void search_if_small(HeuristicContext& context) {
+  const auto fixed = std::ranges::count_if(context.integers(), [&](int j) { return context.domain().is_fixed(j); });
+  if (static_cast<double>(fixed) >= least_fixed_share * static_cast<double>(context.integers().size()))
+    context.search();
 }
 
 /// All roundings of the relaxation's point (Berthold, "RENS: the optimal rounding").
 class Rens final : public Heuristic {
  public:
-  void run(Scout& scout) override {
-    for (const int j : scout.integers()) {
-      scout.narrow({j, false, std::floor(scout.guide()[j] + tolerance::integrality)});
-      scout.narrow({j, true, std::ceil(scout.guide()[j] - tolerance::integrality)});
+  void run(HeuristicContext& context) override {
+    for (const int j : context.integers()) {
+      context.narrow({j, false, std::floor(context.guide()[j] + tolerance::integrality)});
+      context.narrow({j, true, std::ceil(context.guide()[j] - tolerance::integrality)});
     }
-    search_if_small(scout);
+    search_if_small(context);
   }
 };
 
@@ -35,12 +36,12 @@ class Rins final : public Heuristic {
   [[nodiscard]] bool applies(const Incumbent& incumbent) const override { return !incumbent.point().empty(); }
   [[nodiscard]] bool is_global() const override { return true; }
 
-  void run(Scout& scout) override {
-    for (const int j : scout.integers()) {
-      if (const double value = scout.incumbent().point()[j]; std::abs(value - scout.guide()[j]) < 0.01)
-        scout.fix(j, value);
+  void run(HeuristicContext& context) override {
+    for (const int j : context.integers()) {
+      if (const double value = context.incumbent().point()[j]; std::abs(value - context.guide()[j]) < 0.01)
+        context.fix(j, value);
     }
-    search_if_small(scout);
+    search_if_small(context);
   }
 };
 

@@ -10,7 +10,7 @@ constexpr double least_work = 1000;
 
 }  // namespace
 
-Schedule::Schedule(const Scout::Means& means, Domain& global, const Settings& settings)
+Schedule::Schedule(const HeuristicContext::Means& means, Domain& global, const Settings& settings)
     : means_(means), global_(global), random_(settings.seed) {
   slots_.push_back({Piece::rounding, make_rounding(), 0.005, true});
   slots_.push_back({Piece::diving, make_diving(means.problem), 0.02, true});
@@ -39,11 +39,11 @@ bool Schedule::run(Domain& domain, bool at_root) {
     }
     const double before = means_.incumbent.value();
     const Budget::Charge charge(means_.budget, slot.piece);
-    Scout scout(means_, slot.heuristic->is_global() ? global_ : domain, guide,
-                2 * least_work + search_work() * (at_root ? slot.tries_root ? 0.5 : 0.2 : 0.1), random_);
-    slot.heuristic->run(scout);
-    scout.start_over();
-    slot.last = scout.work();
+    HeuristicContext context(means_, slot.heuristic->is_global() ? global_ : domain, guide,
+                             2 * least_work + search_work() * (at_root ? slot.tries_root ? 0.5 : 0.2 : 0.1), random_);
+    slot.heuristic->run(context);
+    context.start_over();
+    slot.last = context.work();
     slot.spent += slot.last;
     spent_ += slot.last;
     ++slot.runs;

@@ -3,7 +3,7 @@
 #include <memory>
 #include <vector>
 
-#include "backend/heuristics/scout.hpp"
+#include "backend/heuristics/heuristic_context.hpp"
 
 namespace conifer {
 
@@ -12,7 +12,7 @@ namespace conifer {
 class Schedule {
  public:
   /// `global` holds all points that are wanted.
-  Schedule(const Scout::Means& means, Domain& global, const Settings& settings);
+  Schedule(const HeuristicContext::Means& means, Domain& global, const Settings& settings);
 
   /// Runs those that are due at a node whose relaxation has just been solved. Returns whether any ran: then the
   /// relaxation must be solved again.
@@ -34,7 +34,7 @@ class Schedule {
   [[nodiscard]] double search_work() const { return means_.budget.work() - spent_; }
   [[nodiscard]] double credit(const Slot& slot) const;
 
-  Scout::Means means_;
+  HeuristicContext::Means means_;
   Domain& global_;
   std::mt19937_64 random_;
   std::vector<Slot> slots_;

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "backend/heuristics/scout.hpp"
+#include "backend/heuristics/heuristic_context.hpp"
 
 namespace conifer {
 namespace {
@@ -14,28 +14,28 @@ class Swapping final : public Heuristic {
   }
   [[nodiscard]] bool is_global() const override { return true; }
 
-  void run(Scout& scout) override {
-    while (scout.may_go_on() && applies(scout.incumbent())) {
+  void run(HeuristicContext& context) override {
+    while (context.may_go_on() && applies(context.incumbent())) {
       std::vector<int> on;
-      for (const int j : scout.integers()) {
-        if (scout.incumbent().point()[j] == 1 && scout.problem().is_binary(j)) on.push_back(j);
+      for (const int j : context.integers()) {
+        if (context.incumbent().point()[j] == 1 && context.problem().is_binary(j)) on.push_back(j);
       }
       if (failures_ >= on.size()) {
-        exhausted_at_ = scout.incumbent().value();
+        exhausted_at_ = context.incumbent().value();
         failures_ = 0;
       } else {
-        failures_ = swap_out(scout, on, on[turn_++ % on.size()]) ? 0 : failures_ + 1;
+        failures_ = swap_out(context, on, on[turn_++ % on.size()]) ? 0 : failures_ + 1;
       }
     }
   }
 
  private:
-  static bool swap_out(Scout& scout, const std::vector<int>& on, int leaving) {
-    scout.start_over();
-    if (!scout.fix(leaving, 0)) return false;
-    for (const int j : on) scout.fix(j, 1);
-    return scout.solve() &&
-           round_by_weight(scout, std::vector<double>(scout.point().begin(), scout.point().end()), 1e-3);
+  static bool swap_out(HeuristicContext& context, const std::vector<int>& on, int leaving) {
+    context.start_over();
+    if (!context.fix(leaving, 0)) return false;
+    for (const int j : on) context.fix(j, 1);
+    return context.solve() &&
+           round_by_weight(context, std::vector<double>(context.point().begin(), context.point().end()), 1e-3);
   }
 
   double exhausted_at_ = infinity;  ///< The value of an incumbent that no swap improves.

@@ -13,18 +13,19 @@ namespace {
 
 constexpr std::int64_t unlimited_nodes = std::numeric_limits<std::int64_t>::max();
 constexpr std::int64_t largest_grant = 500;
-constexpr int reports_per_bulletin = 2;
+constexpr int reports_per_sharing = 2;
 
 }  // namespace
 
-Coordinator::Coordinator(Transport& workers, const Tree& tree, Incumbent incumbent, const Task& task, Keeper& keeper)
+Coordinator::Coordinator(Transport& workers, const Tree& tree, Incumbent incumbent, const Task& task,
+                         CheckpointSchedule& checkpoints)
     : workers_(workers),
       incumbent_(std::move(incumbent)),
-      keeper_(keeper),
+      checkpoints_(checkpoints),
       clock_(task.budget.allot(infinity)),
       started_(task.budget.elapsed()),
       scheduler_(workers.peers()),
-      newsroom_(tree.knowledge().pseudocosts),
+      knowledge_pool_(tree.knowledge().pseudocosts),
       records_(workers.peers()),
       has_node_limit_(task.settings.node_limit < unlimited_nodes),
       spare_nodes_(task.settings.node_limit - tree.nodes()),
@@ -34,18 +35,18 @@ Coordinator::Coordinator(Transport& workers, const Tree& tree, Incumbent incumbe
   records_[0] = {.nodes = tree.nodes(), .granted = tree.nodes()};
 }
 
-void Coordinator::run(const std::string& briefing) {
-  for (int briefed = 1; !std::ranges::all_of(records_, &Record::has_left);) {
+void Coordinator::run(const std::string& description) {
+  for (int informed = 1; !std::ranges::all_of(records_, &Record::has_left);) {
     try {
-      for (; briefed < workers_.peers(); ++briefed) {
-        workers_.send(briefed, briefing);
-        workers_.send(briefed, pack(Post{briefed, workers_.peers()}));
+      for (; informed < workers_.peers(); ++informed) {
+        workers_.send(informed, description);
+        workers_.send(informed, pack(WorkerNumber{informed, workers_.peers()}));
       }
       step();
     } catch (...) {
       if (!failure_) failure_ = std::current_exception();
       stop(std::nullopt);
-      for (; briefed < workers_.peers(); ++briefed) records_[briefed].has_left = true;
+      for (; informed < workers_.peers(); ++informed) records_[informed].has_left = true;
     }
   }
 }
@@ -74,27 +75,27 @@ void Coordinator::hear(int worker, Report& report) {
   if (report.is_short_of_memory && !std::exchange(is_short_of_memory_, true))
     incumbent_.hooks().say(std::string(Tree::memory_notice));
   if (report.stopped) stop(report.stopped);
-  if (report.kind == Report::Kind::routine) newsroom_.add(worker, std::move(report.frontier.knowledge));
+  if (report.kind == Report::Kind::routine) knowledge_pool_.add(worker, std::move(report.frontier.knowledge));
   if (report.kind == Report::Kind::gift) scheduler_.accept(worker, std::move(report.frontier.open));
-  if (report.kind == (is_stopping_ ? Report::Kind::last : Report::Kind::census)) {
-    record.owes_census = false;
-    add_to_census(std::move(report.frontier));
+  if (report.kind == (is_stopping_ ? Report::Kind::last : Report::Kind::snapshot)) {
+    record.owes_snapshot = false;
+    add_to_snapshot(std::move(report.frontier));
   }
   if (!is_stopping_) grant_nodes(worker);
 }
 
 void Coordinator::hear(int worker, const Candidate& candidate) {
   const double before = incumbent_.value();
-  Ruling ruling;
+  CandidateVerdict verdict;
   try {
-    ruling.is_feasible = !failure_ && incumbent_.offer(candidate.point, candidate.tolerance);
+    verdict.is_feasible = !failure_ && incumbent_.offer(candidate.point, candidate.tolerance);
   } catch (...) {
-    workers_.send(worker, pack(ruling));
+    workers_.send(worker, pack(verdict));
     throw;
   }
   const bool improved = incumbent_.value() < before;
   if (improved) broadcast(Improvement{incumbent_.value(), {incumbent_.point().begin(), incumbent_.point().end()}});
-  workers_.send(worker, pack(ruling));
+  workers_.send(worker, pack(verdict));
   if (improved) report_progress(true);
 }
 
@@ -110,7 +111,7 @@ void Coordinator::grant_nodes(int worker) {
   if (spare_nodes_ <= 0 || record.granted - record.nodes >= share) return;
   record.granted = has_node_limit_ ? record.granted + share : unlimited_nodes;
   if (has_node_limit_) spare_nodes_ -= share;
-  workers_.send(worker, pack(Grant{record.granted}));
+  workers_.send(worker, pack(NodeAllowance{record.granted}));
 }
 
 bool Coordinator::is_out_of_nodes() const {
@@ -123,50 +124,50 @@ bool Coordinator::is_out_of_nodes() const {
 void Coordinator::direct() {
   if (scheduler_.open_count() == 0 || incumbent_.status_at(bound())) return stop(std::nullopt);
   if (const std::optional<Status> reason = clock_.exhausted()) return stop(reason);
-  if (!census_ && keeper_.is_due()) begin_census();
-  if (census_ && std::ranges::none_of(records_, &Record::owes_census)) save(false);
-  if (census_) return;
+  if (!snapshot_ && checkpoints_.is_due()) begin_snapshot();
+  if (snapshot_ && std::ranges::none_of(records_, &Record::owes_snapshot)) save(false);
+  if (snapshot_) return;
   // A worker that is depth-first would not turn to better nodes, so then only the idle get any.
   scheduler_.plan(is_short_of_memory_ ? infinity : incumbent_.cutoff(),
-                  {[&](int worker, std::int64_t count) { workers_.send(worker, pack(Plea{count})); },
+                  {[&](int worker, std::int64_t count) { workers_.send(worker, pack(NodeRequest{count})); },
                    [&](int worker, std::vector<Node> batch) { workers_.send(worker, pack(Batch{std::move(batch)})); }});
   if (is_out_of_nodes()) return stop(Status::node_limit);
-  if (clock_.elapsed() < next_bulletin_) return;
-  next_bulletin_ = clock_.elapsed() + reports_per_bulletin * report_period(workers_.peers());
-  if (std::optional<Bulletin> bulletin = newsroom_.publish()) broadcast(std::move(*bulletin));
+  if (clock_.elapsed() < next_sharing_) return;
+  next_sharing_ = clock_.elapsed() + reports_per_sharing * report_period(workers_.peers());
+  if (std::optional<SharedKnowledge> shared = knowledge_pool_.publish()) broadcast(std::move(*shared));
 }
 
 void Coordinator::stop(std::optional<Status> reason) {
   // A worker that has met a ray has dropped its node, so this reason outranks any other.
   if (!is_stopping_ || reason == Status::unbounded) stopped_ = reason;
   if (std::exchange(is_stopping_, true)) return;
-  census_.emplace();
-  broadcast(Stop{.wants_nodes = keeper_.is_on() && reason && !failure_});
+  snapshot_.emplace();
+  broadcast(Stop{.wants_nodes = checkpoints_.is_on() && reason && !failure_});
 }
 
-void Coordinator::begin_census() {
-  keeper_.begin();
-  census_.emplace();
+void Coordinator::begin_snapshot() {
+  checkpoints_.begin();
+  snapshot_.emplace();
   for (int k = 0; k < workers_.peers(); ++k) {
-    records_[k].owes_census = scheduler_.is_ready(k);
-    if (records_[k].owes_census) workers_.send(k, pack(Census{}));
+    records_[k].owes_snapshot = scheduler_.is_ready(k);
+    if (records_[k].owes_snapshot) workers_.send(k, pack(SnapshotRequest{}));
   }
 }
 
 /// The workers' cuts are much alike, so one worker's are enough.
-void Coordinator::add_to_census(Frontier part) {
-  std::ranges::move(part.open, std::back_inserter(census_->open));
-  Knowledge& all = census_->knowledge;
+void Coordinator::add_to_snapshot(Frontier part) {
+  std::ranges::move(part.open, std::back_inserter(snapshot_->open));
+  Knowledge& all = snapshot_->knowledge;
   if (part.knowledge.bounds.size() > all.bounds.size()) all.bounds = std::move(part.knowledge.bounds);
   if (part.knowledge.cuts.size() > all.cuts.size()) all.cuts = std::move(part.knowledge.cuts);
 }
 
 void Coordinator::save(bool is_last) {
-  Frontier frontier = *std::exchange(census_, std::nullopt);
+  Frontier frontier = *std::exchange(snapshot_, std::nullopt);
   scheduler_.pool().copy_to(frontier.open);
   frontier.closed_bound = closed_bound_;
-  frontier.knowledge.pseudocosts = newsroom_.pseudocosts();
-  keeper_.save(incumbent_, std::move(frontier), nodes(), bound(), is_last);
+  frontier.knowledge.pseudocosts = knowledge_pool_.pseudocosts();
+  checkpoints_.save(incumbent_, std::move(frontier), nodes(), bound(), is_last);
 }
 
 std::int64_t Coordinator::nodes() const {
@@ -197,7 +198,7 @@ Solution Coordinator::conclude(const Budget& budget) {
   Solution solution = incumbent_.conclusion(stopped_, bound());
   solution.nodes = nodes();
   solution.open_nodes = scheduler_.open_count();
-  if (keeper_.is_on() && is_limit(solution.status)) save(true);
+  if (checkpoints_.is_on() && is_limit(solution.status)) save(true);
   return solution;
 }
 

@@ -2,8 +2,8 @@
 
 #include <exception>
 
-#include "backend/methods/keeper.hpp"
-#include "backend/parallel/newsroom.hpp"
+#include "backend/methods/checkpoint_schedule.hpp"
+#include "backend/parallel/knowledge_pool.hpp"
 #include "backend/parallel/transport.hpp"
 #include "backend/search/tree.hpp"
 
@@ -14,10 +14,11 @@ namespace conifer {
 class Coordinator {
  public:
   /// Worker 0 has the tree so far. Only the constructor reads that and the task's budget.
-  Coordinator(Transport& workers, const Tree& tree, Incumbent incumbent, const Task& task, Keeper& keeper);
+  Coordinator(Transport& workers, const Tree& tree, Incumbent incumbent, const Task& task,
+              CheckpointSchedule& checkpoints);
 
   /// Briefs the other workers. Returns once each has sent its last letter, whatever fails.
-  void run(const std::string& briefing);
+  void run(const std::string& description);
 
   /// Throws the first failure, if there was one. Otherwise adds the workers' accounts to the budget, and at a limit
   /// saves the tree.
@@ -28,7 +29,7 @@ class Coordinator {
   struct Record {
     std::int64_t nodes = 0;
     std::int64_t granted = 0;
-    bool owes_census = false;
+    bool owes_snapshot = false;
     bool has_left = false;
     double work = 0;
     std::vector<double> ledger = {};
@@ -41,8 +42,8 @@ class Coordinator {
   void grant_nodes(int worker);
   void direct();
   void stop(std::optional<Status> reason);
-  void begin_census();
-  void add_to_census(Frontier part);
+  void begin_snapshot();
+  void add_to_snapshot(Frontier part);
   void save(bool is_last);
   void report_progress(bool improved);
   void broadcast(const Order& order);
@@ -53,19 +54,19 @@ class Coordinator {
 
   Transport& workers_;
   Incumbent incumbent_;
-  Keeper& keeper_;
+  CheckpointSchedule& checkpoints_;
   const Budget clock_;
   const double started_;  ///< On the clock of the solve.
   Scheduler scheduler_;
-  Newsroom newsroom_;
+  KnowledgePool knowledge_pool_;
   std::vector<Record> records_;
   const bool has_node_limit_;
   std::int64_t spare_nodes_;  ///< Of the limit, those not yet granted.
   double closed_bound_;
-  double next_bulletin_ = 0;
+  double next_sharing_ = 0;
   bool is_short_of_memory_;
   /// While one is taken, no nodes move. So each open node is either in a worker's copy or in the pool.
-  std::optional<Frontier> census_;
+  std::optional<Frontier> snapshot_;
   bool is_stopping_ = false;
   std::optional<Status> stopped_;
   std::exception_ptr failure_;

@@ -26,17 +26,17 @@ std::optional<Letter> Mailbox::take(double patience) {
 }
 
 void ThreadTransport::send(int to, std::string bytes) {
-  if (to >= seats()) return ranks_->send(to - seats(), std::move(bytes));
+  if (to >= channels()) return ranks_->send(to - channels(), std::move(bytes));
   const bool stops = is_order<Stop>(bytes);
-  seats_[to].inbox.put({0, std::move(bytes)});
-  if (stops) seats_[to].interrupt = true;
+  channels_[to].inbox.put({0, std::move(bytes)});
+  if (stops) channels_[to].interrupt = true;
 }
 
 std::optional<Letter> ThreadTransport::receive(double patience) {
   if (ranks_ == nullptr || inbox_.has_mail()) return inbox_.take(patience);
   std::optional<Letter> letter = ranks_->receive(0);
   if (!letter) return inbox_.take(std::min(patience, polling_pause));
-  letter->from += seats();
+  letter->from += channels();
   return letter;
 }
 

@@ -24,8 +24,8 @@ class Mailbox {
 };
 
 /// A worker's end of the transport between threads.
-struct Seat {
-  Seat(int own_number, Mailbox& coordinator) : number(own_number), outbox(coordinator) {}
+struct WorkerChannel {
+  WorkerChannel(int own_number, Mailbox& coordinator) : number(own_number), outbox(coordinator) {}
 
   const int number;
   Mailbox& outbox;
@@ -38,19 +38,19 @@ class ThreadTransport final : public Transport {
  public:
   explicit ThreadTransport(Transport* ranks = nullptr) : ranks_(ranks) {}
 
-  /// Seats can be added and removed only before the first letter.
-  Seat& add_seat() { return seats_.emplace_back(static_cast<int>(seats_.size()), inbox_); }
-  void remove_last_seat() { seats_.pop_back(); }
+  /// Channels can be added and removed only before the first letter.
+  WorkerChannel& add_channel() { return channels_.emplace_back(static_cast<int>(channels_.size()), inbox_); }
+  void remove_last_channel() { channels_.pop_back(); }
 
-  [[nodiscard]] int peers() const override { return seats() + (ranks_ != nullptr ? ranks_->peers() : 0); }
+  [[nodiscard]] int peers() const override { return channels() + (ranks_ != nullptr ? ranks_->peers() : 0); }
   void send(int to, std::string bytes) override;
   std::optional<Letter> receive(double patience) override;
 
  private:
-  [[nodiscard]] int seats() const { return static_cast<int>(seats_.size()); }
+  [[nodiscard]] int channels() const { return static_cast<int>(channels_.size()); }
 
   Mailbox inbox_;
-  std::deque<Seat> seats_;
+  std::deque<WorkerChannel> channels_;
   Transport* ranks_;
 };
 

@@ -16,16 +16,16 @@ auto fields(Like<Settings> auto& it) {
   return std::tie(it.time_limit, it.gap, it.absolute_gap, it.seed, it.method, it.lift, it.strengthen, it.pool,
                   it.memory_limit, it.pieces, it.objective_size);
 }
-auto fields(Like<Briefing> auto& it) {
+auto fields(Like<SearchDescription> auto& it) {
   return std::tie(it.original, it.restatement, it.settings, it.knowledge, it.value, it.best, it.known_solution);
 }
-auto fields(Like<Post> auto& it) { return std::tie(it.number, it.workers); }
+auto fields(Like<WorkerNumber> auto& it) { return std::tie(it.number, it.workers); }
 auto fields(Like<Batch> auto& it) { return std::tie(it.nodes); }
-auto fields(Like<Plea> auto& it) { return std::tie(it.count); }
-auto fields(Like<Grant> auto& it) { return std::tie(it.nodes); }
+auto fields(Like<NodeRequest> auto& it) { return std::tie(it.count); }
+auto fields(Like<NodeAllowance> auto& it) { return std::tie(it.nodes); }
 auto fields(Like<Improvement> auto& it) { return std::tie(it.value, it.point); }
-auto fields(Like<Ruling> auto& it) { return std::tie(it.is_feasible); }
-auto fields(Like<Bulletin> auto& it) { return std::tie(it.knowledge, it.cut_finders); }
+auto fields(Like<CandidateVerdict> auto& it) { return std::tie(it.is_feasible); }
+auto fields(Like<SharedKnowledge> auto& it) { return std::tie(it.knowledge, it.cut_finders); }
 auto fields(Like<Stop> auto& it) { return std::tie(it.wants_nodes); }
 auto fields(Like<Standing> auto& it) { return std::tie(it.open, it.bound, it.batches); }
 auto fields(Like<Report> auto& it) {

@@ -13,7 +13,7 @@
 namespace conifer {
 
 /// All that a worker needs to search the same tree. Points are in the restated variables, and may be empty.
-struct Briefing {
+struct SearchDescription {
   ConicProblem original;
   Restatement restatement;
   Settings settings;  ///< With the time that is left.
@@ -23,8 +23,8 @@ struct Briefing {
   std::vector<double> known_solution;
 };
 
-/// Follows the briefing, which is the same for all.
-struct Post {
+/// Follows the description, which is the same for all.
+struct WorkerNumber {
   int number = 0;
   int workers = 0;
 };
@@ -35,12 +35,12 @@ struct Batch {
 };
 
 /// Asks for some of the worker's best nodes.
-struct Plea {
+struct NodeRequest {
   std::int64_t count = 0;
 };
 
 /// Lets the worker's count of nodes rise to this.
-struct Grant {
+struct NodeAllowance {
   std::int64_t nodes = 0;
 };
 
@@ -50,32 +50,33 @@ struct Improvement {
 };
 
 /// The answer to a `Candidate`. Any `Improvement` that it made has come before.
-struct Ruling {
+struct CandidateVerdict {
   bool is_feasible = false;
 };
 
 /// What the workers have learnt. The pseudocosts are totals.
-struct Bulletin {
+struct SharedKnowledge {
   Knowledge knowledge;
   std::vector<int> cut_finders;
 };
 
 /// Asks for a copy of the worker's nodes, for a checkpoint.
-struct Census {};
+struct SnapshotRequest {};
 
 struct Stop {
   bool wants_nodes = false;
 };
 
-using Order = std::variant<Briefing, Post, Batch, Plea, Grant, Improvement, Ruling, Bulletin, Census, Stop>;
+using Order = std::variant<SearchDescription, WorkerNumber, Batch, NodeRequest, NodeAllowance, Improvement,
+                           CandidateVerdict, SharedKnowledge, SnapshotRequest, Stop>;
 
 /// Where a worker stands. Its first one says that it is ready for nodes.
 struct Report {
   enum class Kind {
-    routine,  ///< With what it has learnt since the last.
-    gift,     ///< With the nodes that it gives up.
-    census,   ///< With a copy of its nodes, and all that it knows.
-    last,     ///< Likewise, if `Stop` wanted that.
+    routine,   ///< With what it has learnt since the last.
+    gift,      ///< With the nodes that it gives up.
+    snapshot,  ///< With a copy of its nodes, and all that it knows.
+    last,      ///< Likewise, if `Stop` wanted that.
   };
 
   Kind kind = Kind::routine;
@@ -88,7 +89,7 @@ struct Report {
   std::vector<double> ledger;  ///< Only in the last.
 };
 
-/// A point that the worker found feasible. It waits for the `Ruling`.
+/// A point that the worker found feasible. It waits for the `CandidateVerdict`.
 struct Candidate {
   std::vector<double> point;
   double tolerance = 0;

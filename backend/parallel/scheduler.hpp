@@ -31,7 +31,7 @@ class Scheduler {
 
   /// A worker gets nothing until it has been heard.
   void hear(int worker, const Standing& standing);
-  /// The answer to a plea, which may be empty.
+  /// The answer to a request, which may be empty.
   void accept(int worker, std::vector<Node> nodes);
   void plan(double cutoff, const Courier& courier);
 

@@ -12,18 +12,19 @@ namespace conifer {
 namespace {
 
 /// The coordinator waits for a last letter from each worker, so one that fails sends one too.
-void man_seat(Seat& seat, const std::function<void(Seat&)>& work) {
+void run_and_report_failure(WorkerChannel& channel, const std::function<void(WorkerChannel&)>& work) {
   try {
-    work(seat);
+    work(channel);
   } catch (const std::exception& failure) {
-    seat.outbox.put({seat.number, pack(Failure{failure.what()})});
+    channel.outbox.put({channel.number, pack(Failure{failure.what()})});
     throw;
   }
 }
 
-std::future<void> start_worker(Seat& seat, TreeSetupMaker tree_setup) {
-  return std::async(std::launch::async,
-                    [&seat, tree_setup] { man_seat(seat, [&](Seat& own) { work_from_briefing(own, tree_setup); }); });
+std::future<void> start_worker(WorkerChannel& channel, TreeSetupMaker tree_setup) {
+  return std::async(std::launch::async, [&channel, tree_setup] {
+    run_and_report_failure(channel, [&](WorkerChannel& own) { work_from_description(own, tree_setup); });
+  });
 }
 
 /// Makes do with fewer if the system has no more threads.
@@ -32,21 +33,21 @@ std::vector<std::future<void>> start_workers(ThreadTransport& transport, std::in
   std::vector<std::future<void>> threads;
   threads.reserve(count);
   try {
-    while (std::ssize(threads) < count) threads.push_back(start_worker(transport.add_seat(), tree_setup));
+    while (std::ssize(threads) < count) threads.push_back(start_worker(transport.add_channel(), tree_setup));
   } catch (const std::system_error&) {
-    transport.remove_last_seat();
+    transport.remove_last_channel();
   }
   return threads;
 }
 
-std::string briefing_for(Tree& tree, const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
+std::string describe_search(Tree& tree, const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
   const auto copy = [](Point x) { return std::vector(x.begin(), x.end()); };
   Settings settings = task.settings;
   settings.time_limit = task.budget.remaining();
-  // The briefing tells all that the tree knows, so none of that is news any more.
+  // The description tells all that the tree knows, so none of that is news any more.
   tree.take_news();
-  return pack(Briefing{incumbent.original(), prepared.restate(), settings, tree.knowledge(), incumbent.value(),
-                       copy(incumbent.point()), copy(prepared.known().point())});
+  return pack(SearchDescription{incumbent.original(), prepared.restate(), settings, tree.knowledge(), incumbent.value(),
+                                copy(incumbent.point()), copy(prepared.known().point())});
 }
 
 }  // namespace
@@ -55,28 +56,28 @@ int team_size(const Task& task) {
   return task.hooks.ranks != nullptr ? 1 + task.hooks.ranks->peers() : static_cast<int>(task.settings.threads);
 }
 
-Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task, Keeper& keeper,
-                        TreeSetupMaker tree_setup) {
-  const std::string briefing = briefing_for(tree, prepared, incumbent, task);
+Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task,
+                        CheckpointSchedule& checkpoints, TreeSetupMaker tree_setup) {
+  const std::string description = describe_search(tree, prepared, incumbent, task);
   ThreadTransport transport(task.hooks.ranks);
-  Seat& own_seat = transport.add_seat();
+  WorkerChannel& own_channel = transport.add_channel();
   std::optional<Coordinator> coordinator;
   // Its thread comes first, since there can be no team without it. It ends at once if the promise is broken.
   std::future<void> directing;
   std::promise<void> team_is_complete;
   directing = std::async(std::launch::async, [&, complete = team_is_complete.get_future()]() mutable {
     complete.get();
-    coordinator->run(briefing);
+    coordinator->run(description);
   });
   task.hooks.say(
       fmt::format("Searching on {} {}.", team_size(task), task.hooks.ranks != nullptr ? "ranks" : "threads"));
   std::vector<std::future<void>> threads =
       start_workers(transport, task.hooks.ranks != nullptr ? 0 : task.settings.threads - 1, tree_setup);
-  coordinator.emplace(transport, tree, incumbent, task, keeper);
+  coordinator.emplace(transport, tree, incumbent, task, checkpoints);
   team_is_complete.set_value();
   std::packaged_task<void()> own_part([&] {
-    man_seat(own_seat, [&](Seat& seat) {
-      Worker(seat, incumbent, task.budget, {0, transport.peers()}).run(tree, true);
+    run_and_report_failure(own_channel, [&](WorkerChannel& channel) {
+      Worker(channel, incumbent, task.budget, {0, transport.peers()}).run(tree, true);
     });
   });
   own_part();
@@ -102,9 +103,9 @@ void serve_as_worker(Transport& coordinator, TreeSetupMaker tree_setup) {
     patience = order ? 0 : polling_pause;
     if (!order) continue;
     if (order->bytes.empty()) return;
-    if (is_order<Briefing>(order->bytes)) {
+    if (is_order<SearchDescription>(order->bytes)) {
       worker = {};
-      worker = start_worker(local.emplace().add_seat(), tree_setup);
+      worker = start_worker(local.emplace().add_channel(), tree_setup);
     }
     if (worker.valid()) local->send(0, std::move(order->bytes));
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/methods/keeper.hpp"
+#include "backend/methods/checkpoint_schedule.hpp"
 #include "backend/parallel/transport.hpp"
 #include "backend/parallel/worker.hpp"
 
@@ -10,8 +10,8 @@ namespace conifer {
 int team_size(const Task& task);
 
 /// Finishes a tree that has been split, with that many workers. The tree stays on this thread, as one of them.
-Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task, Keeper& keeper,
-                        TreeSetupMaker tree_setup);
+Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incumbent, const Task& task,
+                        CheckpointSchedule& checkpoints, TreeSetupMaker tree_setup);
 
 /// Works on each search that a coordinator in another process begins, until an empty letter comes.
 void serve_as_worker(Transport& coordinator, TreeSetupMaker tree_setup);

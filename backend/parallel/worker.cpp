@@ -21,18 +21,18 @@ void drop_starts(std::vector<Node>& nodes) {
 
 double report_period(std::int64_t workers) { return std::max(0.01, 2e-4 * static_cast<double>(workers)); }
 
-Worker::Worker(Seat& seat, Incumbent& incumbent, const Budget& budget, const Post& post)
-    : seat_(seat), incumbent_(incumbent), budget_(budget), post_(post) {
+Worker::Worker(WorkerChannel& channel, Incumbent& incumbent, const Budget& budget, const WorkerNumber& rank)
+    : channel_(channel), incumbent_(incumbent), budget_(budget), rank_(rank) {
   incumbent.defer_to([this](Point point, double tolerance) { return submit(point, tolerance); });
 }
 
 void Worker::run(Tree& tree, bool trades_starts) {
   tree_ = &tree;
   trades_starts_ = trades_starts;
-  const auto pause = [&] { return seat_.inbox.has_mail() || !deferred_.empty() || has_news(); };
+  const auto pause = [&] { return channel_.inbox.has_mail() || !deferred_.empty() || has_news(); };
   while (!is_finished_) {
     if (has_news()) report(Report::Kind::routine, {.knowledge = tree.take_news()});
-    if (can_work() && deferred_.empty() && !seat_.inbox.has_mail()) {
+    if (can_work() && deferred_.empty() && !channel_.inbox.has_mail()) {
       stopped_ = tree.advance(pause);
       if (stopped_) report(Report::Kind::routine, {});
     } else {
@@ -54,25 +54,26 @@ bool Worker::has_news() const {
 void Worker::report(Report::Kind kind, Frontier frontier) {
   reported_ = {tree_->open_count(), tree_->open_bound(), batches_};
   reported_nodes_ = tree_->nodes();
-  next_report_ = budget_.elapsed() + report_period(post_.workers);
+  next_report_ = budget_.elapsed() + report_period(rank_.workers);
   frontier.closed_bound = tree_->closed_bound();
-  seat_.outbox.put({seat_.number, pack(Report{kind, reported_, reported_nodes_, tree_->is_short_of_memory(), stopped_,
-                                              std::move(frontier), budget_.work(),
-                                              kind == Report::Kind::last ? budget_.ledger() : std::vector<double>()})});
+  channel_.outbox.put(
+      {channel_.number,
+       pack(Report{kind, reported_, reported_nodes_, tree_->is_short_of_memory(), stopped_, std::move(frontier),
+                   budget_.work(), kind == Report::Kind::last ? budget_.ledger() : std::vector<double>()})});
 }
 
 Order Worker::await_order() {
-  if (deferred_.empty()) return unpack_order(await_letter(seat_.inbox).bytes);
+  if (deferred_.empty()) return unpack_order(await_letter(channel_.inbox).bytes);
   Order order = std::move(deferred_.front());
   deferred_.pop_front();
   return order;
 }
 
 bool Worker::submit(Point point, double tolerance) {
-  seat_.outbox.put({seat_.number, pack(Candidate{{point.begin(), point.end()}, tolerance})});
+  channel_.outbox.put({channel_.number, pack(Candidate{{point.begin(), point.end()}, tolerance})});
   for (;;) {
-    Order order = unpack_order(await_letter(seat_.inbox).bytes);
-    if (const auto* ruling = std::get_if<Ruling>(&order)) return ruling->is_feasible;
+    Order order = unpack_order(await_letter(channel_.inbox).bytes);
+    if (const auto* verdict = std::get_if<CandidateVerdict>(&order)) return verdict->is_feasible;
     if (auto* improvement = std::get_if<Improvement>(&order)) {
       obey(*improvement);
     } else {
@@ -87,19 +88,19 @@ void Worker::obey(Batch& batch) {
   ++batches_;
 }
 
-void Worker::obey(const Plea& plea) {
-  std::vector<Node> nodes = tree_->give(plea.count);
+void Worker::obey(const NodeRequest& request) {
+  std::vector<Node> nodes = tree_->give(request.count);
   if (!trades_starts_) drop_starts(nodes);
   report(Report::Kind::gift, {std::move(nodes)});
 }
 
-void Worker::obey(Bulletin& bulletin) {
+void Worker::obey(SharedKnowledge& shared) {
   std::vector<LpRow> foreign;
-  for (std::size_t k = 0; k < bulletin.cut_finders.size(); ++k) {
-    if (bulletin.cut_finders[k] != post_.number) foreign.push_back(std::move(bulletin.knowledge.cuts[k]));
+  for (std::size_t k = 0; k < shared.cut_finders.size(); ++k) {
+    if (shared.cut_finders[k] != rank_.number) foreign.push_back(std::move(shared.knowledge.cuts[k]));
   }
-  bulletin.knowledge.cuts = std::move(foreign);
-  tree_->learn(bulletin.knowledge);
+  shared.knowledge.cuts = std::move(foreign);
+  tree_->learn(shared.knowledge);
 }
 
 void Worker::obey(const Stop& stop) {
@@ -107,22 +108,22 @@ void Worker::obey(const Stop& stop) {
   is_finished_ = true;
 }
 
-void work_from_briefing(Seat& seat, TreeSetupMaker tree_setup) {
-  auto briefing = std::get<Briefing>(unpack_order(await_letter(seat.inbox).bytes));
-  const Post post = std::get<Post>(unpack_order(await_letter(seat.inbox).bytes));
+void work_from_description(WorkerChannel& channel, TreeSetupMaker tree_setup) {
+  auto description = std::get<SearchDescription>(unpack_order(await_letter(channel.inbox).bytes));
+  const WorkerNumber rank = std::get<WorkerNumber>(unpack_order(await_letter(channel.inbox).bytes));
   // Their heuristics should not all try the same.
-  briefing.settings.seed += post.number;
-  const Budget budget(briefing.settings.time_limit, &seat.interrupt);
+  description.settings.seed += rank.number;
+  const Budget budget(description.settings.time_limit, &channel.interrupt);
   const Hooks silent;
-  const Task task{briefing.settings, silent, budget};
-  Incumbent incumbent(briefing.original, briefing.settings, silent);
-  Worker worker(seat, incumbent, budget, post);
-  incumbent.adopt(briefing.value, {});
-  Preparation prepared(briefing.restatement, briefing.settings, incumbent, budget, std::move(briefing.best),
-                       std::move(briefing.known_solution));
+  const Task task{description.settings, silent, budget};
+  Incumbent incumbent(description.original, description.settings, silent);
+  Worker worker(channel, incumbent, budget, rank);
+  incumbent.adopt(description.value, {});
+  Preparation prepared(description.restatement, description.settings, incumbent, budget, std::move(description.best),
+                       std::move(description.known_solution));
   Tree tree(prepared.problem(), prepared.relaxation(), incumbent, tree_setup(prepared, incumbent, task));
-  tree.take_up({.knowledge = std::move(briefing.knowledge)});
-  worker.run(tree, prepared.uses_active_set() == briefing.restatement.uses_active_set);
+  tree.take_up({.knowledge = std::move(description.knowledge)});
+  worker.run(tree, prepared.uses_active_set() == description.restatement.uses_active_set);
 }
 
 }  // namespace conifer

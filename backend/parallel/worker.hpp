@@ -23,7 +23,7 @@ double report_period(std::int64_t workers);
 class Worker {
  public:
   /// From now on the incumbent defers to the coordinator's.
-  Worker(Seat& seat, Incumbent& incumbent, const Budget& budget, const Post& post);
+  Worker(WorkerChannel& channel, Incumbent& incumbent, const Budget& budget, const WorkerNumber& rank);
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
 
@@ -39,23 +39,24 @@ class Worker {
   void report(Report::Kind kind, Frontier frontier);
 
   void obey(Batch& batch);
-  void obey(const Plea& plea);
-  void obey(const Grant& grant) { granted_ = grant.nodes; }
+  void obey(const NodeRequest& request);
+  void obey(const NodeAllowance& grant) { granted_ = grant.nodes; }
   void obey(Improvement& improvement) { incumbent_.adopt(improvement.value, std::move(improvement.point)); }
-  void obey(Bulletin& bulletin);
-  void obey(const Census& /*census*/) { report(Report::Kind::census, tree_->frontier()); }
+  void obey(SharedKnowledge& shared);
+  void obey(const SnapshotRequest& /*snapshot*/) { report(Report::Kind::snapshot, tree_->frontier()); }
   void obey(const Stop& stop);
   template <typename Kind>
-  requires std::same_as<Kind, Briefing> || std::same_as<Kind, Post> || std::same_as<Kind, Ruling>
+  requires std::same_as<Kind, SearchDescription> || std::same_as<Kind, WorkerNumber> ||
+      std::same_as<Kind, CandidateVerdict>
   void obey(const Kind& /*order*/) { throw std::logic_error("a worker got an order out of turn"); }
 
-  Seat& seat_;
+  WorkerChannel& channel_;
   Incumbent& incumbent_;
   const Budget& budget_;
-  const Post post_;
+  const WorkerNumber rank_;
   Tree* tree_ = nullptr;
   bool trades_starts_ = true;
-  std::deque<Order> deferred_;  ///< Those that came while it waited for a ruling.
+  std::deque<Order> deferred_;  ///< Those that came while it waited for a verdict.
   std::int64_t granted_ = 0;
   std::int64_t batches_ = 0;
   std::optional<Status> stopped_;
@@ -65,7 +66,7 @@ class Worker {
   double next_report_ = 0;
 };
 
-/// The whole life of a worker that starts from a `Briefing`.
-void work_from_briefing(Seat& seat, TreeSetupMaker tree_setup);
+/// The whole life of a worker that starts from a `SearchDescription`.
+void work_from_description(WorkerChannel& channel, TreeSetupMaker tree_setup);
 
 }  // namespace conifer

@@ -147,7 +147,7 @@ class Tree {
     int stalls = 0;  ///< Rounds in a row that hardly moved the bound.
     double last_bound = -infinity;
     bool precise = false;
-    bool scouted = false;
+    bool has_run_heuristics = false;
     bool cut = false;  ///< Its rounds of cuts are over.
     Split split;
     std::optional<SetSplit> set_split;  ///< If there is one, it goes before that.

@@ -167,7 +167,7 @@ Tree::Verdict Tree::at_fractional_point(Node& node, const std::vector<Entry>& fr
     if (added) return Verdict::again;
     visit_.cut = true;
   }
-  if (!std::exchange(visit_.scouted, true) && heuristics_.run(domain_, at_root)) return Verdict::again;
+  if (!std::exchange(visit_.has_run_heuristics, true) && heuristics_.run(domain_, at_root)) return Verdict::again;
   CostFixing costs(relaxation_.bound(), relaxation_.reduced_costs(), integers_, domain_);
   costs.apply(incumbent_.cutoff(), domain_, [&](const BoundChange& change, double excluded) {
     close(excluded);

@@ -26,13 +26,13 @@ class LocalRanks final : public Transport {
     for (int k = 0; k < count; ++k) threads_.emplace_back(serve, std::ref(uplinks_.emplace_back(k, inbox_)));
   }
   ~LocalRanks() override {
-    for (Uplink& uplink : uplinks_) uplink.seat.inbox.put({});
+    for (Uplink& uplink : uplinks_) uplink.channel.inbox.put({});
   }
 
   [[nodiscard]] int peers() const override { return static_cast<int>(uplinks_.size()); }
   void send(int to, std::string bytes) override {
     if (is_order<Batch>(bytes)) supplied.insert(to);
-    uplinks_[to].seat.inbox.put({0, std::move(bytes)});
+    uplinks_[to].channel.inbox.put({0, std::move(bytes)});
   }
   std::optional<Letter> receive(double patience) override { return inbox_.take(patience); }
 
@@ -40,11 +40,11 @@ class LocalRanks final : public Transport {
 
  private:
   struct Uplink final : Transport {
-    Uplink(int number, Mailbox& coordinator) : seat(number, coordinator) {}
+    Uplink(int number, Mailbox& coordinator) : channel(number, coordinator) {}
     [[nodiscard]] int peers() const override { return 1; }
-    void send(int /*to*/, std::string bytes) override { seat.outbox.put({seat.number, std::move(bytes)}); }
-    std::optional<Letter> receive(double patience) override { return seat.inbox.take(patience); }
-    Seat seat;
+    void send(int /*to*/, std::string bytes) override { channel.outbox.put({channel.number, std::move(bytes)}); }
+    std::optional<Letter> receive(double patience) override { return channel.inbox.take(patience); }
+    WorkerChannel channel;
   };
 
   Mailbox inbox_;

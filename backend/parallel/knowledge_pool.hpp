@@ -9,13 +9,13 @@
 namespace conifer {
 
 /// Gathers what each worker learns, for all the others.
-class Newsroom {
+class KnowledgePool {
  public:
-  explicit Newsroom(const std::vector<Pseudocost>& known);
+  explicit KnowledgePool(const std::vector<Pseudocost>& known);
 
   void add(int finder, Knowledge news);
   /// What has come in since the last one, if anything has.
-  std::optional<Bulletin> publish();
+  std::optional<SharedKnowledge> publish();
   [[nodiscard]] std::vector<Pseudocost> pseudocosts() const;
 
  private:
@@ -23,7 +23,7 @@ class Newsroom {
 
   std::map<Branch, BranchHistory> totals_;
   std::set<Branch> changed_;
-  Bulletin next_;
+  SharedKnowledge next_;
 };
 
 }  // namespace conifer

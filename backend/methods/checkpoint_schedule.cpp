@@ -1,4 +1,4 @@
-#include "backend/methods/keeper.hpp"
+#include "backend/methods/checkpoint_schedule.hpp"
 
 #include <fmt/format.h>
 
@@ -15,14 +15,15 @@ constexpr double affordable_checkpoint = 0.5;
 
 }  // namespace
 
-Keeper::Keeper(const Preparation& prepared, const Task& task)
+CheckpointSchedule::CheckpointSchedule(const Preparation& prepared, const Task& task)
     : prepared_(prepared),
       settings_(task.settings),
       hooks_(task.hooks),
       is_well_prepared_(prepared.is_restated() || !task.budget.exhausted()),
       due_(task.settings.checkpoint_interval - task.budget.elapsed()) {}
 
-void Keeper::save(const Incumbent& incumbent, Frontier frontier, std::int64_t nodes, double bound, bool is_last) {
+void CheckpointSchedule::save(const Incumbent& incumbent, Frontier frontier, std::int64_t nodes, double bound,
+                              bool is_last) {
   SearchState state = state_of(incumbent.solution(Status::interrupted, bound), incumbent.original(), settings_);
   state.nodes = nodes;
   if (is_well_prepared_) {

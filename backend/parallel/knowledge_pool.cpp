@@ -1,20 +1,20 @@
-#include "backend/parallel/newsroom.hpp"
+#include "backend/parallel/knowledge_pool.hpp"
 
 #include <utility>
 
 namespace conifer {
 namespace {
 
-/// More than this in one bulletin would push a worker's own cuts out of its pool.
+/// More than this in one shared would push a worker's own cuts out of its pool.
 constexpr std::size_t most_published_cuts = 100;
 
 }  // namespace
 
-Newsroom::Newsroom(const std::vector<Pseudocost>& known) {
+KnowledgePool::KnowledgePool(const std::vector<Pseudocost>& known) {
   for (const auto& [column, is_up, history] : known) totals_[{column, is_up}] = history;
 }
 
-void Newsroom::add(int finder, Knowledge news) {
+void KnowledgePool::add(int finder, Knowledge news) {
   for (const auto& [column, is_up, history] : news.pseudocosts) {
     totals_[{column, is_up}].add(history);
     changed_.emplace(column, is_up);
@@ -28,7 +28,7 @@ void Newsroom::add(int finder, Knowledge news) {
   }
 }
 
-std::optional<Bulletin> Newsroom::publish() {
+std::optional<SharedKnowledge> KnowledgePool::publish() {
   Knowledge& all = next_.knowledge;
   for (const Branch& branch : std::exchange(changed_, {}))
     all.pseudocosts.push_back({branch.first, branch.second, totals_[branch]});
@@ -36,7 +36,7 @@ std::optional<Bulletin> Newsroom::publish() {
   return std::exchange(next_, {});
 }
 
-std::vector<Pseudocost> Newsroom::pseudocosts() const {
+std::vector<Pseudocost> KnowledgePool::pseudocosts() const {
   std::vector<Pseudocost> list;
   for (const auto& [branch, history] : totals_) list.push_back({branch.first, branch.second, history});
   return list;

@@ -9,9 +9,9 @@ namespace conifer {
 class Preparation;
 
 /// Decides when a tree is written down, and hands it to `Hooks::save`.
-class Keeper {
+class CheckpointSchedule {
  public:
-  Keeper(const Preparation& prepared, const Task& task);
+  CheckpointSchedule(const Preparation& prepared, const Task& task);
 
   [[nodiscard]] bool is_on() const { return static_cast<bool>(hooks_.save); }
   [[nodiscard]] bool is_due() const { return is_on() && clock_.elapsed() >= due_; }

@@ -1,4 +1,4 @@
-#include "backend/heuristics/scout.hpp"
+#include "backend/heuristics/heuristic_context.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,8 @@
 
 namespace conifer {
 
-Scout::Scout(const Means& means, Domain& domain, Point guide, double allowed_work, std::mt19937_64& random)
+HeuristicContext::HeuristicContext(const Means& means, Domain& domain, Point guide, double allowed_work,
+                                   std::mt19937_64& random)
     : means_(means),
       domain_(domain),
       guide_(guide),
@@ -17,9 +18,11 @@ Scout::Scout(const Means& means, Domain& domain, Point guide, double allowed_wor
       work_before_(means.budget.work()),
       random_(random) {}
 
-std::vector<Entry> Scout::fractional() const { return domain_.fractional(integers(), point(), tolerance::integrality); }
+std::vector<Entry> HeuristicContext::fractional() const {
+  return domain_.fractional(integers(), point(), tolerance::integrality);
+}
 
-bool Scout::narrow(const BoundChange& change) {
+bool HeuristicContext::narrow(const BoundChange& change) {
   const std::size_t mark = domain_.mark();
   domain_.apply(change);
   if (domain_.propagate()) return true;
@@ -27,7 +30,7 @@ bool Scout::narrow(const BoundChange& change) {
   return false;
 }
 
-bool Scout::fix(int column, double value) {
+bool HeuristicContext::fix(int column, double value) {
   const std::size_t mark = domain_.mark();
   domain_.apply({column, false, value});
   if (narrow({column, true, value})) return true;
@@ -35,12 +38,12 @@ bool Scout::fix(int column, double value) {
   return false;
 }
 
-bool Scout::fix_near(int column, double value) {
+bool HeuristicContext::fix_near(int column, double value) {
   const double nearest = std::clamp(value, domain_.lower()[column], domain_.upper()[column]);
   return fix(column, nearest) || fix(column, nearest - 1) || fix(column, nearest + 1);
 }
 
-bool Scout::solve() {
+bool HeuristicContext::solve() {
   Relaxation& relaxation = means_.relaxation;
   relaxation.begin_node();
   pass_decisions(problem(), integers(), domain_, relaxation);
@@ -48,7 +51,7 @@ bool Scout::solve() {
          !incumbent().prunes(incumbent().attainable(relaxation.bound()));
 }
 
-bool Scout::finish(Point x) {
+bool HeuristicContext::finish(Point x) {
   for (const int j : integers()) {
     if (!fix(j, std::round(x[j]))) return false;
   }
@@ -64,7 +67,7 @@ bool Scout::finish(Point x) {
   return incumbent().value() < before;
 }
 
-void Scout::search() {
+void HeuristicContext::search() {
   if (!means_.search) return;
   ConicProblem part = problem();
   for (const int j : integers()) {

@@ -16,7 +16,7 @@ using SubSearch = std::function<std::vector<double>(const ConicProblem&, double 
 
 /// What a heuristic may do: narrow the domain, solve the relaxation there, and offer points. Whoever lends it the
 /// domain and the relaxation puts them back afterwards.
-class Scout {
+class HeuristicContext {
  public:
   struct Means {
     const ConicProblem& problem;
@@ -28,7 +28,7 @@ class Scout {
   };
 
   /// `guide` is the point of the relaxation at the node in hand.
-  Scout(const Means& means, Domain& domain, Point guide, double allowed_work, std::mt19937_64& random);
+  HeuristicContext(const Means& means, Domain& domain, Point guide, double allowed_work, std::mt19937_64& random);
 
   [[nodiscard]] const ConicProblem& problem() const { return means_.problem; }
   [[nodiscard]] std::span<const int> integers() const { return means_.integers; }
@@ -77,7 +77,7 @@ class Heuristic {
   [[nodiscard]] virtual bool applies(const Incumbent& /*incumbent*/) const { return true; }
   /// Whether it looks beyond the node in hand, and so starts from the root's domain.
   [[nodiscard]] virtual bool is_global() const { return false; }
-  virtual void run(Scout& scout) = 0;
+  virtual void run(HeuristicContext& context) = 0;
 };
 
 std::unique_ptr<Heuristic> make_rounding();
@@ -89,6 +89,6 @@ std::unique_ptr<Heuristic> make_rins();
 
 /// Fixes the integers in the order of their weight in a point: up where the fraction exceeds a threshold and the rows
 /// allow it, and otherwise down. Then finishes.
-bool round_by_weight(Scout& scout, Point x, double threshold);
+bool round_by_weight(HeuristicContext& context, Point x, double threshold);
 
 }  // namespace conifer
