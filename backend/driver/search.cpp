@@ -16,6 +16,16 @@ constexpr int most_restarts = 4;
 /// A resumed tree with this many open nodes gets all its workers at once.
 constexpr std::size_t nodes_of_a_long_search = 20;
 
+/// The parent's settings, without its limits and without what serves only its caller.
+Settings sub_search_settings(const Settings& parent) {
+  Settings settings = parent;
+  settings.node_limit = Settings().node_limit;
+  settings.memory_limit = infinity;
+  settings.threads = 1;
+  settings.pool = 0;
+  return settings;
+}
+
 /// A search on the side, with a limit on its work.
 Solution sub_search(const ConicProblem& problem, const Settings& settings, const Hooks& hooks, const Task& task,
                     double work, double cutoff = infinity) {
@@ -38,33 +48,30 @@ std::vector<double> complete_start(const ConicProblem& problem, const Task& task
   if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
   Hooks hooks;
   hooks.appraise = task.hooks.appraise;
-  return sub_search(fixed,
-                    {.node_limit = nodes, .gap = task.settings.gap, .objective_size = task.settings.objective_size},
-                    hooks, task, infinity)
-      .x;
+  Settings settings = sub_search_settings(task.settings);
+  settings.node_limit = nodes;
+  return sub_search(fixed, settings, hooks, task, infinity).x;
 }
 
 std::vector<double> solve_component(const ConicProblem& part, const Task& task) {
   if (part.integer_count() == 0) return {};
   // The other parts may cancel this one's objective, so a relative gap is not enough.
-  const Settings settings{.gap = 0,
-                          .seed = task.settings.seed,
-                          .pieces = task.settings.pieces,
-                          .objective_size = task.settings.objective_size};
+  Settings settings = sub_search_settings(task.settings);
+  settings.gap = settings.absolute_gap = 0;
   const Solution solution = sub_search(part, settings, {}, task, 1e6);
   const bool is_exact = solution.status == Status::optimal;
   return is_exact ? solution.x : std::vector<double>();
 }
 
 std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff, double work, const Task& task) {
-  const Settings settings{
-      .node_limit = 300,
-      .gap = task.settings.gap,
-      .seed = task.settings.seed,
-      .strengthen = Strengthen::none,
-      .pieces = task.settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
-                                              Piece::symmetry, Piece::components, Piece::gomory}),
-      .objective_size = task.settings.objective_size};
+  constexpr std::int64_t nodes = 300;
+  Settings settings = sub_search_settings(task.settings);
+  settings.node_limit = nodes;
+  settings.strengthen = Strengthen::none;
+  // A point is all that is wanted, so the method is the quickest one.
+  settings.method = Method::automatic;
+  settings.pieces = settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
+                                             Piece::symmetry, Piece::components, Piece::gomory});
   return sub_search(part, settings, {}, task, work, cutoff).x;
 }
 
