@@ -83,7 +83,7 @@ Tree::Setup tree_setup(const Preparation& prepared, const Incumbent& incumbent, 
     alone.threads = 1;
     return find_point(std::move(part), {alone, task.hooks, task.budget}).status;
   };
-  if (!prepared.uses_active_set())
+  if (prepared.suits_sub_searches())
     setup.search = [&incumbent, &task](const ConicProblem& part, double work) {
       return search_neighbourhood(part, incumbent.cutoff(), work, task);
     };
@@ -135,8 +135,7 @@ Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task
     Tree::Setup setup = tree_setup(*current, incumbent, task);
     setup.earlier_nodes = nodes;
     if (current->policy().iterative)
-      return solve_iteratively(current->problem(), dynamic_cast<NodeRelaxation&>(current->relaxation()), incumbent,
-                               setup);
+      return solve_iteratively(current->problem(), current->general_relaxation(), incumbent, setup);
     Tree tree(current->problem(), current->relaxation(), incumbent, setup);
     if (frontier != nullptr) tree.take_up(*frontier);
     Solution solution = grow(tree, *current, incumbent, task);

@@ -7,6 +7,7 @@
 #include "backend/core/budget.hpp"
 #include "backend/core/incumbent.hpp"
 #include "backend/domain/domain.hpp"
+#include "backend/relaxation/cutting_planes.hpp"
 #include "backend/relaxation/relaxation.hpp"
 
 namespace conifer {
@@ -40,7 +41,10 @@ class HeuristicContext {
   [[nodiscard]] Point point() const { return means_.relaxation.point(); }
   [[nodiscard]] std::vector<Entry> fractional() const;
   [[nodiscard]] double work() const { return means_.budget.work() - work_before_; }
-  [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const { return means_.relaxation.copy_of_lp(); }
+  [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const {
+    const CuttingPlanes* planes = means_.relaxation.cutting_planes();
+    return planes != nullptr && planes->has_solved() ? planes->copy_of_lp() : nullptr;
+  }
   [[nodiscard]] bool may_go_on() const { return work() < allowed_work_ && !means_.budget.exhausted(); }
 
   /// These propagate. If that empties the domain, they change nothing and return false.

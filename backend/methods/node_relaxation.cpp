@@ -28,13 +28,14 @@ OuterApproximation& NodeRelaxation::outer() {
       OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point(), policy_.pieces},
       budget_);
   for (int j = 0; j < problem_.variable_count(); ++j) outer_->set_bounds(j, lower_[j], upper_[j]);
-  if (!is_outlined_) outer_->add_initial_cuts();
+  if (root_ != Root::outlined) outer_->add_initial_cuts();
   return *outer_;
 }
 
 void NodeRelaxation::begin_node() {
-  wants_conic_ = policy_.conic_nodes == ConicNodes::always;
-  conic_is_spent_ = policy_.conic_nodes == ConicNodes::never;
+  turn_ = policy_.conic_nodes == ConicNodes::always  ? Turn::conic
+          : policy_.conic_nodes == ConicNodes::never ? Turn::lp_alone
+                                                     : Turn::lp;
 }
 
 void NodeRelaxation::set_bounds(int column, double lower, double upper) {
@@ -45,18 +46,18 @@ void NodeRelaxation::set_bounds(int column, double lower, double upper) {
 
 Relaxation::Outcome NodeRelaxation::solve(double cutoff) {
   conic_.reset();
-  if (wants_conic_) {
+  if (turn_ == Turn::conic) {
     if (const auto outcome = solve_conic_node(cutoff)) return outcome_ = *outcome;
-    wants_conic_ = false;
-    conic_is_spent_ = true;
-  } else if (policy_.certificates && !std::exchange(root_is_cut_, true)) {
+    turn_ = Turn::lp_alone;
+  } else if (policy_.certificates && root_ == Root::unsolved) {
+    root_ = Root::cut;
     // These cuts give the LP the bound of the conic relaxation.
     const ConicResult root = solve_in_box(problem_, lower_, upper_, budget_).conic;
     offer(root);
     if (budget_.exhausted()) conic_ = root;
     if (conic_) return outcome_ = Outcome::unknown;
-    is_outlined_ = root.kind == ConicResult::Kind::optimal && !policy_.iterative;
-    if (is_outlined_) {
+    if (root.kind == ConicResult::Kind::optimal && !policy_.iterative) {
+      root_ = Root::outlined;
       root_bound_ = root.bound;
       outer().add_bracket(root.member_duals, incumbent_.allowance(root.bound));
     } else {
@@ -118,8 +119,9 @@ bool NodeRelaxation::solve_subproblem() {
 }
 
 bool NodeRelaxation::switch_to_conic() {
-  if (conic_is_spent_ || wants_conic_) return false;
-  return wants_conic_ = true;
+  if (turn_ != Turn::lp) return false;
+  turn_ = Turn::conic;
+  return true;
 }
 
 /// No tangent can raise a bound that is the conic root's already.
@@ -137,8 +139,8 @@ bool NodeRelaxation::refine(Effort effort) {
       if (problem_.integer[j] && lower_[j] < upper_[j] && conic_->x[j] != std::round(conic_->x[j])) return false;
     }
     add_certificate(*conic_);
-    wants_conic_ = false;
-    return conic_is_spent_ = true;
+    turn_ = Turn::lp_alone;
+    return true;
   }
   if (policy_.conic_nodes == ConicNodes::integral_points && switch_to_conic()) return true;
   return outer().refine(effort) || (outcome_ == Outcome::solved && switch_to_conic());

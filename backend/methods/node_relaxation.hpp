@@ -14,7 +14,7 @@ namespace conifer {
 
 /// The LP and the conic solver, combined as a policy says. An approximate ray of the conic solver never closes a node
 /// by itself: it becomes cuts, and the LP gives the proof.
-class NodeRelaxation final : public Relaxation {
+class NodeRelaxation final : public Relaxation, public CuttingPlanes {
  public:
   NodeRelaxation(const ConicProblem& problem, const Policy& policy, Incumbent& incumbent, const KnownSolution& known,
                  const Budget& budget);
@@ -45,12 +45,11 @@ class NodeRelaxation final : public Relaxation {
     return outer().unpack(packed);
   }
 
-  [[nodiscard]] bool has_lp() const override { return !conic_; }
+  [[nodiscard]] CuttingPlanes* cutting_planes() override { return this; }
+  [[nodiscard]] bool has_solved() const override { return !conic_; }
   bool separate(const CutRequest& request) override { return outer_->separate(&request, wants_tangents()); }
-  [[nodiscard]] double excess(double value) const override { return conic_ ? 0 : outer_->excess(value); }
-  [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const override {
-    return conic_ ? nullptr : outer_->copy_of_lp();
-  }
+  [[nodiscard]] double excess(double value) const override { return outer_->excess(value); }
+  [[nodiscard]] std::unique_ptr<LinearProgram> copy_of_lp() const override { return outer_->copy_of_lp(); }
   void hand_over_cuts(ConicProblem& problem) const override {
     if (outer_) outer_->hand_over_cuts(problem);
   }
@@ -63,6 +62,19 @@ class NodeRelaxation final : public Relaxation {
   }
 
  private:
+  /// How far the root's conic relaxation has shaped the LP.
+  enum class Root {
+    unsolved,
+    cut,       ///< By whatever duals it gave.
+    outlined,  ///< By optimal duals, so the LP needs no initial cuts.
+  };
+  /// Which solver has the node in hand.
+  enum class Turn {
+    lp,  ///< The conic solver may follow.
+    conic,
+    lp_alone,  ///< The conic solver has had its turn, or gets none.
+  };
+
   /// The LP is built when it is first needed.
   OuterApproximation& outer();
   std::optional<Outcome> solve_conic_node(double cutoff);
@@ -83,14 +95,12 @@ class NodeRelaxation final : public Relaxation {
 
   std::set<std::vector<double>> assignments_;  ///< Whose subproblems have been solved.
   bool master_ = false;
-  bool root_is_cut_ = false;
+  Root root_ = Root::unsolved;
   double root_bound_ = -infinity;
-  bool is_outlined_ = false;  ///< By the root's duals, so the LP needs no initial cuts.
 
   // The node in hand.
   std::optional<ConicResult> conic_;  ///< The last solve, if the conic solver did it.
-  bool wants_conic_ = false;
-  bool conic_is_spent_ = false;
+  Turn turn_ = Turn::lp;
   Outcome outcome_ = Outcome::unknown;
 };
 

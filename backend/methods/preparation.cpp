@@ -60,7 +60,7 @@ Preparation::Preparation(const Restatement& restatement, const Settings& setting
     switches_ = find_switches(*problem_, budget_);
     uses_active_set_ = try_active_set();
   }
-  if (!relaxation_) relaxation_ = general_relaxation();
+  if (!relaxation_) relaxation_ = make_general_relaxation();
 }
 
 Restatement Preparation::restate() const {
@@ -82,7 +82,7 @@ void Preparation::finish(Point known) {
   incumbent_.view_through(
       *problem_, [this](Point x) { return restore(x); }, project(incumbent_.point(), stages_.size()));
   follow_known_solution(known);
-  if (!relaxation_) relaxation_ = general_relaxation();
+  if (!relaxation_) relaxation_ = make_general_relaxation();
 }
 
 void Preparation::strengthen_problem(Strengthen choice) {
@@ -110,7 +110,7 @@ bool Preparation::try_active_set() {
   if (!form) return false;
   const int quadratics = static_cast<int>(form->terms.size());
   auto relaxation = std::make_unique<OnOffRelaxation>(*problem_, std::move(*form), switches_, incumbent_, budget_,
-                                                      general_relaxation());
+                                                      make_general_relaxation());
   const auto root = relaxation->prepare();
   if (!root) return false;
   if (root->variables > 0)
@@ -122,8 +122,10 @@ bool Preparation::try_active_set() {
   return true;
 }
 
-std::unique_ptr<Relaxation> Preparation::general_relaxation() {
-  return std::make_unique<NodeRelaxation>(*problem_, policy_, incumbent_, known_, budget_);
+std::unique_ptr<Relaxation> Preparation::make_general_relaxation() {
+  auto relaxation = std::make_unique<NodeRelaxation>(*problem_, policy_, incumbent_, known_, budget_);
+  general_ = relaxation.get();
+  return relaxation;
 }
 
 std::vector<double> Preparation::restore(Point x) const {

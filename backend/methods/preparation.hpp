@@ -34,7 +34,14 @@ class Preparation {
   [[nodiscard]] const KnownSolution& known() const { return known_; }
   [[nodiscard]] const Policy& policy() const { return policy_; }
   [[nodiscard]] Relaxation& relaxation() { return *relaxation_; }
-  [[nodiscard]] bool uses_active_set() const { return uses_active_set_; }
+  /// The LP and the conic solver. They are the relaxation, or else what it falls back on.
+  [[nodiscard]] NodeRelaxation& general_relaxation() { return *general_; }
+  /// Whether the relaxation's nodes cost about as much as those of a sub-search would.
+  [[nodiscard]] bool suits_sub_searches() const { return !uses_active_set_; }
+  /// Whether the relaxation is of the kind that the restated tree's warm starts are for.
+  [[nodiscard]] bool takes_warm_starts_of(const Restatement& restatement) const {
+    return uses_active_set_ == restatement.uses_active_set;
+  }
   [[nodiscard]] bool is_restated() const { return restatement_ != nullptr; }
   [[nodiscard]] Restatement restate() const;
   /// A point of `problem` in the original variables.
@@ -50,7 +57,7 @@ class Preparation {
   [[nodiscard]] std::vector<double> project(Point x, std::size_t stages) const;
   void strengthen_problem(Strengthen choice);
   bool try_active_set();
-  [[nodiscard]] std::unique_ptr<Relaxation> general_relaxation();
+  [[nodiscard]] std::unique_ptr<Relaxation> make_general_relaxation();
 
   void follow_known_solution(Point given);
 
@@ -71,6 +78,7 @@ class Preparation {
   Policy policy_;
   bool uses_active_set_ = false;
   std::unique_ptr<Relaxation> relaxation_;
+  NodeRelaxation* general_ = nullptr;  ///< That, or owned by it.
 };
 
 }  // namespace conifer

@@ -123,7 +123,7 @@ void work_from_description(WorkerChannel& channel, TreeSetupMaker tree_setup) {
                        std::move(description.known_solution));
   Tree tree(prepared.problem(), prepared.relaxation(), incumbent, tree_setup(prepared, incumbent, task));
   tree.take_up({.knowledge = std::move(description.knowledge)});
-  worker.run(tree, prepared.uses_active_set() == description.restatement.uses_active_set);
+  worker.run(tree, prepared.takes_warm_starts_of(description.restatement));
 }
 
 }  // namespace conifer

@@ -3,21 +3,11 @@
 #include <memory>
 #include <string>
 
-#include "backend/lp/linear_program.hpp"
+#include "dcp/conic/problem.hpp"
 
 namespace conifer {
 
-class Implications;
-
-/// What holds at every node, for cuts that rest on integrality.
-struct CutRequest {
-  Point lower;
-  Point upper;
-  const Implications& implications;
-  bool at_root;
-  bool generates;  ///< Or takes only what the pool has.
-  bool checks;     ///< That the known solution is kept.
-};
+class CuttingPlanes;
 
 /// What the tree asks of the continuous relaxation of its nodes. It minimises.
 class Relaxation {
@@ -69,24 +59,8 @@ class Relaxation {
   virtual void restore(const WarmStart& start) = 0;
   [[nodiscard]] virtual std::shared_ptr<const WarmStart> unpack(std::string_view packed) = 0;
 
-  // The rest is for relaxations that are linear programs.
-
-  /// Whether the last solve was an LP's.
-  [[nodiscard]] virtual bool has_lp() const { return false; }
-  /// A cheap `refine`, with cuts that rest on integrality too.
-  virtual bool separate(const CutRequest& /*request*/) { return false; }
-  /// After `closed`: by how much the proof that `reduced_costs` belong to rules out a point with at most this value.
-  [[nodiscard]] virtual double excess(double /*value*/) const { return 0; }
-  /// The LP as it stands.
-  [[nodiscard]] virtual std::unique_ptr<LinearProgram> copy_of_lp() const { return nullptr; }
-  /// Adds to the problem those cuts that rest on integrality and are in the LP now.
-  virtual void hand_over_cuts(ConicProblem& /*problem*/) const {}
-  /// The cuts that rest on integrality and were first used since the last call, for a relaxation like this one.
-  virtual std::vector<LpRow> take_new_cuts() { return {}; }
-  /// All cuts in use that have only the problem's own variables, for any relaxation of it.
-  [[nodiscard]] virtual std::vector<LpRow> lasting_cuts() const { return {}; }
-  /// Keeps cuts of either kind for when a point violates them, or with `at_once` uses them.
-  virtual void adopt_cuts(std::span<const LpRow> /*cuts*/, bool /*at_once*/) {}
+  /// Null if it has no linear program.
+  [[nodiscard]] virtual CuttingPlanes* cutting_planes() { return nullptr; }
 };
 
 }  // namespace conifer

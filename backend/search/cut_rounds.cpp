@@ -29,8 +29,9 @@ bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool ch
   if (at_root && bounds_.empty()) root_start_ = budget_.work();
   bounds_.push_back(relaxation.bound());
   if (!pays(at_root, cutoff)) return false;
+  CuttingPlanes* planes = relaxation.cutting_planes();
   // Without an objective there is no bound to raise, and the cuts would only slow the dives.
-  if (!integer_cuts_ || !relaxation.has_lp() || largest_magnitude(problem_.cost) == 0)
+  if (!integer_cuts_ || planes == nullptr || !planes->has_solved() || largest_magnitude(problem_.cost) == 0)
     return relaxation.refine(Relaxation::Effort::cheap);
   if (!implications_) {
     const Budget::Charge charge(budget_, Piece::probing);
@@ -38,8 +39,7 @@ bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool ch
   }
   const double before = budget_.work();
   const bool generates = at_root || tree_work_ < tree_share * before;
-  const bool added =
-      relaxation.separate({global_.lower(), global_.upper(), *implications_, at_root, generates, checks});
+  const bool added = planes->separate({global_.lower(), global_.upper(), *implications_, at_root, generates, checks});
   if (generates && !at_root) tree_work_ += budget_.work() - before;
   return added;
 }

@@ -4,6 +4,7 @@
 
 #include "backend/core/known_solution.hpp"
 #include "backend/domain/implications.hpp"
+#include "backend/relaxation/cutting_planes.hpp"
 #include "backend/relaxation/relaxation.hpp"
 
 namespace conifer {

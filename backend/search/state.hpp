@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "backend/core/undo.hpp"
+#include "backend/lp/lp_data.hpp"
 #include "backend/search/branching.hpp"
 #include "backend/search/node.hpp"
 

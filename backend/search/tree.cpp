@@ -22,6 +22,7 @@ constexpr double crowded = 0.8;
 Tree::Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Setup& setup)
     : problem_(problem),
       relaxation_(relaxation),
+      planes_(relaxation.cutting_planes()),
       incumbent_(incumbent),
       settings_(setup.settings),
       budget_(setup.budget),
@@ -102,7 +103,7 @@ std::pair<ConicProblem, double> Tree::remainder() const {
     rest.lower[j] = global_.lower()[j];
     rest.upper[j] = global_.upper()[j];
   }
-  relaxation_.hand_over_cuts(rest);
+  if (planes_ != nullptr) planes_->hand_over_cuts(rest);
   return {std::move(rest), closed_bound_};
 }
 

@@ -108,6 +108,7 @@ class Tree {
 
   const ConicProblem& problem_;
   Relaxation& relaxation_;
+  CuttingPlanes* planes_;  ///< The relaxation's, or null.
   Incumbent& incumbent_;
   const Settings& settings_;
   const Budget& budget_;

@@ -16,7 +16,10 @@ std::vector<BoundChange> Tree::global_changes(std::size_t mark) const {
   return changes;
 }
 
-Knowledge Tree::knowledge() const { return {global_changes(0), branching_.pseudocosts(), relaxation_.lasting_cuts()}; }
+Knowledge Tree::knowledge() const {
+  return {global_changes(0), branching_.pseudocosts(),
+          planes_ != nullptr ? planes_->lasting_cuts() : std::vector<LpRow>()};
+}
 
 Frontier Tree::frontier() const {
   Frontier copy{{}, closed_bound_, knowledge()};
@@ -38,7 +41,7 @@ void Tree::take_up(Frontier frontier) {
   learn(frontier.knowledge);
   relaxation_.begin_node();
   relaxation_.solve(incumbent_.cutoff());
-  relaxation_.adopt_cuts(cuts, true);
+  if (planes_ != nullptr) planes_->adopt_cuts(cuts, true);
   add(std::move(frontier.open));
 }
 
@@ -53,12 +56,12 @@ void Tree::add(std::vector<Node> nodes) {
 Knowledge Tree::take_news() {
   is_whole_ = false;
   return {global_changes(std::exchange(news_mark_, global_.mark())), branching_.take_news(),
-          relaxation_.take_new_cuts()};
+          planes_ != nullptr ? planes_->take_new_cuts() : std::vector<LpRow>()};
 }
 
 void Tree::learn(const Knowledge& knowledge) {
   branching_.adopt(knowledge.pseudocosts);
-  relaxation_.adopt_cuts(knowledge.cuts, false);
+  if (planes_ != nullptr) planes_->adopt_cuts(knowledge.cuts, false);
   const bool had_news = news_mark_ < global_.mark();
   for (const BoundChange& change : knowledge.bounds) global_.apply(change);
   nothing_is_wanted_ = nothing_is_wanted_ || !global_.propagate();

@@ -132,9 +132,9 @@ Tree::Verdict Tree::round(Node& node) {
   node.bound = std::max(node.bound, relaxation_.bound());
   learn_from_branch(node, relaxation_.bound());
   if (outcome == Outcome::closed && has(Piece::conflicts) && !visit_.precise && node.depth > 0 &&
-      problem_.sets.empty()) {
+      problem_.sets.empty() && planes_ != nullptr && planes_->has_solved()) {
     const Budget::Charge learning(budget_, Piece::conflicts);
-    if (const double excess = relaxation_.excess(incumbent_.ceiling()); excess > 0)
+    if (const double excess = planes_->excess(incumbent_.ceiling()); excess > 0)
       learn_conflict(relaxation_.reduced_costs(), excess, integers_, global_, domain_);
   }
   if (incumbent_.prunes(incumbent_.attainable(node.bound))) return Verdict::closed;

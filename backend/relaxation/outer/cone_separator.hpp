@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "backend/lp/linear_program.hpp"
 #include "backend/relaxation/outer/lifting.hpp"
 #include "backend/relaxation/relaxation.hpp"
 

@@ -5,6 +5,7 @@
 
 #include "backend/cuts/pool.hpp"
 #include "backend/lp/linear_program.hpp"
+#include "backend/relaxation/cutting_planes.hpp"
 #include "backend/relaxation/outer/cone_separator.hpp"
 #include "backend/relaxation/outer/row_set.hpp"
 #include "backend/relaxation/relaxation.hpp"

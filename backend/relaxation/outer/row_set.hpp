@@ -3,6 +3,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "backend/lp/linear_program.hpp"
 #include "backend/relaxation/relaxation.hpp"
 
 namespace conifer {
