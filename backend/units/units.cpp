@@ -151,7 +151,9 @@ class UnitChoice {
   /// where that is worth it.
   [[nodiscard]] std::vector<double> exponential_units(const Cone& cone) const {
     constexpr Interval plain_ratios{1.0 / 64, 64};
-    const double size = size_of(cone, 1);
+    // The second member is a scale, so its whole value counts, and not only how much it varies.
+    const View::Data data = view_.of_member(cone, 1);
+    const double size = std::max(size_of(cone, 1), data.has_integers() || data.demand > 0 ? 0 : data.side());
     const double scale = unit_for(size > 0 ? size : reach_of(cone, 2, 3), {0, 0});
     return {scale * unit_for(size_of(cone, 0) / scale, plain_ratios), scale, scale};
   }
