@@ -122,7 +122,10 @@ bool proves_optimum(const ConicProblem& problem, ConicResult& result) {
     return false;
   result.bound = dual.bound;
   const double value = sense * problem.objective(result.x);
-  return max_violation(problem, result.x, false) <= feasibility_tolerance &&
+  // The point only has to show that the bound is tight. To become an answer, it must pass the incumbent's stricter
+  // check.
+  const std::vector<double> least_scales(problem.rows.size() + problem.members.size(), 1);
+  return violation_of_terms(problem, result.x, least_scales) <= feasibility_tolerance &&
          std::abs(value - dual.bound) <= 1e-5 * std::max(1.0, std::abs(value));
 }
 
