@@ -118,11 +118,47 @@ Solution check_gap(const ConicProblem& problem, const Units& first, Solution sol
   return solution;
 }
 
+/// The same units, but none below that in which the problem is given.
+Units at_least_given(Units units, const ConicProblem& problem) {
+  for (std::vector<double>* own : {&units.variables, &units.rows}) {
+    for (double& unit : *own) unit = std::max(unit, 1.0);
+  }
+  for (const Cone& cone : problem.cones) {
+    const auto members = std::span(units.members).subspan(cone.first, cone.size);
+    if (std::ranges::min(members) < 1) std::ranges::fill(members, 1);
+  }
+  units.objective_term *= std::min(units.objective, 1.0);
+  units.objective = std::max(units.objective, 1.0);
+  return units;
+}
+
+/// The data cannot tell x >= 1e-12 beside x <= 10 from x >= 1 beside an idle bound, and the units take the smaller
+/// size. If the solve fails in those, the small numbers may be mere epsilons. A point that is found without them must
+/// still meet each constraint relative to its own terms, or to its first unit.
+Solution overlook_epsilons(const ConicProblem& problem, const Units& first, Solution solution, const Task& task) {
+  if (solution.status != Status::numerical_trouble) return solution;
+  const Units units = at_least_given(first, problem);
+  if (units.variables == first.variables && units.rows == first.rows && units.members == first.members) return solution;
+  task.hooks.say("The solve has failed in the units of its smallest data, so it starts again in those given.");
+  Solution coarser = solve_with(units, problem, {task.settings, afresh(task.hooks), task.budget});
+  coarser.nodes += solution.nodes;
+  std::vector<double> least_scales = first.rows;
+  least_scales.insert(least_scales.end(), first.members.begin(), first.members.end());
+  const bool has_sound_point =
+      coarser.objective && violation_of_terms(problem, coarser.x, least_scales) <= task.settings.feasibility_tolerance;
+  const bool is_progress = coarser.status == Status::optimal || !solution.objective;
+  return (has_sound_point && is_progress) || (coarser.status == Status::infeasible && !solution.objective) ? coarser
+                                                                                                           : solution;
+}
+
 }  // namespace
 
 Solution solve_scaled(const ConicProblem& problem, const Task& task) {
   const Units units = units_of(problem, task.budget);
-  return check_gap(problem, units, check_tolerance(problem, solve_with(units, problem, task), task), task);
+  Solution solution = solve_with(units, problem, task);
+  solution = check_tolerance(problem, std::move(solution), task);
+  solution = check_gap(problem, units, std::move(solution), task);
+  return overlook_epsilons(problem, units, std::move(solution), task);
 }
 
 }  // namespace conifer

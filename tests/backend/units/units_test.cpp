@@ -161,6 +161,18 @@ TEST(Units, APointThatNeedsItsToleranceIsJudgedFromWhereItIs) {
       "infeasible");
 }
 
+TEST(Units, AnEpsilonIsNoSize) {
+  for (const char* epsilon : {"1e-6", "1e-9", "1e-12", "1e-15", "1e-30"}) {
+    EXPECT_TRUE(close(optimum(fmt::format("var x >= {}, <= 10; minimize o: x*log(x);", epsilon)), -std::exp(-1)))
+        << epsilon;
+    EXPECT_TRUE(close(optimum(fmt::format("var x >= 0; var y >= 0; minimize o: x + y; s.t. d: x + 2*y >= 3e6;"
+                                          "s.t. c: x - y >= {};",
+                                          epsilon)),
+                      2e6))
+        << epsilon;
+  }
+}
+
 TEST(Units, AFarBoundIsIdleUntilItBinds) {
   for (const double far : {1e10, 1e15, 1e19}) {
     const std::string flows =
