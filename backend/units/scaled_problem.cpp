@@ -209,10 +209,11 @@ std::vector<double> ScaledProblem::own_point(Point x) const {
   return y;
 }
 
+/// Integrality is left to the solver, which may have been asked to relax it.
 double ScaledProblem::violation(Point x) const {
   std::vector<double> scaled(x.begin(), x.end());
   for (std::size_t j = 0; j < x.size(); ++j) scaled[j] /= units_.variables[j];
-  return max_violation(unmoved_ ? *unmoved_ : problem_, scaled);
+  return max_violation(unmoved_ ? *unmoved_ : problem_, scaled, false);
 }
 
 bool ScaledProblem::accepts(Point x) const {
