@@ -15,6 +15,9 @@ using Claim = ConicResult::Kind;
 constexpr double largest_residual = 1e-5;
 constexpr double largest_unpaid = 1e-7;
 
+/// A bound beyond this multiple of its variable would magnify a residual.
+constexpr double far_multiple = 1e3;
+
 /// The least of the Lagrangian over the variables' bounds.
 struct Lagrangian {
   double bound = 0;
@@ -58,7 +61,6 @@ struct Terms {
 std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult& result, double sense) {
   const std::vector<double> row_weights = weights_of(problem.rows, result.row_duals);
   std::vector<double> member_weights = weights_of(problem.members, result.member_duals);
-  for (const Cone& cone : problem.cones) weigh_heads(cone, std::span(member_weights).subspan(cone.first, cone.size));
   const double noise = 1e-6 * std::max({std::abs(sense) * largest_magnitude(problem.cost),
                                         largest_magnitude(row_weights), largest_magnitude(member_weights)});
   // A multiplier whose member counts in the objective is not negligible, however small the member's coefficients are.
@@ -66,6 +68,7 @@ std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult
     const double value = dot(problem.members[k], result.x) + problem.member_constant[k];
     member_weights[k] = std::max(member_weights[k], std::abs(result.member_duals[k] * value));
   }
+  for (const Cone& cone : problem.cones) weigh_heads(cone, std::span(member_weights).subspan(cone.first, cone.size));
   std::vector<Terms> terms;
   for (const double cost : problem.cost) terms.push_back({.size = std::abs(sense * cost)});
   const auto add = [&](const SparseRows& rows, Point duals, Point weights) {
@@ -99,15 +102,27 @@ Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double s
   for (int k = 0; k < problem.members.size(); ++k)
     subtract(problem.members[k], result.member_duals[k], -problem.member_constant[k]);
   const std::vector<Terms> terms = terms_of_costs(problem, result, sense);
+  bool drops_negligible = false;
+  bool needs_negligible = false;
   for (int j = 0; j < problem.variable_count(); ++j) {
-    if (costs[j] == 0) continue;
-    const double side = costs[j] > 0 ? problem.lower[j] : problem.upper[j];
     const double x = sense != 0 ? result.x[j] : 0;
-    const bool is_far = sense != 0 ? std::abs(side) > 1e3 * std::max(1.0, std::abs(x)) : std::isinf(side);
-    const bool is_excused = is_far && terms[j].leave_a_residual(costs[j]);
-    total.bound += is_excused ? costs[j] * x - std::abs(costs[j] * x) : costs[j] * side;
+    const auto side_of = [&](double cost) { return cost > 0 ? problem.lower[j] : problem.upper[j]; };
+    const auto points_far = [&](double cost) {
+      return sense != 0 ? std::abs(side_of(cost)) > far_multiple * std::max(1.0, std::abs(x))
+                        : std::isinf(side_of(cost));
+    };
+    const auto is_large = [&](double cost) { return std::abs(cost) > largest_residual * terms[j].size; };
+    const double cleaned = costs[j] - terms[j].negligible;
+    const bool is_driven = std::abs(cleaned) > std::abs(problem.cost[j]) / 2 && cleaned * sense * problem.cost[j] > 0;
+    needs_negligible = needs_negligible || (is_driven && points_far(cleaned) && is_large(cleaned));
+    if (costs[j] == 0) continue;
+    const bool is_excused = points_far(costs[j]) && terms[j].leave_a_residual(costs[j]);
+    total.bound += is_excused ? costs[j] * x - std::abs(costs[j] * x) : costs[j] * side_of(costs[j]);
     if (is_excused) total.unpaid = std::max(total.unpaid, std::abs(costs[j]));
+    drops_negligible = drops_negligible || (is_excused && is_large(costs[j]));
   }
+  // A multiplier cannot be nothing for one variable, and pay the tiny cost of another that may be huge.
+  if (drops_negligible && needs_negligible) total.bound = -infinity;
   return total;
 }
 

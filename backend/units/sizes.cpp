@@ -27,7 +27,7 @@ constexpr Trust shape_of_a_cone{0, {1, holds_on}, {1, holds_on}};
 /// A side that the origin meets may be idle.
 constexpr Trust limit_on_a_sum{1, {0.5, holds_on}, {0.3, lets_go}};
 /// Bounds are epsilons, idle, or big Ms more often than the sides of longer rows are.
-constexpr Trust demand_on_a_variable{2, {0.05, lets_go}, {1, holds_on}};
+constexpr Trust demand_on_a_variable{4, {1e-5, lets_go}, {1, holds_on}, true};
 /// Terms of the objective balance at an optimum, if nothing else stops them.
 constexpr Trust term_of_the_objective{3, {1e-3, lets_go}, {1e-3, lets_go}};
 /// These hardly pull a size up, or an idle one would outweigh the faintest real evidence.
@@ -129,8 +129,9 @@ class SizeFit {
     for (int k = first; k < end; ++k) {
       const View::Data data = view_.of_member(cone, k);
       add_terms(form, problem_.members[cone.first + k]);
+      const Trust& demand = data.continuous_terms > 1 || data.has_integers() ? demand_on_a_sum : demand_on_a_variable;
       const bool demands = data.continuous_terms > 0 && data.demand > 0;
-      equate(form, data.side(), data.is_fitted ? residual_of_a_fit : demands ? demand_on_a_sum : limit_on_a_sum);
+      equate(form, data.side(), data.is_fitted ? residual_of_a_fit : demands ? demand : limit_on_a_sum);
     }
   }
 

@@ -173,6 +173,16 @@ TEST(Units, AnEpsilonIsNoSize) {
   }
 }
 
+TEST(Units, AnEpsilonHidesNoTermOfTheObjective) {
+  for (const char* epsilon : {"1e-6", "1e-9", "1e-12"}) {
+    const std::string model = fmt::format(
+        "var x >= 0; var y >= {0}; var z binary; s.t. on: y <= 9*z + 0.5; s.t. c: x >= {0}*z;"
+        "minimize o: (x - {0})^2 - 2*x + (y - 2)^2 + z;",
+        epsilon);
+    EXPECT_NEAR(optimum(model), -1 + 1, 1e-4) << epsilon;
+  }
+}
+
 TEST(Units, AFarBoundIsIdleUntilItBinds) {
   for (const double far : {1e10, 1e15, 1e19}) {
     const std::string flows =
