@@ -107,7 +107,11 @@ Solution check_gap(const ConicProblem& problem, const Units& first, Solution sol
   if (solution.status == Status::optimal) units.objective_term = std::min(units.objective_term, finer_gap * first_term);
   if (units.objective_term >= first_term / 2) return solution;
   Solution closer = solve_again(units, problem, solution, task);
-  if (closer.status == Status::optimal) return closer;
+  if (closer.status == Status::optimal) {
+    // An objective that has now come clear of 0 can be had to its relative gap. Each round narrows the least gap.
+    const bool is_clear_of_zero = std::abs(*closer.objective) > closer.least_gap && units.objective_term > 0;
+    return is_clear_of_zero ? check_gap(problem, units, std::move(closer), task) : closer;
+  }
   const double sense = problem.maximize ? -1 : 1;
   if (closer.objective && sense * *closer.objective < sense * *solution.objective) {
     solution.objective = closer.objective;

@@ -161,7 +161,10 @@ class FrameChoice {
       const bool is_at_end = trial.origin[j] == box_.lower[j] || trial.origin[j] == box_.upper[j];
       origin[j] = is_at_end ? trial.origin[j] : grain * std::round(trial.origin[j] / grain);
     }
-    frame_ = frame_at(origin, fitted_in(origin));
+    Frame moved = frame_at(origin, fitted_in(origin));
+    // A nearer origin makes nothing larger, though it may leave only an idle bound as evidence.
+    for (int j = 0; j < problem_.variable_count(); ++j) moved.sizes[j] = std::min(moved.sizes[j], frame_.sizes[j]);
+    frame_ = std::move(moved);
   }
 
   const ConicProblem& problem_;
