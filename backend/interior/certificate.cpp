@@ -8,7 +8,7 @@
 namespace conifer {
 namespace {
 
-using Claim = ConicResult::Kind;
+using Finding = ConicResult::Kind;
 
 /// A reduced cost is a residual only below this share of its terms, and below this share of the largest multiplier.
 /// The problem's columns are independent by more than that, or it would not be given to this method.
@@ -133,7 +133,7 @@ bool proves_optimum(const ConicProblem& problem, ConicResult& result) {
                                 largest_magnitude(result.member_duals)});
   for (int j = 0; j < problem.variable_count(); ++j)
     result.x[j] = std::max(problem.lower[j], std::min(result.x[j], problem.upper[j]));
-  if (result.kind != Claim::optimal || !(dual.unpaid <= largest_unpaid * size) || !std::isfinite(dual.bound))
+  if (result.kind != Finding::optimal || !(dual.unpaid <= largest_unpaid * size) || !std::isfinite(dual.bound))
     return false;
   result.bound = dual.bound;
   const double value = sense * problem.objective(result.x);
@@ -168,11 +168,11 @@ bool proves_ray(const ConicProblem& problem, ConicResult& result) {
 
 void certify(const ConicProblem& problem, ConicResult& result) {
   if (result.x.size() != problem.cost.size()) return;
-  const bool holds = result.kind == Claim::infeasible  ? proves_infeasibility(problem, result)
-                     : result.kind == Claim::unbounded ? proves_ray(problem, result)
-                                                       : proves_optimum(problem, result);
+  const bool holds = result.kind == Finding::infeasible  ? proves_infeasibility(problem, result)
+                     : result.kind == Finding::unbounded ? proves_ray(problem, result)
+                                                         : proves_optimum(problem, result);
   if (holds) return;
-  result.kind = Claim::unknown;
+  result.kind = Finding::unknown;
   result.bound = -infinity;
 }
 

@@ -32,7 +32,7 @@ constexpr double usual_shortfall = 1e-7;
 constexpr double worst_shortfall = 1e-4;
 constexpr double precise_shortfall = tolerance::least_gap / 4;
 /// Added to the value, which may be 0.
-constexpr double least_value = 0.01;
+constexpr double smallest_value = 0.01;
 
 /// Rationals get this much work, and this share of all other work.
 constexpr double free_rational_work = 3e5;
@@ -111,7 +111,7 @@ LpStatus LinearProgram::solve_as_shown(double cutoff) {
 
 bool LinearProgram::is_settled(double share) const {
   const double value = std::inner_product(data_.cost.begin(), data_.cost.end(), point_.begin(), data_.offset);
-  if (!precise_) return value - bound_ <= share * (std::abs(value) + least_value);
+  if (!precise_) return value - bound_ <= share * (std::abs(value) + smallest_value);
   return value - bound_ <= share * (std::abs(value) + 1) && is_accurate(data_, point_);
 }
 

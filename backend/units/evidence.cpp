@@ -57,7 +57,6 @@ class Spread {
     int unknown = 0;
     double value = 0;
     int equation = 0;
-    auto operator<=>(const Proposal&) const = default;
   };
 
   [[nodiscard]] Proposal proposal_of(int equation) const {
@@ -89,7 +88,7 @@ class Spread {
         proposals.push_back(proposal);
       }
     }
-    std::ranges::sort(proposals);
+    std::ranges::sort(proposals, {}, [](const Proposal& own) { return std::pair(own.unknown, own.value); });
     for (std::size_t first = 0, end = 0; first < proposals.size(); first = end) {
       while (end < proposals.size() && proposals[end].unknown == proposals[first].unknown) ++end;
       assign(proposals[first].unknown, proposals[(first + end - 1) / 2].value);

@@ -1,5 +1,8 @@
 // Problems that tempt a solver into a wrong status or value.
 
+#include <fmt/format.h>
+
+#include <algorithm>
 #include <cmath>
 
 #include "tests/support/harness.hpp"

@@ -51,7 +51,7 @@ TEST(Restatement, OfAConicProblem) {
 
 /// A discrete construct over X, Y and a binary z, and the convex alternatives that it is a choice among. In its text,
 /// R multiplies a constraint, and a number v is at S + U*v for the variable x behind X.
-struct Construct {
+struct Choice {
   struct Part {
     std::string term;  ///< Of the objective.
     std::string constraints;
@@ -61,11 +61,11 @@ struct Construct {
   bool needs_bounds = false;
 };
 
-Construct random_construct(Random& random) {
+Choice random_construct(Random& random) {
   const double a = random.real(-3, 0);
   const double b = random.real(0.5, 3);
   const double c = random.real(0.5, 2);
-  const std::vector<Construct> all{
+  const std::vector<Choice> all{
       {{"0", "s.t. c: R*X <= R*{a} or R*(X + Y) >= R*{b};"},
        {{"0", "s.t. c: X <= {a};"}, {"0", "s.t. c: X + Y >= {b};"}}},
       {{"{c}*z", "s.t. c: z = 1 ==> R*X >= R*{b} else R*Y <= R*{a};"},
@@ -84,8 +84,8 @@ Construct random_construct(Random& random) {
        {{"{c}*(1 + X/{b})", "s.t. c: -{b} <= X <= 0;"}, {"{c}*(1 - X/{b})", "s.t. c: 0 <= X <= {b};"}}},
       {{"-0.2*abs(X - {a})", ""}, {{"0.2*(X - {a})", ""}, {"-0.2*(X - {a})", ""}}, true},
       {{"(if z = 1 then 0.2*X else 0.2*Y)", ""}, {{"0.2*X", ""}, {"0.2*Y", ""}}, true}};
-  Construct chosen = all[random.integer(0, static_cast<int>(all.size()) - 1)];
-  const auto fill = [&](Construct::Part& part) {
+  Choice chosen = all[random.integer(0, static_cast<int>(all.size()) - 1)];
+  const auto fill = [&](Choice::Part& part) {
     for (std::string* text : {&part.term, &part.constraints})
       *text = fmt::format(fmt::runtime(*text), fmt::arg("a", a), fmt::arg("b", b), fmt::arg("c", c));
   };
@@ -117,7 +117,7 @@ struct Spelling {
   double idle_bound = 0;  ///< Or 0 for the bounds -10 <= X, Y <= 10, which are idle too.
 };
 
-std::string model_text(const std::string& cost, const Construct::Part& part, const Spelling& spelling) {
+std::string model_text(const std::string& cost, const Choice::Part& part, const Spelling& spelling) {
   const std::string bounds =
       spelling.idle_bound > 0 ? fmt::format(">= -{0}, <= {0}", spelling.idle_bound) : ">= S - 10*U, <= S + 10*U";
   std::string text =
@@ -152,10 +152,10 @@ TEST(Restatement, OfAModelWithADiscreteConstruct) {
   Tally tally;
   for (int seed = 0; seed < cases(50); ++seed) {
     Random random(seed);
-    const Construct construct = random_construct(random);
+    const Choice construct = random_construct(random);
     const std::string cost = random_cost(random);
     Truth truth{Status::optimal};
-    for (const Construct::Part& alternative : construct.alternatives) {
+    for (const Choice::Part& alternative : construct.alternatives) {
       const Result own = solve(model_text(cost, alternative, {}), {"--gap", "1e-6"});
       ASSERT_EQ(own.status, "optimal") << model_text(cost, alternative, {});
       truth.value = std::min(truth.value, own.objective);

@@ -1,5 +1,7 @@
 // A problem has the same optimum in any units, from any origin, and with any big M that is big enough.
 
+#include <fmt/format.h>
+
 #include <array>
 #include <cmath>
 

@@ -23,7 +23,7 @@ const std::string risk = "(sum{i in A, j in A} Q[i,j]*u[i]*u[j]*w[i]*w[j])";
 const std::string exact_risk = "(sum{t in T} (sum{i in A} r[i,t]*u[i]*w[i])^2 / card(T))";
 const std::string gain = "(sum{i in A} (1 + cos(3*i)) * u[i]*w[i] / 100)";
 
-Exit checked(const std::string& model, Arguments flags = {}) {
+Exit check_run(const std::string& model, Arguments flags = {}) {
   const Folder folder;
   write("m.mod", model);
   flags.insert(flags.begin(), {"check", "m.mod"});
@@ -48,7 +48,7 @@ TEST(RoundedData, NeitherDigitsNorUnitsMatter) {
     for (const char* rounded : {"round(q[i,j], 15)", "round(q[i,j], 6)", "round(q[i,j], 4 - floor(log10(abs(q[i,j]))))",
                                 "round(q[i,j], 6)/7"}) {
       for (const char* unit : {"1", "1e-9", "exp(20*sin(i))"}) {
-        const Exit run = checked(portfolio(assets, rounded, unit) + "minimize o: 3e7*" + risk + ";");
+        const Exit run = check_run(portfolio(assets, rounded, unit) + "minimize o: 3e7*" + risk + ";");
         EXPECT_EQ(run.code, 0) << assets << " " << rounded << " " << unit << "\n" << run.errors;
       }
     }
@@ -63,7 +63,8 @@ TEST(RoundedData, ATrackingErrorIsRepairedAroundItsBenchmark) {
                                   "sum{i in A, j in A} Q[i,j]*(w[i]*w[j] - 2*w[i]*b[j] + b[i]*b[j])",
                                   "sum{i in A, j in A} Q[i,j]*(far[i] - 1e4 - b[i])*(far[j] - 1e4 - b[j])"}) {
     const std::string rest = "; s.t. c: w[1] >= 0.39; s.t. shift{i in A}: far[i] = w[i] + 1e4;";
-    EXPECT_TRUE(close(solve(head + "var far{A}; minimize o: 1 + sqrt(" + error + ")" + rest).objective, expected, 1e-4))
+    EXPECT_TRUE(close(solve(fmt::format("{}var far{{A}}; minimize o: 1 + sqrt({}){}", head, error, rest)).objective,
+                      expected, 1e-4))
         << error;
   }
 }
@@ -87,23 +88,25 @@ TEST(RoundedData, WhatRoundingDoesNotExplainIsRefusedWithItsEigenvalue) {
                                                         {"2*x^2 + 10*x*y + 2*y^2", "-3"},
                                                         {"x^2 + 2.0001*x*y + y^2", "-5e-05"},
                                                         {"(x + y)^2 - 1e-6*(x - y)^2", "-2e-06"}})
-    EXPECT_TRUE(refused(checked("var x; var y; minimize o: " + quadratic + ";"), "least eigenvalue is " + eigenvalue));
+    EXPECT_TRUE(
+        refused(check_run("var x; var y; minimize o: " + quadratic + ";"), "least eigenvalue is " + eigenvalue));
   for (const char* spoiled : {"round(q[i,j], 6) - if i = j then 1e-4", "round(q[i,j], 6) - cos(i)*cos(j)/1e4"})
-    EXPECT_TRUE(refused(checked(portfolio(30, spoiled) + "minimize o: " + risk + ";"), "least eigenvalue is -0.00"));
+    EXPECT_TRUE(refused(check_run(portfolio(30, spoiled) + "minimize o: " + risk + ";"), "least eigenvalue is -0.00"));
 }
 
 TEST(RoundedData, TheToleranceMovesTheLine) {
   const std::string rounded = portfolio(20, "round(q[i,j], 6)") + "minimize o: " + risk + ";";
-  EXPECT_TRUE(refused(checked(rounded, {"--convexity-tolerance", "0"}), "--convexity-tolerance"));
-  EXPECT_TRUE(refused(checked("option convexity_tolerance 1e-9;" + rounded), "eigenvalue"));
+  EXPECT_TRUE(refused(check_run(rounded, {"--convexity-tolerance", "0"}), "--convexity-tolerance"));
+  EXPECT_TRUE(refused(check_run("option convexity_tolerance 1e-9;" + rounded), "eigenvalue"));
   // The eigenvalues are -0.01 and 2.01.
   const std::string written = "var x; var y; maximize o: -x^2 - 2.02*x*y - y^2;";
-  EXPECT_TRUE(refused(checked(written, {"--convexity-tolerance", "0.0049"}), "greatest eigenvalue is 0.01"));
-  EXPECT_TRUE(contains(checked(written, {"--convexity-tolerance", "0.005"}).errors, "lowers it by at most 0.01 times"));
+  EXPECT_TRUE(refused(check_run(written, {"--convexity-tolerance", "0.0049"}), "greatest eigenvalue is 0.01"));
+  EXPECT_TRUE(
+      contains(check_run(written, {"--convexity-tolerance", "0.005"}).errors, "lowers it by at most 0.01 times"));
 }
 
 TEST(RoundedData, ALargeSparseMatrixIsRepairedOnItsDiagonal) {
-  const Exit run = checked(
+  const Exit run = check_run(
       "param n := 5000; var x{1..n}; param c{i in 2..n} := 2 + sin(i);"
       "minimize o: sum{i in 2..n} (round(c[i], 6)*(x[i]^2 + x[i-1]^2) - 2*round(c[i] + 1e-7, 6)*x[i]*x[i-1]);");
   EXPECT_EQ(run.code, 0);
@@ -113,7 +116,7 @@ TEST(RoundedData, ALargeSparseMatrixIsRepairedOnItsDiagonal) {
 TEST(RoundedData, ANarrowConeStaysExact) {
   const std::string model =
       "var x; var t >= 0, <= 1000; maximize o: x - 1.2345*t; s.t. c: (x - 1.2345*t)^2 <= 1e-6*t^2;";
-  EXPECT_EQ(checked(model, {"--convexity-tolerance", "0.01"}).errors, "");
+  EXPECT_EQ(check_run(model, {"--convexity-tolerance", "0.01"}).errors, "");
   EXPECT_TRUE(close(optimum(model), 1, 1e-4));
 }
 

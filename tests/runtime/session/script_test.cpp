@@ -1,5 +1,7 @@
 // AMPL's syntax and scripts.
 
+#include <fmt/format.h>
+
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {
@@ -132,7 +134,8 @@ TEST(Ampl, CommasBetweenAttributesAreOptional) {
   const std::string nodes = "minimize cost; node a: net_out = 6; node b: net_in >= 0;";
   for (const std::string attributes : {">= 0 from a to b obj cost 2", "to b from a obj cost 2 >= 0",
                                        "from a obj cost 2 to b integer", "from a 1 to b default 3 obj cost 2"})
-    EXPECT_EQ(printed(nodes + "arc x " + attributes + "; solve; print cost, b.body;"), "12 6\n") << attributes;
+    EXPECT_EQ(printed(fmt::format("{}arc x {}; solve; print cost, b.body;", nodes, attributes)), "12 6\n")
+        << attributes;
 }
 
 TEST(Ampl, ATransposedTableMayHaveCommasAndNoColon) {
