@@ -11,7 +11,7 @@ namespace {
 using Finding = ConicResult::Kind;
 
 /// A reduced cost is a residual only below this share of its terms, and below this share of the largest multiplier.
-/// The problem's columns are independent by more than that, or it would not be given to this method.
+/// Columns that are nearly dependent could hide more, so a problem in which they are found goes to the LP instead.
 constexpr double largest_residual = 1e-5;
 constexpr double largest_unpaid = 1e-7;
 
@@ -112,6 +112,8 @@ Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double s
                         : std::isinf(side_of(cost));
     };
     const auto is_large = [&](double cost) { return std::abs(cost) > largest_residual * terms[j].size; };
+    // The reduced cost without the negligible multipliers. If most of the variable's own cost is then left unpaid,
+    // those multipliers were what paid it.
     const double cleaned = costs[j] - terms[j].negligible;
     const bool is_driven = std::abs(cleaned) > std::abs(problem.cost[j]) / 2 && cleaned * sense * problem.cost[j] > 0;
     needs_negligible = needs_negligible || (is_driven && points_far(cleaned) && is_large(cleaned));

@@ -112,8 +112,11 @@ class FrameChoice {
       const double above = std::abs(start[j] - problem_.upper[j]);
       if (is_in_set_[j] || box_.pins(j)) continue;
       const bool is_at_bound = std::min(below, above) <= reach;
-      start[j] = !is_at_bound ? box_.corner(j) : below < above ? problem_.lower[j] : problem_.upper[j];
-      if (frame_.origin[j] != 0 && !is_at_bound) start[j] = frame_.origin[j];
+      if (is_at_bound) {
+        start[j] = below < above ? problem_.lower[j] : problem_.upper[j];
+      } else if (start[j] == 0) {
+        start[j] = box_.corner(j);
+      }
       is_loose[j] = problem_.upper[j] - problem_.lower[j] > reach && (frees_all || !is_at_bound);
       frees_more = frees_more || (is_loose[j] && is_at_bound == frees_all);
     }

@@ -11,13 +11,15 @@
 namespace conifer {
 namespace {
 
-// Sizes in these ranges keep the unit 1, and with it the whole numbers that presolve and the cuts look for. A
-// variable's unit is in no tolerance. A form's may be further below its size than above, which only makes its tolerance
-// stricter.
+// Sizes in these ranges keep the unit 1, and with it the whole numbers that presolve and the cuts look for. Outside a
+// special ordered set, a variable's unit is in no tolerance. A form's may be further below its size than above, which
+// only makes its tolerance stricter.
 constexpr Interval plain_variables{1.0 / 4096, 4096};
 constexpr Interval plain_rows_with_integers{0.5, 4096};
 constexpr Interval plain_members{0.25, 16};
 constexpr Interval plain_objectives{1, 1e6};
+/// For a unit that always follows its size.
+constexpr Interval never_plain{0, 0};
 
 /// A form's unit is at most this multiple of its side, of its median term, of its integers' least step, and of what
 /// a term of the objective buys of it, so that the tolerance swallows none of them,
@@ -53,7 +55,7 @@ class UnitChoice {
     const double size = size_of(problem_.rows[row], data);
     const double most = std::max({most_over_data * data.least_step, size / (most_over_data * most_over_data),
                                   least_share_of_origin * data.magnitude});
-    return unit_for(std::min(size, most), data.has_integers() ? plain_rows_with_integers : Interval{0, 0});
+    return unit_for(std::min(size, most), data.has_integers() ? plain_rows_with_integers : never_plain);
   }
 
   [[nodiscard]] std::vector<double> member_units(const Cone& cone) const {
@@ -154,7 +156,7 @@ class UnitChoice {
     // The second member is a scale, so its whole value counts, and not only how much it varies.
     const View::Data data = view_.of_member(cone, 1);
     const double size = std::max(size_of(cone, 1), data.has_integers() || data.demand > 0 ? 0 : data.side());
-    const double scale = unit_for(size > 0 ? size : reach_of(cone, 2, 3), {0, 0});
+    const double scale = unit_for(size > 0 ? size : reach_of(cone, 2, 3), never_plain);
     return {scale * unit_for(size_of(cone, 0) / scale, plain_ratios), scale, scale};
   }
 
@@ -164,9 +166,9 @@ class UnitChoice {
     std::vector<double> diagonal;
     for (int i = 0; i < cone.order(); ++i) diagonal.push_back(size_of(cone, triangle_index(i, i)));
     std::vector<double> sorted = diagonal;
-    const double common = unit_for(quantile(sorted, 0.5), {0, 0});
+    const double common = unit_for(quantile(sorted, 0.5), never_plain);
     for (double& size : diagonal)
-      size = lies_in(plain_ratios, size / common) ? 1 : unit_for(std::sqrt(size / common), {0, 0});
+      size = lies_in(plain_ratios, size / common) ? 1 : unit_for(std::sqrt(size / common), never_plain);
     std::vector<double> units;
     for (int i = 0; i < cone.order(); ++i) {
       for (int j = 0; j <= i; ++j) units.push_back(common * diagonal[i] * diagonal[j]);
