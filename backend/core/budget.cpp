@@ -11,20 +11,22 @@
 namespace conifer {
 
 std::vector<double> Budget::ledger() const {
-  turn_to(current_);
-  return {seconds_.begin(), seconds_.end()};
+  std::vector<double> seconds(seconds_.begin(), seconds_.end());
+  seconds[static_cast<std::size_t>(current_)] += elapsed() - since_;
+  return seconds;
 }
 
-void Budget::merge(double work, const std::vector<double>& seconds) const {
+void Budget::merge(double work, const std::vector<double>& seconds) {
   work_ += work;
   std::ranges::transform(seconds_, seconds, seconds_.begin(), std::plus());
 }
 
 std::string Budget::account() const {
-  turn_to(current_);
+  constexpr double millisecond = 1e-3;
+  const std::vector<double> all = ledger();
   std::vector<std::pair<double, std::string_view>> spent;
-  for (std::size_t k = 0; k < seconds_.size(); ++k) {
-    if (seconds_[k] >= 1e-3) spent.emplace_back(seconds_[k], piece_names[k]);
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    if (all[k] >= millisecond) spent.emplace_back(all[k], piece_names[k]);
   }
   std::sort(spent.rbegin(), spent.rend());
   std::vector<std::string> parts;

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <atomic>
-#include <chrono>
 #include <limits>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "backend/core/deadline.hpp"
 #include "backend/core/pieces.hpp"
 #include "backend/core/solution.hpp"
 
@@ -23,35 +23,33 @@ class Budget {
   /// While it lives, time counts for one piece and no other.
   class Charge {
    public:
-    Charge(const Budget& budget, Piece piece) : budget_(budget), outer_(budget.turn_to(piece)) {}
+    Charge(Budget& budget, Piece piece) : budget_(budget), outer_(budget.turn_to(piece)) {}
     ~Charge() { budget_.turn_to(outer_); }
     Charge(const Charge&) = delete;
     Charge& operator=(const Charge&) = delete;
 
    private:
-    const Budget& budget_;
+    Budget& budget_;
     Piece outer_;
   };
 
-  explicit Budget(double time_limit, const std::atomic<bool>* interrupt = nullptr)
-      : time_limit_(time_limit), interrupt_(interrupt) {}
+  explicit Budget(Deadline deadline = {}, const std::atomic<bool>* interrupt = nullptr)
+      : deadline_(deadline), interrupt_(interrupt) {}
 
-  [[nodiscard]] double elapsed() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-  [[nodiscard]] double remaining() const { return time_limit_ - elapsed(); }
+  [[nodiscard]] double elapsed() const { return clock_.elapsed(); }
+  [[nodiscard]] const Deadline& deadline() const { return deadline_; }
 
   /// Why the solve must stop now, if it must.
   [[nodiscard]] std::optional<Status> exhausted() const {
     if (interrupt_ != nullptr && interrupt_->load(std::memory_order_relaxed)) return Status::interrupted;
-    return remaining() <= 0 || work_ > work_limit_ ? std::optional(Status::time_limit) : std::nullopt;
+    return deadline_.has_passed() || work_ > work_limit_ ? std::optional(Status::time_limit) : std::nullopt;
   }
 
-  void spend(double work) const { work_ += work; }
+  void spend(double work) { work_ += work; }
   [[nodiscard]] double work() const { return work_; }
   /// For a sub-search: the same deadline, its own accounts, and a limit on its work.
   [[nodiscard]] Budget allot(double work) const {
-    Budget part(remaining(), interrupt_);
+    Budget part(deadline_, interrupt_);
     part.work_limit_ = std::min(work, work_limit_ - work_);
     return part;
   }
@@ -59,25 +57,25 @@ class Budget {
   /// The seconds of each piece.
   [[nodiscard]] std::vector<double> ledger() const;
   /// Takes in the accounts of another worker.
-  void merge(double work, const std::vector<double>& seconds) const;
+  void merge(double work, const std::vector<double>& seconds);
   /// "relaxations 1.20 s, diving 0.31 s", longest first, for the pieces that took a millisecond.
   [[nodiscard]] std::string account() const;
 
  private:
-  Piece turn_to(Piece piece) const {
+  Piece turn_to(Piece piece) {
     const double now = elapsed();
     seconds_[static_cast<std::size_t>(current_)] += now - std::exchange(since_, now);
     return std::exchange(current_, piece);
   }
 
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  double time_limit_;
+  Stopwatch clock_;
+  Deadline deadline_;
   double work_limit_ = std::numeric_limits<double>::infinity();
   const std::atomic<bool>* interrupt_;
-  mutable double work_ = 0;
-  mutable std::array<double, piece_names.size()> seconds_{};
-  mutable Piece current_ = Piece::search;
-  mutable double since_ = 0;
+  double work_ = 0;
+  std::array<double, piece_names.size()> seconds_{};
+  Piece current_ = Piece::search;
+  double since_ = 0;
 };
 
 /// The memory that this process holds, in megabytes of 2^20 bytes.

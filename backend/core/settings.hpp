@@ -4,6 +4,7 @@
 #include <limits>
 #include <optional>
 
+#include "backend/core/deadline.hpp"
 #include "backend/core/pieces.hpp"
 #include "dcp/conic/violation.hpp"
 
@@ -17,7 +18,7 @@ enum class Lift { separable, tower, tower_separable, none };
 enum class Strengthen { automatic, none, perspective, blocks, hull };
 
 struct Settings {
-  double time_limit = std::numeric_limits<double>::infinity();  ///< Seconds from the start of the solve.
+  Deadline deadline = {};
   std::int64_t node_limit = std::numeric_limits<std::int64_t>::max();
   double gap = 1e-5;
   double absolute_gap = 0;

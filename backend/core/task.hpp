@@ -10,7 +10,7 @@ namespace conifer {
 struct Task {
   const Settings& settings;
   const Hooks& hooks;
-  const Budget& budget;
+  Budget& budget;
 };
 
 }  // namespace conifer

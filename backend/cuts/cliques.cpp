@@ -14,7 +14,7 @@ class Cliques final : public Separator {
       const double x = context.x()[column_of(literal)];
       return value_of(literal) ? x : 1 - x;
     };
-    const Budget& budget = context.lp.budget();
+    Budget& budget = context.lp.budget();
     const double deadline = budget.work() + (context.at_root ? 5000 : 300);
     stamps_.resize(2 * static_cast<std::size_t>(table.column_count()));
     std::vector<bool> covered(stamps_.size());

@@ -21,7 +21,7 @@ std::vector<Entry> scaled(Entries entries, double factor) {
 
 }  // namespace
 
-Domain::Domain(const ConicProblem& problem, const Budget& budget, bool through_cones)
+Domain::Domain(const ConicProblem& problem, Budget& budget, bool through_cones)
     : problem_(problem),
       budget_(budget),
       lower_(problem.lower),

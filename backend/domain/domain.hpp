@@ -34,7 +34,7 @@ inline BoundChange making_true(Literal literal) {
 /// conflicts.
 class Domain {
  public:
-  Domain(const ConicProblem& problem, const Budget& budget, bool through_cones = true);
+  Domain(const ConicProblem& problem, Budget& budget, bool through_cones = true);
 
   [[nodiscard]] Point lower() const { return lower_; }
   [[nodiscard]] Point upper() const { return upper_; }
@@ -81,7 +81,7 @@ class Domain {
   void narrow(int column, Interval range);
 
   const ConicProblem& problem_;
-  const Budget& budget_;
+  Budget& budget_;
   std::vector<double> lower_;
   std::vector<double> upper_;
   std::vector<BoundChange> trail_;  ///< The bounds that were replaced.

@@ -18,7 +18,7 @@ bool is_open_binary(const ConicProblem& problem, const Domain& domain, int colum
 
 }  // namespace
 
-Implications::Implications(const ConicProblem& problem, Domain& domain, bool probes, const Budget& budget)
+Implications::Implications(const ConicProblem& problem, Domain& domain, bool probes, Budget& budget)
     : memberships_(2 * problem.cost.size()), bounds_(problem.cost.size()) {
   for (int i = 0; i < problem.rows.size(); ++i) {
     if (problem.row_upper[i] < infinity) read_side(problem, domain, problem.rows[i], 1, problem.row_upper[i]);
@@ -66,7 +66,7 @@ void Implications::read_side(const ConicProblem& problem, const Domain& domain, 
   if (clique.size() > 1) add_clique(std::move(clique));
 }
 
-void Implications::probe(const ConicProblem& problem, Domain& domain, const Budget& budget) {
+void Implications::probe(const ConicProblem& problem, Domain& domain, Budget& budget) {
   const double deadline = budget.work() + 2e4 + 0.3 * static_cast<double>(problem.rows.nonzeros());
   Prober prober(domain);
   std::vector<Literal> neighbour_of(memberships_.size(), -1);

@@ -20,7 +20,7 @@ class Implications {
   };
 
   /// Reads cliques and variable bounds off the rows. With `probes`, it finds more through a propagated domain.
-  Implications(const ConicProblem& problem, Domain& domain, bool probes, const Budget& budget);
+  Implications(const ConicProblem& problem, Domain& domain, bool probes, Budget& budget);
 
   /// At most one literal of a clique is true.
   [[nodiscard]] std::span<const Literal> clique(int index) const { return cliques_[index]; }
@@ -34,7 +34,7 @@ class Implications {
 
  private:
   void read_side(const ConicProblem& problem, const Domain& domain, Entries row, double sign, double side);
-  void probe(const ConicProblem& problem, Domain& domain, const Budget& budget);
+  void probe(const ConicProblem& problem, Domain& domain, Budget& budget);
   void add_clique(std::vector<Literal> literals);
   void add_bound(int column, bool is_upper, const VariableBound& bound);
 

@@ -12,7 +12,7 @@ constexpr double positive = 1e-3;
 
 /// Which members grow along a direction that keeps the rows, costs nothing, and moves members only in their safe
 /// directions. Such directions form a polyhedral cone, so one LP finds them all: maximise the sum of min(1, rate).
-std::vector<bool> growing_members(const ConicProblem& problem, const Budget& budget) {
+std::vector<bool> growing_members(const ConicProblem& problem, Budget& budget) {
   const auto receded = [](double side) { return std::isinf(side) ? side : 0; };
   ConicProblem directions;
   Affine cost;
@@ -58,7 +58,7 @@ void keep_steady_part(ConicProblem& problem, int order, const std::vector<Affine
 
 }  // namespace
 
-std::optional<ConicProblem> without_outgrown_cones(const ConicProblem& problem, const Budget& budget) {
+std::optional<ConicProblem> without_outgrown_cones(const ConicProblem& problem, Budget& budget) {
   const std::vector<bool> growing = problem.cones.empty() ? std::vector<bool>() : growing_members(problem, budget);
   if (std::ranges::count(growing, true) == 0) return std::nullopt;
   ConicProblem rest = problem;

@@ -11,6 +11,6 @@ namespace conifer {
 /// any value of the logarithm. This returns the problem without the cones that some such direction outgrows, and with
 /// their other heads kept positive. Each of its points becomes one of the problem, no worse, by a long enough move. So
 /// if it is unbounded, the problem is. Returns nothing if no cone is outgrown.
-std::optional<ConicProblem> without_outgrown_cones(const ConicProblem& problem, const Budget& budget);
+std::optional<ConicProblem> without_outgrown_cones(const ConicProblem& problem, Budget& budget);
 
 }  // namespace conifer

@@ -58,7 +58,7 @@ Solution solve_with(const Units& units, const ConicProblem& problem, const Task&
 /// A further solve, quiet and brief, from an earlier answer.
 Solution solve_again(const Units& units, const ConicProblem& problem, const Solution& earlier, const Task& task) {
   constexpr double least_work = 2e5;
-  const Budget budget = task.budget.allot(least_work + 2 * task.budget.work());
+  Budget budget = task.budget.allot(least_work + 2 * task.budget.work());
   Hooks hooks;
   hooks.appraise = task.hooks.appraise;
   hooks.start = earlier.x;

@@ -29,7 +29,7 @@ Settings sub_search_settings(const Settings& parent) {
 /// A search on the side, with a limit on its work.
 Solution sub_search(const ConicProblem& problem, const Settings& settings, const Hooks& hooks, const Task& task,
                     double work, double cutoff = infinity) {
-  const Budget budget = task.budget.allot(work);
+  Budget budget = task.budget.allot(work);
   Solution solution = search(problem, {settings, hooks, budget}, cutoff);
   task.budget.spend(budget.work());
   return solution;

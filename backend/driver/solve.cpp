@@ -11,7 +11,7 @@
 namespace conifer {
 
 Multipliers prove_infeasible(const ConicProblem& problem, const Settings& settings) {
-  const Budget budget(settings.time_limit);
+  Budget budget(settings.deadline);
   const ScaledProblem scaled(problem, units_of(problem, budget), feasibility_tolerance,
                              ScaledProblem::FarBounds::left_out, budget);
   ConicProblem feasibility = split_power_cones(scaled.problem());
@@ -25,7 +25,7 @@ Multipliers prove_infeasible(const ConicProblem& problem, const Settings& settin
 
 std::string describe_strengthening(const ConicProblem& problem, const Settings& settings) {
   if (problem.cones.empty() || problem.integer_count() == 0) return "";
-  const Budget budget(settings.time_limit);
+  Budget budget(settings.deadline);
   const ScaledProblem scaled(problem, units_of(problem, budget), feasibility_tolerance,
                              ScaledProblem::FarBounds::left_out, budget);
   std::string text;
@@ -46,7 +46,7 @@ Solution solve(const ConicProblem& problem, const Settings& settings, const Hook
   };
   if (is_saved) own.save = nullptr;
   if (settings.relax) own.resume = nullptr;
-  const Budget budget(settings.time_limit, hooks.interrupt);
+  Budget budget(settings.deadline, hooks.interrupt);
   const Task task{settings, own, budget};
   // Strengthening needs the integers, which it drops afterwards.
   const bool strengthens =

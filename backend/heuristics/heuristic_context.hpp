@@ -24,7 +24,7 @@ class HeuristicContext {
     std::span<const int> integers;
     Relaxation& relaxation;
     Incumbent& incumbent;
-    const Budget& budget;
+    Budget& budget;
     const SubSearch& search;
   };
 

@@ -41,7 +41,7 @@ struct Iterate {
 
 class InteriorPoint {
  public:
-  InteriorPoint(const ConicProblem& problem, Point typical, const Budget& budget)
+  InteriorPoint(const ConicProblem& problem, Point typical, Budget& budget)
       : problem_(problem),
         budget_(budget),
         form_(problem, typical),
@@ -253,7 +253,7 @@ class InteriorPoint {
   static constexpr double regularization = 1e-9;
 
   const ConicProblem& problem_;
-  const Budget& budget_;
+  Budget& budget_;
   StandardForm form_;
   int n_;
   int m_;
@@ -274,7 +274,7 @@ class InteriorPoint {
 
 }  // namespace
 
-ConicResult solve_conic(const ConicProblem& problem, const Budget& budget, double tolerance) {
+ConicResult solve_conic(const ConicProblem& problem, Budget& budget, double tolerance) {
   ConicResult result = InteriorPoint(problem, {}, budget).run(tolerance);
   const bool has_rotated = std::any_of(problem.cones.begin(), problem.cones.end(),
                                        [](const Cone& cone) { return cone.kind == ConeKind::rotated; });

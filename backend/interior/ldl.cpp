@@ -119,7 +119,7 @@ void QuasiDefiniteSolver::eliminate_row(int k) {
     dense_[(i - sparse_size_) * side + (k - sparse_size_)] = std::exchange(work_[i], 0);
 }
 
-bool QuasiDefiniteSolver::factor_dense_block(const Budget& budget) {
+bool QuasiDefiniteSolver::factor_dense_block(Budget& budget) {
   const int side = size_ - sparse_size_;
   Eigen::Map<Eigen::MatrixXd> block(dense_.data(), side, side);
   Eigen::VectorXd pivots(side);
@@ -142,7 +142,7 @@ bool QuasiDefiniteSolver::factor_dense_block(const Budget& budget) {
   return true;
 }
 
-bool QuasiDefiniteSolver::factor(Point values, double regularization, const Budget& budget) {
+bool QuasiDefiniteSolver::factor(Point values, double regularization, Budget& budget) {
   regularization_ = regularization;
   budget.spend(work_per_factor_);
   for (std::size_t k = 0; k < slots_.size(); ++k) values_[slots_[k]] = values[k];

@@ -23,14 +23,14 @@ class QuasiDefiniteSolver {
   QuasiDefiniteSolver(std::span<const Position> pattern, const std::vector<int>& signs);
 
   /// Takes the values in the order of the pattern. Returns false if the factor is not finite, or the budget ran out.
-  bool factor(Point values, double regularization, const Budget& budget);
+  bool factor(Point values, double regularization, Budget& budget);
   /// Replaces a right-hand side by the solution, refined until its residual is this small relative to it, or stalls.
   void solve(std::vector<double>& x, double tolerance);
 
  private:
   void analyse();
   void eliminate_row(int k);
-  bool factor_dense_block(const Budget& budget);
+  bool factor_dense_block(Budget& budget);
   [[nodiscard]] double safe_pivot(int k, double pivot) const;
   void substitute(std::vector<double>& x) const;
   double residual(const std::vector<double>& b, const std::vector<double>& x, std::vector<double>& r) const;

@@ -63,7 +63,7 @@ class Engine {
   [[nodiscard]] virtual std::vector<Entry> tableau_multipliers(int column) = 0;
 };
 
-std::unique_ptr<Engine> glpk_engine(const LpData& data, const Budget& budget);
+std::unique_ptr<Engine> glpk_engine(const LpData& data, Budget& budget);
 const char* glpk_version();
 
 /// What the simplex method finds in rational arithmetic, rounded to doubles.
@@ -76,6 +76,6 @@ struct ExactSolution {
 
 /// Solves from a basis, if the estimated work is within the allowance. The rows are loosened by their rounding error
 /// first, so that no problem is infeasible by that alone.
-ExactSolution solve_exactly(const LpData& data, const Basis& start, double allowed_work, const Budget& budget);
+ExactSolution solve_exactly(const LpData& data, const Basis& start, double allowed_work, Budget& budget);
 
 }  // namespace conifer

@@ -40,7 +40,7 @@ constexpr double rational_share = 0.2;
 
 }  // namespace
 
-LinearProgram::LinearProgram(const ConicProblem& problem, const Budget& budget)
+LinearProgram::LinearProgram(const ConicProblem& problem, Budget& budget)
     : budget_(budget), data_(problem), engine_(glpk_engine(data_, budget)), scales_(engine_->column_scales()) {
   for (int j = 0; j < column_count(); ++j) crossed_bounds_ += static_cast<int>(data_.lower[j] > data_.upper[j]);
   for (const RowHandle& row : data_.rows) crossed_bounds_ += static_cast<int>(row->lower > row->upper);

@@ -24,7 +24,7 @@ enum class LpStatus {
 class LinearProgram {
  public:
   /// Minimises over the linear part of a problem; the costs of a maximisation are negated.
-  LinearProgram(const ConicProblem& problem, const Budget& budget);
+  LinearProgram(const ConicProblem& problem, Budget& budget);
   LinearProgram(const LinearProgram&) = delete;
   LinearProgram& operator=(const LinearProgram&) = delete;
 
@@ -35,7 +35,7 @@ class LinearProgram {
   [[nodiscard]] Point upper() const { return data_.upper; }
   [[nodiscard]] Point costs() const { return data_.cost; }
   [[nodiscard]] std::size_t nonzeros() const { return data_.nonzeros; }
-  [[nodiscard]] const Budget& budget() const { return budget_; }
+  [[nodiscard]] Budget& budget() const { return budget_; }
   /// The size of a column's unit in the scaled problem.
   [[nodiscard]] double column_scale(int column) const { return scales_[column]; }
 
@@ -77,7 +77,7 @@ class LinearProgram {
   LpStatus solve_in_rationals(double cutoff);
   [[nodiscard]] bool is_settled(double share) const;
 
-  const Budget& budget_;
+  Budget& budget_;
   LpData data_;
   std::unique_ptr<Engine> engine_;
   Point scales_;

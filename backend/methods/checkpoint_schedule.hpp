@@ -23,7 +23,7 @@ class CheckpointSchedule {
   const Preparation& prepared_;
   const Settings& settings_;
   const Hooks& hooks_;
-  const Budget clock_{infinity};
+  const Stopwatch clock_;
   /// A preparation that a limit cut short may be weak, and should not be kept for the rest of the search.
   const bool is_well_prepared_;
   double due_;

@@ -9,7 +9,7 @@ namespace conifer {
 using ConicNodes = Policy::ConicNodes;
 
 NodeRelaxation::NodeRelaxation(const ConicProblem& problem, const Policy& policy, Incumbent& incumbent,
-                               const KnownSolution& known, const Budget& budget)
+                               const KnownSolution& known, Budget& budget)
     : problem_(problem),
       policy_(policy),
       incumbent_(incumbent),

@@ -17,7 +17,7 @@ namespace conifer {
 class NodeRelaxation final : public Relaxation, public CuttingPlanes {
  public:
   NodeRelaxation(const ConicProblem& problem, const Policy& policy, Incumbent& incumbent, const KnownSolution& known,
-                 const Budget& budget);
+                 Budget& budget);
 
   /// A master takes the LP for the whole problem, and is not refined.
   void act_as_master(bool master) { master_ = master; }
@@ -88,7 +88,7 @@ class NodeRelaxation final : public Relaxation, public CuttingPlanes {
   Policy policy_;
   Incumbent& incumbent_;
   const KnownSolution& known_;
-  const Budget& budget_;
+  Budget& budget_;
   std::optional<OuterApproximation> outer_;
   std::vector<double> lower_;
   std::vector<double> upper_;

@@ -5,8 +5,8 @@
 
 namespace conifer {
 
-Preparation::Preparation(const ConicProblem& original, const Settings& settings, Incumbent& incumbent,
-                         const Budget& budget, const ComponentSolver& solve_component)
+Preparation::Preparation(const ConicProblem& original, const Settings& settings, Incumbent& incumbent, Budget& budget,
+                         const ComponentSolver& solve_component)
     : original_(original), settings_(settings), incumbent_(incumbent), budget_(budget) {
   const Point known = incumbent.hooks().known_solution;
   if (reduce(original) && solve_component && original.sets.empty() && settings.pieces.has(Piece::components)) {
@@ -41,8 +41,8 @@ Preparation::Preparation(const ConicProblem& remainder, const Preparation& earli
                                                                                             : Point());
 }
 
-Preparation::Preparation(const Restatement& restatement, const Settings& settings, Incumbent& incumbent,
-                         const Budget& budget, std::vector<double> best, std::vector<double> known)
+Preparation::Preparation(const Restatement& restatement, const Settings& settings, Incumbent& incumbent, Budget& budget,
+                         std::vector<double> best, std::vector<double> known)
     : original_(restatement.problem),
       settings_(settings),
       incumbent_(incumbent),
@@ -161,7 +161,7 @@ std::string Preparation::describe_strengthening() const {
   const Budget::Charge charge(budget_, Piece::strengthening);
   Strengthening account = *account_;
   // These solves serve the log alone, so they get little time.
-  const Budget brief(std::min(1.0, budget_.remaining() / 20));
+  Budget brief(Deadline::after(std::min(1.0, budget_.deadline().remaining() / 20)));
   if (account.bound == -infinity) account.bound = solve_conic(*problem_, brief, 1e-7).bound;
   if (account.plain_bound == -infinity)
     account.plain_bound = solve_conic(stages_[presolve_stages_ - 1].problem, brief, 1e-7).bound;

@@ -17,12 +17,12 @@ namespace conifer {
 /// A problem on its way to the search: presolved, strengthened, and given the relaxation that suits it.
 class Preparation {
  public:
-  Preparation(const ConicProblem& original, const Settings& settings, Incumbent& incumbent, const Budget& budget,
+  Preparation(const ConicProblem& original, const Settings& settings, Incumbent& incumbent, Budget& budget,
               const ComponentSolver& solve_component = {});
   /// For what is left of an earlier one's problem. That one must outlive this.
   Preparation(const ConicProblem& remainder, const Preparation& earlier);
   /// For a tree that was begun elsewhere. `best` and `known` are points of the restated problem, or empty.
-  Preparation(const Restatement& restatement, const Settings& settings, Incumbent& incumbent, const Budget& budget,
+  Preparation(const Restatement& restatement, const Settings& settings, Incumbent& incumbent, Budget& budget,
               std::vector<double> best, std::vector<double> known = {});
   Preparation(const Preparation&) = delete;
   Preparation& operator=(const Preparation&) = delete;
@@ -64,7 +64,7 @@ class Preparation {
   const ConicProblem& original_;
   const Settings& settings_;
   Incumbent& incumbent_;
-  const Budget& budget_;
+  Budget& budget_;
   const Preparation* earlier_ = nullptr;
   const Restatement* restatement_ = nullptr;
   Method method_ = Method::automatic;

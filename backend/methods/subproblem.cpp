@@ -4,7 +4,7 @@
 
 namespace conifer {
 
-BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, const Budget& budget, double tolerance) {
+BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, Budget& budget, double tolerance) {
   ConicProblem boxed = problem;
   boxed.lower.assign(lower.begin(), lower.end());
   boxed.upper.assign(upper.begin(), upper.end());

@@ -11,7 +11,6 @@ struct BoxResult {
 
 /// Solves the continuous relaxation of a minimisation over a box. Presolve first drops what the box switches off,
 /// which also reduces cones to their faces, where the interior-point method would find no interior.
-BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, const Budget& budget,
-                       double tolerance = 1e-8);
+BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, Budget& budget, double tolerance = 1e-8);
 
 }  // namespace conifer

@@ -192,7 +192,7 @@ void Coordinator::broadcast(const Order& order) {
   }
 }
 
-Solution Coordinator::conclude(const Budget& budget) {
+Solution Coordinator::conclude(Budget& budget) {
   if (failure_) std::rethrow_exception(failure_);
   for (std::size_t k = 1; k < records_.size(); ++k) budget.merge(records_[k].work, records_[k].ledger);
   Solution solution = incumbent_.conclusion(stopped_, bound());

@@ -22,7 +22,7 @@ class Coordinator {
 
   /// Throws the first failure, if there was one. Otherwise adds the workers' accounts to the budget, and at a limit
   /// saves the tree.
-  Solution conclude(const Budget& budget);
+  Solution conclude(Budget& budget);
   [[nodiscard]] const Incumbent& incumbent() const { return incumbent_; }
 
  private:

@@ -12,8 +12,12 @@ void decode(Decoder& in, Pieces& pieces) {
   for (std::size_t k = 0; k < piece_names.size(); ++k) pieces.set(static_cast<Piece>(k), in.next<bool>());
 }
 
+/// Each machine has its own clock, so a deadline travels as the time that is left.
+void encode(Encoder& out, const Deadline& deadline) { out(deadline.remaining()); }
+void decode(Decoder& in, Deadline& deadline) { deadline = Deadline::after(in.next<double>()); }
+
 auto fields(Like<Settings> auto& it) {
-  return std::tie(it.time_limit, it.gap, it.absolute_gap, it.seed, it.method, it.lift, it.strengthen, it.pool,
+  return std::tie(it.deadline, it.gap, it.absolute_gap, it.seed, it.method, it.lift, it.strengthen, it.pool,
                   it.memory_limit, it.pieces, it.objective_size);
 }
 auto fields(Like<SearchDescription> auto& it) {

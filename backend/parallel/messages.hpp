@@ -16,7 +16,7 @@ namespace conifer {
 struct SearchDescription {
   ConicProblem original;
   Restatement restatement;
-  Settings settings;  ///< With the time that is left.
+  Settings settings;
   Knowledge knowledge;
   double value = infinity;
   std::vector<double> best;

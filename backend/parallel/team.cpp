@@ -42,12 +42,10 @@ std::vector<std::future<void>> start_workers(ThreadTransport& transport, std::in
 
 std::string describe_search(Tree& tree, const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
   const auto copy = [](Point x) { return std::vector(x.begin(), x.end()); };
-  Settings settings = task.settings;
-  settings.time_limit = task.budget.remaining();
   // The description tells all that the tree knows, so none of that is news any more.
   tree.take_news();
-  return pack(SearchDescription{incumbent.original(), prepared.restate(), settings, tree.knowledge(), incumbent.value(),
-                                copy(incumbent.point()), copy(prepared.known().point())});
+  return pack(SearchDescription{incumbent.original(), prepared.restate(), task.settings, tree.knowledge(),
+                                incumbent.value(), copy(incumbent.point()), copy(prepared.known().point())});
 }
 
 }  // namespace

@@ -21,7 +21,7 @@ void drop_starts(std::vector<Node>& nodes) {
 
 double report_period(std::int64_t workers) { return std::max(0.01, 2e-4 * static_cast<double>(workers)); }
 
-Worker::Worker(WorkerChannel& channel, Incumbent& incumbent, const Budget& budget, const WorkerNumber& rank)
+Worker::Worker(WorkerChannel& channel, Incumbent& incumbent, Budget& budget, const WorkerNumber& rank)
     : channel_(channel), incumbent_(incumbent), budget_(budget), rank_(rank) {
   incumbent.defer_to([this](Point point, double tolerance) { return submit(point, tolerance); });
 }
@@ -113,7 +113,7 @@ void work_from_description(WorkerChannel& channel, TreeSetupMaker tree_setup) {
   const WorkerNumber rank = std::get<WorkerNumber>(unpack_order(await_letter(channel.inbox).bytes));
   // Their heuristics should not all try the same.
   description.settings.seed += rank.number;
-  const Budget budget(description.settings.time_limit, &channel.interrupt);
+  Budget budget(description.settings.deadline, &channel.interrupt);
   const Hooks silent;
   const Task task{description.settings, silent, budget};
   Incumbent incumbent(description.original, description.settings, silent);

@@ -23,7 +23,7 @@ double report_period(std::int64_t workers);
 class Worker {
  public:
   /// From now on the incumbent defers to the coordinator's.
-  Worker(WorkerChannel& channel, Incumbent& incumbent, const Budget& budget, const WorkerNumber& rank);
+  Worker(WorkerChannel& channel, Incumbent& incumbent, Budget& budget, const WorkerNumber& rank);
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
 
@@ -52,7 +52,7 @@ class Worker {
 
   WorkerChannel& channel_;
   Incumbent& incumbent_;
-  const Budget& budget_;
+  Budget& budget_;
   const WorkerNumber rank_;
   Tree* tree_ = nullptr;
   bool trades_starts_ = true;

@@ -10,7 +10,7 @@ namespace conifer {
 namespace {
 
 /// Repeats the quick reductions until they find nothing more.
-void tidy(Workspace& work, const Budget& budget) {
+void tidy(Workspace& work, Budget& budget) {
   constexpr int most_rounds = 50;
   for (int round = 0; round < most_rounds && !budget.exhausted(); ++round) {
     const std::size_t before = work.changes();
@@ -32,13 +32,13 @@ std::optional<Presolved> conclude(Workspace& work, const ConicProblem& original)
 
 }  // namespace
 
-std::optional<Presolved> presolve_quickly(const ConicProblem& problem, const Budget& budget) {
+std::optional<Presolved> presolve_quickly(const ConicProblem& problem, Budget& budget) {
   Workspace work(split_power_cones(problem));
   tidy(work, budget);
   return conclude(work, problem);
 }
 
-std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& budget, const Pieces& pieces) {
+std::optional<Presolved> presolve(const ConicProblem& problem, Budget& budget, const Pieces& pieces) {
   constexpr int most_rounds = 6;
   const Budget::Charge charge(budget, Piece::presolve);
   Workspace work(split_power_cones(problem));

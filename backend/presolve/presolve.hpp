@@ -16,9 +16,9 @@ struct Presolved {
 };
 
 /// Simplifies a problem, keeping at least one optimal point. Returns nothing if it proves the problem infeasible.
-std::optional<Presolved> presolve(const ConicProblem& problem, const Budget& budget, const Pieces& pieces);
+std::optional<Presolved> presolve(const ConicProblem& problem, Budget& budget, const Pieces& pieces);
 
 /// The same with only the quick reductions. Each member of a cone that stays keeps its meaning, so its dual does.
-std::optional<Presolved> presolve_quickly(const ConicProblem& problem, const Budget& budget);
+std::optional<Presolved> presolve_quickly(const ConicProblem& problem, Budget& budget);
 
 }  // namespace conifer

@@ -59,7 +59,7 @@ void draw_conclusions(Workspace& work, int binary, std::span<const Prober::Effec
 
 /// With r the rest of  r + M z <= b,  at most R: where z's idle value leaves r more room than R, that room shrinks to
 /// R. The room at its other value is one exact subtraction, so no digit of it is lost to M.
-void huge_coefficients(Workspace& work, const Budget& budget) {
+void huge_coefficients(Workspace& work, Budget& budget) {
   const auto is_huge = [](const Entry& term) { return std::abs(term.value) > tolerance::huge_bound; };
   const auto huge_term = [&](const Workspace::Row& row) {
     const auto at = std::ranges::find_if(row.terms, is_huge);
@@ -93,7 +93,7 @@ void huge_coefficients(Workspace& work, const Budget& budget) {
   }
 }
 
-void coefficients(Workspace& work, const Budget& budget) {
+void coefficients(Workspace& work, Budget& budget) {
   const ConicProblem problem = work.snapshot();
   Domain domain(problem, budget);
   if (!domain.propagate()) return;
@@ -110,7 +110,7 @@ void coefficients(Workspace& work, const Budget& budget) {
   }
 }
 
-void probing(Workspace& work, const Budget& budget) {
+void probing(Workspace& work, Budget& budget) {
   const ConicProblem problem = work.snapshot();
   Domain domain(problem, budget);
   work.infeasible = !domain.propagate();

@@ -28,10 +28,10 @@ void duplicates(Workspace& work);
 /// Marks the continuous columns that are whole in some optimum.
 void implied_integers(Workspace& work);
 /// Shrinks a big M that would swallow the rest of its row, before any sum has both.
-void huge_coefficients(Workspace& work, const Budget& budget);
+void huge_coefficients(Workspace& work, Budget& budget);
 /// Shrinks the coefficients of binaries in one-sided rows to what the bounds need.
-void coefficients(Workspace& work, const Budget& budget);
+void coefficients(Workspace& work, Budget& budget);
 /// Tries each binary both ways: that fixes and aggregates integers, and shrinks coefficients further.
-void probing(Workspace& work, const Budget& budget);
+void probing(Workspace& work, Budget& budget);
 
 }  // namespace conifer::reduce

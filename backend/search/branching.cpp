@@ -38,7 +38,7 @@ void BranchHistory::add(const BranchHistory& other, int sign) {
   branchings += sign * other.branchings;
 }
 
-Branching::Branching(int columns, const Settings& settings, const Budget& budget)
+Branching::Branching(int columns, const Settings& settings, Budget& budget)
     : pieces_(settings.pieces), budget_(budget), histories_(columns), news_(columns), tie_breaks_(columns) {
   std::mt19937_64 random(settings.seed);
   for (double& factor : tie_breaks_) factor = 1 + 1e-4 * std::ldexp(static_cast<double>(random()), -64);

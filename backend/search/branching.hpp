@@ -41,7 +41,7 @@ struct Pseudocost {
 /// prefers a variable whose branches have fixed much and closed many nodes.
 class Branching {
  public:
-  Branching(int columns, const Settings& settings, const Budget& budget);
+  Branching(int columns, const Settings& settings, Budget& budget);
 
   /// Takes the fractional variables of the relaxation's last point, which it may spoil.
   Split choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation, double cutoff);
@@ -64,7 +64,7 @@ class Branching {
   [[nodiscard]] double inference_score(int column) const;
 
   Pieces pieces_;
-  const Budget& budget_;
+  Budget& budget_;
   std::vector<std::array<History, 2>> histories_;
   std::vector<std::array<History, 2>> news_;
   std::array<History, 2> overall_;

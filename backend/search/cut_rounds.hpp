@@ -14,7 +14,7 @@ namespace conifer {
 class CutRounds {
  public:
   /// `global` holds at every node. Without `integer_cuts`, only cones are cut.
-  CutRounds(const ConicProblem& problem, Domain& global, const Pieces& pieces, const Budget& budget, bool integer_cuts)
+  CutRounds(const ConicProblem& problem, Domain& global, const Pieces& pieces, Budget& budget, bool integer_cuts)
       : problem_(problem), global_(global), pieces_(pieces), budget_(budget), integer_cuts_(integer_cuts) {}
 
   void begin_node() { bounds_.clear(); }
@@ -28,7 +28,7 @@ class CutRounds {
   const ConicProblem& problem_;
   Domain& global_;
   Pieces pieces_;
-  const Budget& budget_;
+  Budget& budget_;
   bool integer_cuts_;
   std::optional<Implications> implications_;
   std::vector<double> bounds_;  ///< Before each round at this node.

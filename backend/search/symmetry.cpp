@@ -82,7 +82,7 @@ bool has_alike_binaries(const ConicProblem& problem) {
 
 }  // namespace
 
-Symmetry::Symmetry(const ConicProblem& problem, const Budget& budget) : problem_(problem), budget_(budget) {
+Symmetry::Symmetry(const ConicProblem& problem, Budget& budget) : problem_(problem), budget_(budget) {
   if (problem.rows.nonzeros() + problem.members.nonzeros() > most_entries || problem.variable_count() > most_columns ||
       !has_alike_binaries(problem))
     return;

@@ -13,7 +13,7 @@ class Symmetry {
   using Permutation = std::vector<std::pair<int, int>>;
 
   /// Finds the automorphisms of a graph of the problem, unless that is too large.
-  Symmetry(const ConicProblem& problem, const Budget& budget);
+  Symmetry(const ConicProblem& problem, Budget& budget);
 
   [[nodiscard]] std::span<const Permutation> generators() const { return generators_; }
 
@@ -25,7 +25,7 @@ class Symmetry {
 
  private:
   const ConicProblem& problem_;
-  const Budget& budget_;
+  Budget& budget_;
   std::vector<Permutation> generators_;  ///< Of the integers only.
 };
 

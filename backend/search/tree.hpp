@@ -20,7 +20,7 @@ class Tree {
  public:
   struct Setup {
     const Settings& settings;
-    const Budget& budget;
+    Budget& budget;
     const KnownSolution& known;
     bool reports = true;
     /// Whether the relaxation serves other problems too, so that nothing of this one's may be cut into it.
@@ -111,7 +111,7 @@ class Tree {
   CuttingPlanes* planes_;  ///< The relaxation's, or null.
   Incumbent& incumbent_;
   const Settings& settings_;
-  const Budget& budget_;
+  Budget& budget_;
   const Setup setup_;
   const std::vector<int> integers_;
 

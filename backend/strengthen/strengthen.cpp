@@ -74,7 +74,7 @@ class Strengthener {
   }
 
   /// The best of some rounds, each with weights from the relaxation of the last.
-  Strengthened reweigh(int rounds, const Budget& budget) {
+  Strengthened reweigh(int rounds, Budget& budget) {
     std::optional<Strengthened> best;
     for (int round = 0;; ++round) {
       Strengthened trial = build();
@@ -112,8 +112,7 @@ class Strengthener {
 
 /// Extraction makes the LP larger, so it has to raise the bound. Hulls make it much larger, so they have to double the
 /// gain.
-Strengthened choose(const ConicProblem& problem, const Switches& switches, Strengthener& diagonal,
-                    const Budget& budget) {
+Strengthened choose(const ConicProblem& problem, const Switches& switches, Strengthener& diagonal, Budget& budget) {
   Strengthened plain = diagonal.without_extraction();
   if (!diagonal.has_quadratics()) return plain;
   const double base = plain.account.bound = solve_conic(plain.extension.problem, budget, 1e-7).bound;
@@ -152,7 +151,7 @@ std::string Strengthening::describe(double objective_unit) const {
 }
 
 std::optional<Strengthened> strengthen(const ConicProblem& problem, const Switches& switches, Strengthen choice,
-                                       const Budget& budget) {
+                                       Budget& budget) {
   Strengthener strengthener(problem, switches, choice);
   Strengthened result = choice == Strengthen::automatic ? choose(problem, switches, strengthener, budget)
                         : choice == Strengthen::perspective && strengthener.is_dense()

@@ -34,6 +34,6 @@ struct Strengthened {
 /// Rewrites the cones over switched variables of a minimisation with gathered quadratics. Returns nothing if there is
 /// none, or if the choice is automatic and nothing pays.
 std::optional<Strengthened> strengthen(const ConicProblem& problem, const Switches& switches, Strengthen choice,
-                                       const Budget& budget);
+                                       Budget& budget);
 
 }  // namespace conifer

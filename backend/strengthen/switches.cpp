@@ -16,7 +16,7 @@ std::optional<double> pinned_value(double lower, double upper) {
 
 }  // namespace
 
-Switches find_switches(const ConicProblem& problem, const Budget& budget) {
+Switches find_switches(const ConicProblem& problem, Budget& budget) {
   Switches switches(problem.variable_count());
   std::vector<std::size_t> company(switches.size());
   Domain domain(problem, budget, false);

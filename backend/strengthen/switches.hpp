@@ -28,6 +28,6 @@ using Switches = std::vector<std::optional<Switch>>;
 
 /// Fixes each binary both ways and propagates, which sees through bound rows, chains of them and sums. Of several
 /// switches a variable gets the one that pins the fewest others, since in a chain that one is off most often.
-Switches find_switches(const ConicProblem& problem, const Budget& budget);
+Switches find_switches(const ConicProblem& problem, Budget& budget);
 
 }  // namespace conifer

@@ -129,7 +129,7 @@ std::vector<double> Evidence::first_estimate(Point defaults) const {
 }
 
 /// Iteratively reweighted least squares.
-std::vector<double> Evidence::weigh(Point defaults, Care care, const Budget& budget) {
+std::vector<double> Evidence::weigh(Point defaults, Care care, Budget& budget) {
   std::vector<double> values = first_estimate(defaults);
   for (int round = 0; round < reweightings && care == Care::fit; ++round) {
     for (int i = 0; i < equations_.rows.size(); ++i)

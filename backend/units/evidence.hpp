@@ -33,7 +33,7 @@ class Evidence {
   void add(Entries sum, double target, const Trust& trust);
 
   /// `defaults` serves the first unknowns, and 0 the others, where the equations leave a choice.
-  [[nodiscard]] std::vector<double> weigh(Point defaults, Care care, const Budget& budget);
+  [[nodiscard]] std::vector<double> weigh(Point defaults, Care care, Budget& budget);
 
  private:
   [[nodiscard]] std::vector<double> first_estimate(Point defaults) const;

@@ -13,7 +13,7 @@ constexpr double work_per_product = 0.004;
 
 /// Conjugate gradients on A'WA x = A'Wb, with the diagonal D of A'WA as the preconditioner. With r = b - Ax and
 /// g = A'Wr, each step goes along p = g/D + (g'g/D) / (the same of the step before) * p, to the minimum on that line.
-bool LeastSquares::improve(std::vector<double>& x, int most_iterations, double accuracy, const Budget& budget) const {
+bool LeastSquares::improve(std::vector<double>& x, int most_iterations, double accuracy, Budget& budget) const {
   std::vector<double> residuals = targets;
   std::vector<double> diagonal(x.size());
   double first_squares = 0;

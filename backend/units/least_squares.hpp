@@ -21,7 +21,7 @@ struct LeastSquares {
 
   /// Moves x towards the minimum by conjugate gradients. Returns whether it got there: the residual is then orthogonal
   /// to the columns up to `accuracy`, or is rounding error.
-  bool improve(std::vector<double>& x, int most_iterations, double accuracy, const Budget& budget) const;
+  bool improve(std::vector<double>& x, int most_iterations, double accuracy, Budget& budget) const;
 };
 
 }  // namespace conifer

@@ -37,7 +37,7 @@ class Centre {
   }
 
   /// The view's own origin, if the steps do not converge.
-  [[nodiscard]] std::vector<double> find(const Budget& budget) const {
+  [[nodiscard]] std::vector<double> find(Budget& budget) const {
     std::vector<double> move(sizes_.size());
     const int steps =
         least_steps + static_cast<int>(products_for_a_small_problem / static_cast<double>(fit_.rows.nonzeros() + 1000));
@@ -73,7 +73,7 @@ using Care = Evidence::Care;
 
 class FrameChoice {
  public:
-  FrameChoice(const ConicProblem& problem, const Box& box, const Budget& budget)
+  FrameChoice(const ConicProblem& problem, const Box& box, Budget& budget)
       : problem_(problem),
         box_(box),
         budget_(budget),
@@ -172,7 +172,7 @@ class FrameChoice {
 
   const ConicProblem& problem_;
   const Box& box_;
-  const Budget& budget_;
+  Budget& budget_;
   std::vector<bool> is_in_set_;
   double miss_ = near_miss;
   Frame frame_;
@@ -180,7 +180,7 @@ class FrameChoice {
 
 }  // namespace
 
-Frame choose_frame(const ConicProblem& problem, const Box& box, const Viewpoint& answer, const Budget& budget) {
+Frame choose_frame(const ConicProblem& problem, const Box& box, const Viewpoint& answer, Budget& budget) {
   return FrameChoice(problem, box, budget).run(answer);
 }
 

@@ -23,6 +23,6 @@ struct Frame {
 
 /// The origin is 0, but for variables that the constraints keep in a small region far from it, such as timestamps. An
 /// integer's origin is whole, and a member of a special ordered set keeps its own.
-Frame choose_frame(const ConicProblem& problem, const Box& box, const Viewpoint& answer, const Budget& budget);
+Frame choose_frame(const ConicProblem& problem, const Box& box, const Viewpoint& answer, Budget& budget);
 
 }  // namespace conifer

@@ -239,7 +239,7 @@ void substitute(ConicProblem& problem, Rebasing& rebasing, const SparseRows& new
 
 }  // namespace
 
-std::optional<Rebasing> rebase(ConicProblem& problem, const Budget& budget) {
+std::optional<Rebasing> rebase(ConicProblem& problem, Budget& budget) {
   const std::vector<bool> is_free = free_columns(problem);
   if (std::ranges::count(is_free, true) < 2) return std::nullopt;
   const std::vector<bool> carries = carriers_of(problem, is_free);
@@ -264,7 +264,7 @@ std::optional<Rebasing> rebase(ConicProblem& problem, const Budget& budget) {
   return rebasing;
 }
 
-bool hides_a_direction(const ConicProblem& problem, const std::vector<bool>& has_room, const Budget& budget) {
+bool hides_a_direction(const ConicProblem& problem, const std::vector<bool>& has_room, Budget& budget) {
   if (std::ranges::count(has_room, true) < 2) return false;
   const SparseRows columns = free_part(problem, has_room, has_room);
   Orthogonaliser basis(columns, problem.rows.size() + problem.members.size());

@@ -21,10 +21,10 @@ struct Rebasing {
 /// add to the others. So it does with an integer that only carries a far origin into cones, as in the perspective of
 /// |x - 1e6|: the free variables are then measured from that multiple of it. The problem must be in its units. Returns
 /// nothing if it stays as it is.
-std::optional<Rebasing> rebase(ConicProblem& problem, const Budget& budget);
+std::optional<Rebasing> rebase(ConicProblem& problem, Budget& budget);
 
 /// Whether some of these columns are still so nearly dependent that the duals of an interior point, which always have
 /// a residual, say nothing about them. Those with a bound on one side cannot be replaced.
-bool hides_a_direction(const ConicProblem& problem, const std::vector<bool>& has_room, const Budget& budget);
+bool hides_a_direction(const ConicProblem& problem, const std::vector<bool>& has_room, Budget& budget);
 
 }  // namespace conifer

@@ -52,7 +52,7 @@ Undo as_undo(std::vector<Affine> back, std::vector<Affine> forth) {
 }  // namespace
 
 ScaledProblem::ScaledProblem(const ConicProblem& given, Units units, double tolerance, FarBounds far_bounds,
-                             const Budget& budget)
+                             Budget& budget)
     : given_(given),
       units_(std::move(units)),
       tolerance_(tolerance),

@@ -17,7 +17,7 @@ class ScaledProblem {
   enum class FarBounds { left_out, kept };
 
   /// `given` must outlive this. The solver's feasibility tolerance comes to mean `tolerance` of each form's unit.
-  ScaledProblem(const ConicProblem& given, Units units, double tolerance, FarBounds far_bounds, const Budget& budget);
+  ScaledProblem(const ConicProblem& given, Units units, double tolerance, FarBounds far_bounds, Budget& budget);
 
   [[nodiscard]] const ConicProblem& given() const { return given_; }
   [[nodiscard]] const ConicProblem& problem() const { return problem_; }
@@ -31,7 +31,7 @@ class ScaledProblem {
   /// If so, its data are others than those that the units came from.
   [[nodiscard]] bool is_rebased() const { return rebasing_.has_value(); }
   /// If so, only the LP can prove a bound.
-  [[nodiscard]] bool defeats_interior_points(const Budget& budget) const {
+  [[nodiscard]] bool defeats_interior_points(Budget& budget) const {
     return !problem_.cones.empty() && hides_a_direction(problem_, units_.has_room, budget);
   }
 

@@ -68,7 +68,7 @@ class SizeFit {
     add_objective();
   }
 
-  std::vector<double> sizes(Evidence::Care care, const Budget& budget) {
+  std::vector<double> sizes(Evidence::Care care, Budget& budget) {
     std::vector<double> defaults;
     for (const double origin : view_.origin) defaults.push_back(origin == 0 ? 0 : std::log2(size_in(origin)));
     std::vector<double> result = evidence_.weigh(defaults, care, budget);
@@ -262,7 +262,7 @@ View::Data View::read(Entries entries, Interval sides) const {
   return data;
 }
 
-std::vector<double> variable_sizes(const View& view, Evidence::Care care, const Budget& budget) {
+std::vector<double> variable_sizes(const View& view, Evidence::Care care, Budget& budget) {
   if (view.problem.integer_count() == view.problem.variable_count()) return std::vector<double>(view.origin.size(), 1);
   return SizeFit(view).sizes(care, budget);
 }

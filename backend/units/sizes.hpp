@@ -48,6 +48,6 @@ class View {
 
 /// How far each variable typically is from the origin. An integer's size is 1. Multiplying a variable by a constant
 /// multiplies its size, and no other change of units changes anything.
-std::vector<double> variable_sizes(const View& view, Evidence::Care care, const Budget& budget);
+std::vector<double> variable_sizes(const View& view, Evidence::Care care, Budget& budget);
 
 }  // namespace conifer

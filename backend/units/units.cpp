@@ -184,7 +184,7 @@ class UnitChoice {
 
 }  // namespace
 
-Units units_of(const ConicProblem& problem, const Budget& budget, const Viewpoint& answer) {
+Units units_of(const ConicProblem& problem, Budget& budget, const Viewpoint& answer) {
   const Budget::Charge charge(budget, Piece::presolve);
   const Box box(problem);
   const Frame frame = choose_frame(problem, box, answer, budget);

@@ -29,6 +29,6 @@ struct Units {
   }
 };
 
-Units units_of(const ConicProblem& problem, const Budget& budget, const Viewpoint& answer = {});
+Units units_of(const ConicProblem& problem, Budget& budget, const Viewpoint& answer = {});
 
 }  // namespace conifer

@@ -20,7 +20,7 @@ api::Streams streams_for(const Request& request, const Console& console) {
 }
 
 /// The flag's time limit counts from the start of the run.
-api::Options after_loading(api::Options options, const Budget& clock) {
+api::Options after_loading(api::Options options, const Stopwatch& clock) {
   for (const auto& [name, text] : std::vector(options.settings())) {
     Options parsed;
     if (name == "time_limit" && !find_option(name)->set(parsed, text))
@@ -46,7 +46,7 @@ std::vector<OutputOption> result_files(const Request& request) {
 }
 
 void solve_and_report(const Request& request, const Console& console, const Host& host) {
-  const Budget clock(infinity);
+  const Stopwatch clock;
   // An unwritable result is reported before the solve, not after it.
   for (const OutputOption& file : result_files(request)) const OutputFile trial(file.path);
   if (request.why && std::ranges::any_of(request.files, is_problem_file))

@@ -37,9 +37,9 @@ class MpiRanks final : public Ranks {
 
   /// MPI's own waiting would spin on a core, and take it from a worker.
   std::optional<Letter> receive(double patience) override {
-    for (const Budget clock(patience);; nap()) {
+    for (const Deadline deadline = Deadline::after(patience);; nap()) {
       if (std::optional<Letter> letter = poll()) return letter;
-      if (clock.exhausted()) return std::nullopt;
+      if (deadline.has_passed()) return std::nullopt;
     }
   }
 

@@ -16,7 +16,10 @@ class ConflictFinder {
  public:
   ConflictFinder(const Instance& instance, const Formulation& formulation, double time_limit,
                  const std::atomic<bool>* interrupt)
-      : instance_(instance), formulation_(formulation), problem_(formulation.problem), budget_(time_limit, interrupt) {
+      : instance_(instance),
+        formulation_(formulation),
+        problem_(formulation.problem),
+        budget_(Deadline::after(time_limit), interrupt) {
     hooks_.interrupt = interrupt;
   }
 
@@ -121,7 +124,7 @@ class ConflictFinder {
     try {
       if (!budget_.exhausted()) {
         status = solve(formulation_.constructs.empty() ? restricted(demands) : reformulated(demands),
-                       {.time_limit = budget_.remaining(), .node_limit = most_nodes, .duals = false}, hooks_)
+                       {.deadline = budget_.deadline(), .node_limit = most_nodes, .duals = false}, hooks_)
                      .status;
       }
     } catch (const InputError&) {

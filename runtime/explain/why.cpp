@@ -49,8 +49,8 @@ std::string why_infeasible(const SolvedModel& model, const Sources& sources, con
 
 std::string why_unbounded(const SolvedModel& model, const Sources& sources, const SolveContext& context) {
   const Instance& instance = model.instance;
-  const ConicResult ray = solve_conic(split_power_cones(model.formulation.problem),
-                                      Budget(context.options.time_limit, context.means.interrupt));
+  Budget budget(Deadline::after(context.options.time_limit), context.means.interrupt);
+  const ConicResult ray = solve_conic(split_power_cones(model.formulation.problem), budget);
   // A ray of the relaxation may cross from one alternative to another.
   if (ray.kind != ConicResult::Kind::unbounded || !model.formulation.problem.sets.empty())
     return "The objective improves without end, but no single direction was found.\n";
@@ -133,7 +133,8 @@ std::vector<double> duals_with_integers_fixed(const Answer& answer, const Settin
   for (const SpecialSet& set : fixed.sets) keep_heaviest_window(set, x, fixed.lower, fixed.upper);
   Hooks hooks;
   hooks.interrupt = interrupt;
-  Solution solution = solve(fixed, {.time_limit = std::max(1.0, settings.time_limit), .relax = true}, hooks);
+  Solution solution =
+      solve(fixed, {.deadline = Deadline::after(std::max(1.0, settings.deadline.remaining())), .relax = true}, hooks);
   formulation.restore_duals(solution.x, solution.row_duals);
   return solution.row_duals;
 }

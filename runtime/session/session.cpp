@@ -41,7 +41,7 @@ Session::Session(Sources& sources, const Console& console)
 
 void Session::configure(SessionSetup setup) {
   setup_ = std::move(setup);
-  clock_ = Budget(infinity);
+  clock_ = {};
   if (std::ranges::any_of(setup_.flags, [](const auto& flag) { return flag.first->name == "seed"; }))
     state_->model.random.seed(options().seed);
 }
@@ -52,6 +52,7 @@ Options Session::options() const {
     spec->set(merged, value);
     if (spec->name == "time_limit") merged.time_limit = std::max(0.0, merged.time_limit - clock_.elapsed());
   }
+  merged.deadline = Deadline::after(merged.time_limit);
   return merged;
 }
 

@@ -123,7 +123,7 @@ class Session {
   Sources& sources_;
   const Console& console_;
   SessionSetup setup_;
-  Budget clock_{infinity};
+  Stopwatch clock_;
   Options options_;
   std::shared_ptr<State> state_;
   syntax::Block script_;

@@ -57,7 +57,7 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
       answer.history.push_back(progress);
     if (observer.progress) observer.progress(progress);
   };
-  const Budget clock(infinity);
+  const Stopwatch clock;
   if (observer.incumbent)
     hooks.improved = [&](Solution solution) {
       static_cast<Progress&>(solution) = {solution.objective, latest.bound,    latest.nodes,
@@ -74,7 +74,7 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
 }  // namespace
 
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
-  const Budget clock(context.options.time_limit);
+  const Deadline deadline = Deadline::after(context.options.time_limit);
   Formulation formulation = formulate(instance, context.options);
   if (context.formulated) context.formulated(formulation);
   if (Checkpoints* checkpoints = context.means.checkpoints;
@@ -90,7 +90,7 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
   named.variable_name = [model](std::size_t j) { return model->instance.variable_name(j); };
   if (!model->instance.objective_name.empty()) named.objective_name = model->instance.objective_name;
   SolveContext rest = context;
-  rest.options.time_limit = clock.remaining();
+  rest.options.deadline = deadline;
   Hooks hooks;
   hooks.start = std::move(start);
   if (can_appraise)
@@ -121,7 +121,9 @@ Answer solve_file(const ProblemFile& file, const SolveContext& context) {
                               std::size_t j) { return (*names)[j]; };
   ConicProblem problem = file.problem;
   if (context.means.checkpoints != nullptr) context.means.checkpoints->begin_solve(problem, file.own_variables);
-  return run_solver(std::move(named), problem, file.own_variables, context, {}, {});
+  SolveContext timed = context;
+  timed.options.deadline = Deadline::after(context.options.time_limit);
+  return run_solver(std::move(named), problem, file.own_variables, timed, {}, {});
 }
 
 }  // namespace conifer

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "backend/core/settings.hpp"
+#include "dcp/conic/problem.hpp"
 #include "dcp/discrete/settings.hpp"
 #include "runtime/solving/host.hpp"
 
@@ -16,6 +17,7 @@ namespace conifer {
 struct Options : Settings, DiscreteSettings {
   Options() { threads = usable_cores(); }
 
+  double time_limit = infinity;
   bool quiet = false;
   std::int64_t display_precision = 8;
 };

@@ -102,7 +102,7 @@ class Simulation {
 
   void plan() {
     will_plan_ = false;
-    const Budget clock(infinity);
+    const Stopwatch clock;
     scheduler_.plan(cutoff_, {[this](int k, std::int64_t count) {
                                 to_worker(k, [this, k, count] { report(k, share(workers_[k].open, count)); });
                               },

@@ -163,7 +163,7 @@ bool read_checkpoint(const std::string& bytes) {
   }
   Hooks hooks;
   hooks.resume = &checkpoint.state;
-  solve(checkpoint.problem, {.time_limit = 0.05, .node_limit = 2}, hooks);
+  solve(checkpoint.problem, {.deadline = Deadline::after(0.05), .node_limit = 2}, hooks);
   return true;
 }
 

@@ -55,13 +55,13 @@ class ExactProgram {
   }
 
   /// Returns GLPK's status, which is undefined if a limit was reached.
-  int solve(const Basis& start, double pivots, double work_per_pivot, const Budget& budget) {
+  int solve(const Basis& start, double pivots, double work_per_pivot, Budget& budget) {
     glp_prob* lp = glpk_.get();
     glp_smcp parameters;
     glp_init_smcp(&parameters);
     parameters.msg_lev = GLP_MSG_OFF;
     parameters.it_lim = static_cast<int>(std::min(pivots, double{INT_MAX}));
-    parameters.tm_lim = static_cast<int>(std::clamp(1000 * budget.remaining(), 1.0, double{INT_MAX}));
+    parameters.tm_lim = static_cast<int>(std::clamp(1000 * budget.deadline().remaining(), 1.0, double{INT_MAX}));
     int code = 0;
     GlpkProblem::guard([&] {
       load_basis(lp, start);
@@ -142,7 +142,7 @@ double work_per_exact_pivot(const LpData& data) {
 
 }  // namespace
 
-ExactSolution solve_exactly(const LpData& data, const Basis& start, double allowed_work, const Budget& budget) {
+ExactSolution solve_exactly(const LpData& data, const Basis& start, double allowed_work, Budget& budget) {
   const double price = work_per_exact_pivot(data);
   const double pivots = allowed_work / price;
   if (pivots < least_pivots || data.nonzeros == 0 || budget.exhausted()) return {};

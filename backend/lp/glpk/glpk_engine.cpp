@@ -23,7 +23,7 @@ constexpr double least_multiplier = 1e-11;
 
 class GlpkEngine final : public Engine {
  public:
-  GlpkEngine(const LpData& data, const Budget& budget) : data_(data), budget_(budget), scales_(data.column_count(), 1) {
+  GlpkEngine(const LpData& data, Budget& budget) : data_(data), budget_(budget), scales_(data.column_count(), 1) {
     rescale();
   }
 
@@ -267,7 +267,7 @@ class GlpkEngine final : public Engine {
       if (done >= most) return iteration_limit > 0 ? GLP_EITLIM : GLP_EFAIL;
       parameters.it_lim = static_cast<int>(std::min<std::int64_t>(
           is_warm_ && parameters.meth == GLP_DUAL ? pivots_per_warm_slice + done : pivots_per_slice, most - done));
-      parameters.tm_lim = static_cast<int>(std::clamp(1000 * budget_.remaining() + 1, 1.0, double{INT_MAX}));
+      parameters.tm_lim = static_cast<int>(std::clamp(1000 * budget_.deadline().remaining() + 1, 1.0, double{INT_MAX}));
       int code = 0;
       GlpkProblem::guard([&] {
         glp_set_it_cnt(lp(), 0);
@@ -285,7 +285,7 @@ class GlpkEngine final : public Engine {
   }
 
   const LpData& data_;
-  const Budget& budget_;
+  Budget& budget_;
   std::unique_ptr<GlpkProblem> glpk_;
   std::vector<double> scales_;
   bool is_warm_ = false;  ///< Some solve has ended.
@@ -295,7 +295,7 @@ class GlpkEngine final : public Engine {
 
 }  // namespace
 
-std::unique_ptr<Engine> glpk_engine(const LpData& data, const Budget& budget) {
+std::unique_ptr<Engine> glpk_engine(const LpData& data, Budget& budget) {
   return std::make_unique<GlpkEngine>(data, budget);
 }
 

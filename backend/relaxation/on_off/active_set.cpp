@@ -25,7 +25,7 @@ double least_value(const SeparableMinorant::Part& part, Interval range, double c
 
 }  // namespace
 
-ActiveSet::ActiveSet(const OnOffProblem& problem, const Budget& budget)
+ActiveSet::ActiveSet(const OnOffProblem& problem, Budget& budget)
     : problem_(problem), budget_(budget), x_(problem.size()), reduced_costs_(problem.size()) {
   node.states.assign(problem.size(), State::on);
   for (const OnOffProblem::Term& term : problem.terms) {

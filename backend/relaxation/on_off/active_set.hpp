@@ -26,7 +26,7 @@ class ActiveSet {
     double feasibility = infinity;
   };
 
-  ActiveSet(const OnOffProblem& problem, const Budget& budget);
+  ActiveSet(const OnOffProblem& problem, Budget& budget);
   ActiveSet(const ActiveSet&) = delete;
   ActiveSet& operator=(const ActiveSet&) = delete;
 
@@ -77,7 +77,7 @@ class ActiveSet {
   double lagrangian_bound(bool with_costs);
 
   const OnOffProblem& problem_;
-  const Budget& budget_;
+  Budget& budget_;
   std::vector<PerspectiveTerm> terms_;
   std::vector<Constraint> constraints_;
   std::vector<double> rows_;  ///< Dense, row by row.

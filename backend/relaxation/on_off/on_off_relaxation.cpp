@@ -34,7 +34,7 @@ struct OnOffRelaxation::Snapshot final : WarmStart {
 };
 
 OnOffRelaxation::OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem, const Switches& switches,
-                                 const Incumbent& incumbent, const Budget& budget, std::unique_ptr<Relaxation> general)
+                                 const Incumbent& incumbent, Budget& budget, std::unique_ptr<Relaxation> general)
     : problem_(std::move(problem)),
       switches_(switches),
       incumbent_(incumbent),

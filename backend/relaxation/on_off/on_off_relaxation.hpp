@@ -16,7 +16,7 @@ namespace conifer {
 class OnOffRelaxation final : public Relaxation {
  public:
   OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem, const Switches& switches, const Incumbent& incumbent,
-                  const Budget& budget, std::unique_ptr<Relaxation> general);
+                  Budget& budget, std::unique_ptr<Relaxation> general);
 
   struct RootBounds {
     double plain;
@@ -59,7 +59,7 @@ class OnOffRelaxation final : public Relaxation {
   OnOffProblem problem_;
   const Switches& switches_;
   const Incumbent& incumbent_;
-  const Budget& budget_;
+  Budget& budget_;
   std::unique_ptr<Relaxation> general_;
   ActiveSet solver_;
   std::vector<int> variables_;  ///< Of each column.

@@ -15,7 +15,7 @@ constexpr double bracket_spread = 0.02;
 
 }  // namespace
 
-OuterApproximation::OuterApproximation(const ConicProblem& problem, const Setup& setup, const Budget& budget)
+OuterApproximation::OuterApproximation(const ConicProblem& problem, const Setup& setup, Budget& budget)
     : setup_(setup),
       lifting_(problem, setup.lift, setup.polyhedron, setup.pieces.has(Piece::polymatroid)),
       lp_(lifting_.problem(), budget),

@@ -28,7 +28,7 @@ class OuterApproximation {
     Pieces pieces;
   };
 
-  OuterApproximation(const ConicProblem& problem, const Setup& setup, const Budget& budget);
+  OuterApproximation(const ConicProblem& problem, const Setup& setup, Budget& budget);
 
   /// Adds the cuts of a dual vector over the problem's cone members, as extreme rays of the lifted cones. They are
   /// scaled so that the LP's tolerance on all of them together is worth at most `allowance`.

@@ -12,7 +12,7 @@
 namespace conifer::test {
 namespace {
 
-const Budget unlimited(infinity);
+Budget unlimited;
 
 TEST(QuasiDefiniteSolver, SolvesSparseAndDenseSystems) {
   Random random(1);
@@ -110,7 +110,8 @@ TEST(InteriorPoint, TellsOptimalFromInfeasibleAndUnbounded) {
   ASSERT_EQ(optimal.kind, ConicResult::Kind::optimal);
   EXPECT_TRUE(close(optimal.bound, std::exp(2), 1e-7));
   EXPECT_TRUE(close(optimal.reduced_costs[1], std::exp(2), 1e-4));
-  EXPECT_EQ(solve_conic(problem, Budget(0)).kind, ConicResult::Kind::unknown);
+  Budget spent(Deadline::after(0));
+  EXPECT_EQ(solve_conic(problem, spent).kind, ConicResult::Kind::unknown);
   problem.maximize = true;
   EXPECT_EQ(solve_conic(problem, unlimited).kind, ConicResult::Kind::unbounded);
   problem.upper[0] = 7;

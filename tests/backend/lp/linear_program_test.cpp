@@ -18,7 +18,7 @@ ConicProblem small() {
 }
 
 TEST(LinearProgram, ProvesItsBoundFromTheDuals) {
-  const Budget budget(infinity);
+  Budget budget;
   LinearProgram lp(small(), budget);
   ASSERT_EQ(lp.solve(), LpStatus::optimal);
   EXPECT_DOUBLE_EQ(lp.bound(), -7);
@@ -31,7 +31,7 @@ TEST(LinearProgram, ProvesItsBoundFromTheDuals) {
 }
 
 TEST(LinearProgram, GivesAnImprovingRay) {
-  const Budget budget(infinity);
+  Budget budget;
   ConicProblem problem = small();
   problem.lower[0] = -infinity;
   problem.upper[1] = infinity;
@@ -42,7 +42,7 @@ TEST(LinearProgram, GivesAnImprovingRay) {
 }
 
 TEST(LinearProgram, SurvivesWhatWouldAbortGlpk) {
-  const Budget budget(infinity);
+  Budget budget;
   LinearProgram bystander(small(), budget);
   LinearProgram lp(small(), budget);
   // A repeated index is a fatal error in GLPK, and takes every problem of the thread with it.
@@ -54,7 +54,7 @@ TEST(LinearProgram, SurvivesWhatWouldAbortGlpk) {
 }
 
 TEST(LinearProgram, TakesBoundsThatAlmostMeetOrCross) {
-  const Budget budget(infinity);
+  Budget budget;
   LinearProgram lp(small(), budget);
   lp.set_bounds(0, 1, std::nextafter(1.0, 2.0));
   EXPECT_EQ(lp.solve(), LpStatus::optimal);
@@ -70,7 +70,7 @@ TEST(LinearProgram, ATinyReducedCostIsNotZeroOnAnUnboundedColumn) {
   problem.cost = {1, -1 - 0x1p-36};
   problem.add_row(x - y, 1, 1);
   problem.add_row(0x1p-40 * y, -infinity, 1);
-  const Budget budget(infinity);
+  Budget budget;
   LinearProgram lp(problem, budget);
   ASSERT_EQ(lp.solve(), LpStatus::optimal);
   EXPECT_NEAR(lp.bound(), 1 - 16, 1e-3);
@@ -84,7 +84,7 @@ TEST(LinearProgram, RationalsTellNumbersApartThatASimpleFractionWouldNot) {
   problem.cost = {0, -0.1};
   problem.add_row(x + y, 1, infinity);
   problem.add_row(x + (1 + 0x1p-32) * y, -infinity, 1 - 0x1p-32);
-  const Budget budget(infinity);
+  Budget budget;
   const Basis slacks{BasisStatus::at_lower, BasisStatus::at_lower, BasisStatus::basic, BasisStatus::basic};
   const auto exactly = [&] { return solve_exactly(LpData(problem), slacks, infinity, budget); };
   ASSERT_EQ(exactly().claim, Engine::Claim::optimal);

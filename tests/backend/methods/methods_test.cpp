@@ -66,7 +66,8 @@ TEST(Methods, AllAgreeWithEnumerationAndKeepTheKnownSolution) {
         SCOPED_TRACE(::testing::Message()
                      << "seed " << seed << ", method " << method << ", lift " << static_cast<int>(lift));
         const Solution solution = conifer::solve(
-            example.problem, {.time_limit = 60, .method = static_cast<Method>(method), .lift = lift}, hooks);
+            example.problem, {.deadline = Deadline::after(60), .method = static_cast<Method>(method), .lift = lift},
+            hooks);
         ASSERT_EQ(name_of(solution.status), hooks.known_solution.empty() ? "infeasible" : "optimal");
         EXPECT_TRUE(hooks.known_solution.empty() ||
                     close(solution.objective.value(), example.problem.objective(hooks.known_solution)));

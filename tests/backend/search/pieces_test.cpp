@@ -49,7 +49,7 @@ TEST(Pieces, AgreeWithEnumerationAloneTogetherAndLeftOut) {
 
 /// The most violated cut that a separator finds at the optimum of a linear problem's relaxation, if it is violated.
 std::optional<Affine> deepest_cut(const ConicProblem& problem, Separator& separator) {
-  const Budget budget(infinity);
+  Budget budget;
   Domain domain(problem, budget);
   LinearProgram lp(problem, budget);
   if (!domain.propagate() || lp.solve() != LpStatus::optimal) return std::nullopt;
@@ -88,8 +88,9 @@ TEST(Pieces, PresolveKeepsTheOptimumAndEachReductionActs) {
     for (int seed = 0; seed < cases(80); ++seed) {
       if (!is_linear_seed(seed)) continue;
       const ConicProblem problem = random_problem(seed);
-      const std::optional<Presolved> plain = presolve(problem, Budget(infinity), Pieces::none());
-      const std::optional<Presolved> reduced = presolve(problem, Budget(infinity), alone);
+      Budget budget;
+      const std::optional<Presolved> plain = presolve(problem, budget, Pieces::none());
+      const std::optional<Presolved> reduced = presolve(problem, budget, alone);
       if (!plain || !reduced || plain->problem == reduced->problem) continue;
       ++acted;
       const Solution solution = conifer::solve(reduced->problem, {.pieces = Pieces::none()});

@@ -214,7 +214,8 @@ TEST(Strengthening, SwitchesAreFoundThroughChainsSumsAndComplements) {
   problem.add_row(x[3] + 3 * z[1], -infinity, 3);
   problem.add_row(x[3] - 2 * z[1], -2, infinity);
   problem.add_row(x[4] - z[0] - z[1], -infinity, 0);
-  const Switches switches = find_switches(problem, Budget(infinity));
+  Budget budget;
+  const Switches switches = find_switches(problem, budget);
   for (const int j : {0, 1, 2, 3}) {
     const Switch found = switches[j].value_or(Switch{-1, false, 1, {}});
     EXPECT_EQ(found.binary, j < 3 ? 5 : 6);
