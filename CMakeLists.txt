@@ -13,11 +13,13 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
 endif()
+# Most of a file's compile time goes to the same library headers, so files are compiled together: a few of one folder,
+# which keeps an edit quick, or a whole stage in a build that is done once. -DCMAKE_UNITY_BUILD=OFF turns that off.
+option(CMAKE_UNITY_BUILD "Compile several files as one unit" ON)
 if(SKBUILD OR NOT PROJECT_IS_TOP_LEVEL)
-  # Such a build is done once, and large units halve its time.
-  set(CMAKE_UNITY_BUILD ON)
   set(CMAKE_UNITY_BUILD_BATCH_SIZE 40)
 endif()
+set(files_in_a_unit 6)
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
@@ -51,10 +53,33 @@ target_include_directories(conifer_flags INTERFACE ${PROJECT_SOURCE_DIR})
 target_link_libraries(conifer_flags INTERFACE fmt::fmt)
 target_compile_options(conifer_flags INTERFACE -Wall -Wextra -Wpedantic
                                                # In a large unit, one file's names would shadow another's.
-                                               $<$<NOT:$<BOOL:${CMAKE_UNITY_BUILD}>>:-Wshadow>
+                                               $<IF:$<BOOL:${CMAKE_UNITY_BUILD}>,$<$<CXX_COMPILER_ID:GNU>:-Wshadow=local>,-Wshadow>
                                                $<$<BOOL:${CONIFER_WARNINGS_AS_ERRORS}>:-Werror>
                                                # A project that names no kind of build still wants a fast solver.
                                                $<$<STREQUAL:$<CONFIG>,>:-O2 -DNDEBUG>)
+
+# Parts each folder of a target evenly into units, unless a size of unit was asked for.
+function(conifer_group_by_folder target)
+  if(DEFINED CMAKE_UNITY_BUILD_BATCH_SIZE)
+    return()
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  list(TRANSFORM sources REPLACE "/[^/]*$" "" OUTPUT_VARIABLE folders)
+  list(REMOVE_DUPLICATES folders)
+  foreach(folder IN LISTS folders)
+    set(files ${sources})
+    list(FILTER files INCLUDE REGEX "^${folder}/[^/]*$")
+    list(LENGTH files count)
+    math(EXPR units "(${count} + ${files_in_a_unit} - 1) / ${files_in_a_unit}")
+    string(MAKE_C_IDENTIFIER ${folder} name)
+    foreach(file IN LISTS files)
+      list(FIND files ${file} position)
+      math(EXPR unit "${position} * ${units} / ${count}")
+      set_source_files_properties(${file} PROPERTIES UNITY_GROUP ${name}_${unit})
+    endforeach()
+  endforeach()
+endfunction()
 
 # One library a stage, of the sources in its folder but for those that match EXCLUDE. The stages also go into the shared
 # library and the Python module, which show only the public interface.
@@ -65,6 +90,7 @@ function(conifer_stage name folder)
     list(FILTER sources EXCLUDE REGEX ${STAGE_EXCLUDE})
   endif()
   add_library(conifer_${name} STATIC ${sources})
+  conifer_group_by_folder(conifer_${name})
   target_link_libraries(conifer_${name} PUBLIC conifer_flags ${STAGE_PUBLIC} PRIVATE ${STAGE_PRIVATE})
   set_target_properties(conifer_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden
                                                    VISIBILITY_INLINES_HIDDEN ON)

@@ -1,9 +1,10 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
 list(FILTER sources EXCLUDE REGEX "/(replay|fuzzer|readers|portfolio).cpp$")
 add_executable(conifer_tests ${sources})
+conifer_group_by_folder(conifer_tests)
 target_link_libraries(conifer_tests PRIVATE conifer_cli conifer_readers nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
 target_compile_definitions(conifer_tests PRIVATE CONIFER_PROGRAM="$<TARGET_FILE:conifer>" CONIFER_GENERATED="${generated}")
 if(CONIFER_MPI AND MPI_FOUND)
