@@ -48,7 +48,7 @@ class Incumbent {
   [[nodiscard]] Point point() const { return viewed_; }
   /// A node whose bound reaches this cannot improve on the incumbent by more than the gap.
   [[nodiscard]] double cutoff() const { return cutoff_; }
-  /// A point above this is worse than the incumbent, so verdict it out costs the final bound nothing.
+  /// A point above this is worse than the incumbent, so ruling it out costs the final bound nothing.
   [[nodiscard]] double ceiling() const { return attainable(cutoff_) >= value_ ? cutoff_ : std::min(value_, demanded_); }
   [[nodiscard]] bool prunes(double bound) const { return bound >= cutoff_; }
   /// The least value that a point can have at or above a bound: more than the bound if the objective moves in steps.
@@ -63,7 +63,6 @@ class Incumbent {
   [[nodiscard]] double proven(double bound) const { return std::max(floor_, std::min(attainable(bound), excluded_)); }
   [[nodiscard]] double excluded() const { return excluded_; }
   [[nodiscard]] const ConicProblem& original() const { return *original_; }
-  [[nodiscard]] const Hooks& hooks() const { return *hooks_; }
 
  private:
   [[nodiscard]] std::vector<double> rounded_original(Point point) const;

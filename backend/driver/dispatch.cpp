@@ -92,7 +92,7 @@ Solution solve_strengthened_relaxation(const ConicProblem& problem, const Task& 
   // The optional pieces would leave a point that the plain relaxation need not have.
   Settings settings = task.settings;
   settings.pieces = Pieces::none();
-  Preparation prepared(problem, settings, incumbent, task.budget);
+  Preparation prepared(problem, {settings, task.hooks, task.budget}, incumbent);
   if (prepared.is_infeasible()) return incumbent.solution(Status::infeasible, infinity);
   prepared.log_strengthening();
   const ConicProblem strong = without_integrality(prepared.problem());

@@ -76,8 +76,8 @@ std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff
 }
 
 /// With the searches on the side that a tree may ask for. It refers to its arguments.
-Tree::Setup tree_setup(const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
-  Tree::Setup setup{.settings = task.settings, .budget = task.budget, .known = prepared.known()};
+TreeSetup tree_setup(const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
+  TreeSetup setup{.task = task, .known = prepared.known()};
   setup.find_point = [&task](ConicProblem part) {
     Settings alone = task.settings;
     alone.threads = 1;
@@ -132,7 +132,7 @@ Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task
   std::deque<std::pair<ConicProblem, std::optional<Preparation>>> restarts;
   for (Preparation* current = &prepared;;) {
     if (std::ssize(restarts) == most_restarts) settings.pieces.set(Piece::restarts, false);
-    Tree::Setup setup = tree_setup(*current, incumbent, task);
+    TreeSetup setup = tree_setup(*current, incumbent, task);
     setup.earlier_nodes = nodes;
     if (current->policy().iterative)
       return solve_iteratively(current->problem(), current->general_relaxation(), incumbent, setup);
@@ -151,7 +151,7 @@ Solution search_prepared(Preparation& prepared, Incumbent& incumbent, const Task
 }
 
 Solution resume(const SearchState& state, Incumbent& incumbent, const Task& task) {
-  Preparation prepared(*state.restatement, task.settings, incumbent, task.budget,
+  Preparation prepared(*state.restatement, task, incumbent,
                        incumbent.value() < state.value ? std::vector<double>() : state.restated_x);
   const bool is_at_root = std::ranges::count(state.frontier.open, 0, &Node::depth) > 0;
   return search_prepared(prepared, incumbent, task, state.nodes, is_at_root ? nullptr : &state.frontier);
@@ -172,8 +172,7 @@ Solution search(const ConicProblem& problem, const Task& task, double cutoff) {
     if (incumbent.status_at(-infinity)) return end_without_tree(incumbent, -infinity, earlier->nodes);
     if (has_tree) return resume(*earlier, incumbent, task);
   }
-  Preparation prepared(problem, task.settings, incumbent, task.budget,
-                       [&](const ConicProblem& part) { return solve_component(part, task); });
+  Preparation prepared(problem, task, incumbent, [&](const ConicProblem& part) { return solve_component(part, task); });
   if (prepared.is_infeasible())
     return incumbent.solution(incumbent.exists() ? Status::numerical_trouble : Status::infeasible, infinity);
   prepared.log_strengthening();

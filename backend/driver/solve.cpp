@@ -31,7 +31,7 @@ std::string describe_strengthening(const ConicProblem& problem, const Settings& 
   std::string text;
   solve_in_units(scaled, {settings, {}, budget}, [&](const ConicProblem& own, const Task& task) {
     Incumbent incumbent(own, task.settings, task.hooks);
-    text = Preparation(own, task.settings, incumbent, budget).describe_strengthening();
+    text = Preparation(own, task, incumbent).describe_strengthening();
     return Solution();
   });
   return text;

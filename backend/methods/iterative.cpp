@@ -5,10 +5,11 @@
 namespace conifer {
 
 Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxation, Incumbent& incumbent,
-                           const Tree::Setup& setup) {
+                           const TreeSetup& setup) {
+  const Task& task = setup.task;
   ConicProblem linear = problem;
   linear.take_cones();
-  Settings settings = setup.settings;
+  Settings settings = task.settings;
   settings.gap /= 10;
   settings.absolute_gap /= 10;
   // A master lacks the cones, so it has symmetries that its cuts do not.
@@ -19,12 +20,11 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
   double bound = -infinity;
   std::int64_t nodes = setup.earlier_nodes;
   const auto run = [&](const ConicProblem& which, Incumbent& best, const KnownSolution& known) {
-    settings.node_limit = setup.settings.node_limit - nodes;
+    settings.node_limit = task.settings.node_limit - nodes;
     Solution result = Tree(which, relaxation, best,
-                           {.settings = settings,
-                            .budget = setup.budget,
+                           {.task = {settings, silent, task.budget},
                             .known = known,
-                            .reports = false,
+
                             .shares_relaxation = true,
                             .find_point = setup.find_point})
                           .run();
@@ -62,8 +62,8 @@ Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxati
     const double before = incumbent.value();
     run(fixed, incumbent, unchecked);
     Progress progress = finish(Status::optimal);
-    progress.seconds = setup.budget.elapsed();
-    if (incumbent.hooks().progress) incumbent.hooks().progress(progress, incumbent.value() < before);
+    progress.seconds = task.budget.elapsed();
+    if (task.hooks.progress) task.hooks.progress(progress, incumbent.value() < before);
   }
   Solution last = run(problem, incumbent, setup.known);
   last.nodes = nodes;

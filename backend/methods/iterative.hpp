@@ -9,6 +9,6 @@ namespace conifer {
 /// the integers with cuts, and repeat. Where an integer or the master is unbounded, or the master repeats itself, one
 /// tree finishes the work.
 Solution solve_iteratively(const ConicProblem& problem, NodeRelaxation& relaxation, Incumbent& incumbent,
-                           const Tree::Setup& setup);
+                           const TreeSetup& setup);
 
 }  // namespace conifer

@@ -20,6 +20,7 @@ constexpr int reports_per_sharing = 2;
 Coordinator::Coordinator(Transport& workers, const Tree& tree, Incumbent incumbent, const Task& task,
                          CheckpointSchedule& checkpoints)
     : workers_(workers),
+      hooks_(task.hooks),
       incumbent_(std::move(incumbent)),
       checkpoints_(checkpoints),
       clock_(task.budget.allot(infinity)),
@@ -73,7 +74,7 @@ void Coordinator::hear(int worker, Report& report) {
   scheduler_.hear(worker, report.standing);
   closed_bound_ = std::min(closed_bound_, report.frontier.closed_bound);
   if (report.is_short_of_memory && !std::exchange(is_short_of_memory_, true))
-    incumbent_.hooks().say(std::string(Tree::memory_notice));
+    hooks_.say(std::string(Tree::memory_notice));
   if (report.stopped) stop(report.stopped);
   if (report.kind == Report::Kind::routine) knowledge_pool_.add(worker, std::move(report.frontier.knowledge));
   if (report.kind == Report::Kind::gift) scheduler_.accept(worker, std::move(report.frontier.open));
@@ -177,12 +178,12 @@ std::int64_t Coordinator::nodes() const {
 }
 
 void Coordinator::report_progress(bool improved) {
-  if (!incumbent_.hooks().progress) return;
+  if (!hooks_.progress) return;
   Progress progress = incumbent_.progress(bound());
   progress.nodes = nodes();
   progress.open_nodes = scheduler_.open_count();
   progress.seconds = started_ + clock_.elapsed();
-  incumbent_.hooks().progress(progress, improved);
+  hooks_.progress(progress, improved);
 }
 
 void Coordinator::broadcast(const Order& order) {

@@ -53,6 +53,7 @@ class Coordinator {
   [[nodiscard]] bool is_out_of_nodes() const;
 
   Transport& workers_;
+  const Hooks& hooks_;
   Incumbent incumbent_;
   CheckpointSchedule& checkpoints_;
   const Budget clock_;

@@ -19,7 +19,11 @@ void drop_starts(std::vector<Node>& nodes) {
 
 }  // namespace
 
-double report_period(std::int64_t workers) { return std::max(0.01, 2e-4 * static_cast<double>(workers)); }
+double report_period(std::int64_t workers) {
+  constexpr double least_seconds = 0.01;
+  constexpr double seconds_a_worker = 2e-4;  // So the coordinator reads at most 5,000 reports a second.
+  return std::max(least_seconds, seconds_a_worker * static_cast<double>(workers));
+}
 
 Worker::Worker(WorkerChannel& channel, Incumbent& incumbent, Budget& budget, const WorkerNumber& rank)
     : channel_(channel), incumbent_(incumbent), budget_(budget), rank_(rank) {
@@ -119,7 +123,7 @@ void work_from_description(WorkerChannel& channel, TreeSetupMaker tree_setup) {
   Incumbent incumbent(description.original, description.settings, silent);
   Worker worker(channel, incumbent, budget, rank);
   incumbent.adopt(description.value, {});
-  Preparation prepared(description.restatement, description.settings, incumbent, budget, std::move(description.best),
+  Preparation prepared(description.restatement, task, incumbent, std::move(description.best),
                        std::move(description.known_solution));
   Tree tree(prepared.problem(), prepared.relaxation(), incumbent, tree_setup(prepared, incumbent, task));
   tree.take_up({.knowledge = std::move(description.knowledge)});

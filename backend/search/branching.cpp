@@ -7,6 +7,13 @@
 namespace conifer {
 namespace {
 
+/// Scores are perturbed by up to this share, so that the seed decides between equal ones and nothing else.
+constexpr double tie_break_size = 1e-4;
+/// A branch that moves its variable by less says nothing about the gain a unit.
+constexpr double least_distance = 1e-4;
+/// Smaller gains are the relaxation's error, and count as this much, so that a product still ranks the other side.
+constexpr double least_relative_gain = 1e-7;
+constexpr double least_bound_size = 1e-3;
 /// Observations in each direction that make a pseudocost reliable.
 constexpr int reliable = 2;
 /// The exponent of the inference score. It is small, so that the score decides only between near ties.
@@ -41,7 +48,7 @@ void BranchHistory::add(const BranchHistory& other, int sign) {
 Branching::Branching(int columns, const Settings& settings, Budget& budget)
     : pieces_(settings.pieces), budget_(budget), histories_(columns), news_(columns), tie_breaks_(columns) {
   std::mt19937_64 random(settings.seed);
-  for (double& factor : tie_breaks_) factor = 1 + 1e-4 * std::ldexp(static_cast<double>(random()), -64);
+  for (double& factor : tie_breaks_) factor = 1 + tie_break_size * std::ldexp(static_cast<double>(random()), -64);
 }
 
 double Branching::pseudocost(int column, bool is_up) const {
@@ -55,7 +62,7 @@ void Branching::add(int column, bool is_up, const History& observed) {
 }
 
 void Branching::record(int column, bool is_up, double distance, double gain) {
-  if (std::isfinite(gain) && distance >= 1e-4)
+  if (std::isfinite(gain) && distance >= least_distance)
     add(column, is_up, {.gains = std::max(0.0, gain) / distance, .count = 1});
 }
 
@@ -98,7 +105,7 @@ double Branching::inference_score(int column) const {
 Split Branching::choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation,
                         double cutoff) {
   const double bound = relaxation.bound();
-  const double least_gain = 1e-7 * std::max(1e-3, std::abs(bound));
+  const double least_gain = least_relative_gain * std::max(least_bound_size, std::abs(bound));
   const auto score = [&](int column, double down, double up) {
     return std::max(down, least_gain) * std::max(up, least_gain) * inference_score(column) * tie_breaks_[column];
   };

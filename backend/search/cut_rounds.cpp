@@ -2,12 +2,16 @@
 
 #include <cmath>
 
+#include "backend/core/tolerances.hpp"
+
 namespace conifer {
 namespace {
 
 constexpr std::size_t most_root_rounds = 80;
 /// The last few rounds at the root must have closed this share of the gap, or added it to the gain so far.
 constexpr double least_progress = 0.015;
+/// A relative gain below this may be the LP's error.
+constexpr double bound_accuracy = 1e-7;
 /// Of all work, for separators below the root.
 constexpr double tree_share = 0.01;
 
@@ -21,8 +25,9 @@ bool CutRounds::pays(bool at_root, double cutoff) const {
   const std::size_t window = budget_.work() - root_start_ < 2e5 ? 4 : 2;
   if (done < window) return true;
   const double yardstick = cutoff < infinity ? cutoff - now : now - bounds_[0];
-  return done < most_root_rounds &&
-         now - bounds_[done - window] > least_progress * yardstick + 1e-7 * std::abs(now) + 1e-9;
+  return done < most_root_rounds && now - bounds_[done - window] > least_progress * yardstick +
+                                                                       bound_accuracy * std::abs(now) +
+                                                                       tolerance::rounding;
 }
 
 bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool checks) {

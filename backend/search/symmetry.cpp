@@ -128,4 +128,16 @@ std::vector<int> Symmetry::orbital_zeros(std::span<const BoundChange> branchings
   return moved;
 }
 
+std::vector<int> OrbitalFixing::zeros(const Node& node, std::int64_t number) {
+  constexpr std::int64_t nodes_before_symmetry = 8;
+  if (!is_on_ || !node.branch || number < nodes_before_symmetry) return {};
+  const Budget::Charge charge(budget_, Piece::symmetry);
+  if (!symmetry_) symmetry_.emplace(problem_, budget_);
+  is_on_ = !symmetry_->generators().empty();
+  std::vector<BoundChange> branchings{*node.branch};
+  for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get())
+    branchings.push_back(path->changes[0]);
+  return symmetry_->orbital_zeros(branchings);
+}
+
 }  // namespace conifer

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "backend/domain/domain.hpp"
+#include "backend/search/node.hpp"
 
 namespace conifer {
 
@@ -27,6 +29,22 @@ class Symmetry {
   const ConicProblem& problem_;
   Budget& budget_;
   std::vector<Permutation> generators_;  ///< Of the integers only.
+};
+
+/// Applies a problem's symmetry to the nodes of a tree. It looks for that only once the tree has grown a little.
+class OrbitalFixing {
+ public:
+  OrbitalFixing(const ConicProblem& problem, bool is_on, Budget& budget)
+      : problem_(problem), budget_(budget), is_on_(is_on && problem.sets.empty()) {}
+
+  /// The binaries that can be set to 0 at a node. `number` counts the nodes of the search.
+  std::vector<int> zeros(const Node& node, std::int64_t number);
+
+ private:
+  const ConicProblem& problem_;
+  Budget& budget_;
+  bool is_on_;
+  std::optional<Symmetry> symmetry_;
 };
 
 }  // namespace conifer

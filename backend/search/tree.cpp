@@ -1,64 +1,142 @@
 #include "backend/search/tree.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace conifer {
 namespace {
 
-constexpr std::int64_t nodes_between_jumps = 10;
-/// A restart needs this share of the integers fixed.
-constexpr double fixed_share = 0.35;
-/// It repeats the root, and most trees with so much fixed end sooner than that. So it comes only between these
-/// multiples of the work up to the end of the root. Later, there is too much of a tree to lose.
-constexpr double earliest_restart = 2;
-constexpr double latest_restart = 8;
+using Verdict = NodeSolver::Verdict;
+
+/// Reading the memory in use is a system call, so it is done only at every so many nodes.
+constexpr std::int64_t nodes_between_memory_checks = 16;
 /// The search turns depth-first at this share of the memory limit.
 constexpr double crowded = 0.8;
 
 }  // namespace
 
-Tree::Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, const Setup& setup)
+Tree::Tree(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, TreeSetup setup)
     : problem_(problem),
       relaxation_(relaxation),
-      planes_(relaxation.cutting_planes()),
       incumbent_(incumbent),
-      settings_(setup.settings),
-      budget_(setup.budget),
-      setup_(setup),
-      integers_(problem.integer_columns()),
-      global_(problem, budget_, has(Piece::cone_propagation)),
-      domain_(global_),
-      branching_(problem.variable_count(), settings_, budget_),
-      cuts_(problem, global_, settings_.pieces, budget_, !setup.shares_relaxation),
-      heuristics_({problem, integers_, relaxation, incumbent, budget_, setup_.search}, global_, settings_),
+      setup_(std::move(setup)),
+      global_(problem, setup_.task.settings.pieces, setup_.task.budget),
+      solver_(problem, relaxation, incumbent, global_, setup_),
+      restarts_(global_, solver_.integers(), setup_.task.settings.pieces, setup_.task.budget),
       reported_value_(incumbent.value()),
-      nodes_(setup.earlier_nodes) {}
+      nodes_(setup_.earlier_nodes) {}
 
 std::optional<Status> Tree::advance(const std::function<bool()>& pause) {
-  while (has_work() && !restarts_) {
-    const bool dives = next_.has_value();
-    if (!dives) next_ = take_open_node();
+  while (has_work() && !wants_restart_) {
+    const bool is_diving = next_.has_value();
+    if (!is_diving) next_ = take_open_node();
     current_bound_ = next_->bound;
-    if (incumbent_.prunes(next_->bound) || nothing_is_wanted_) {
-      if (!nothing_is_wanted_) close(next_->bound);
-      next_.reset();
+    if (is_wanted(*next_)) {
+      const std::optional<Status> limit = reason_to_stop();
+      if (limit) return limit;
+      if (!is_diving) solver_.jump_to(*next_);
+      const Verdict verdict = solve_next();
+      if (verdict == Verdict::unbounded) return Status::unbounded;
+      solver_.follow_cutoff();
+      wants_restart_ = has_work() && restarts_.is_due();
     } else {
-      if (const std::optional<Status> stopped = reason_to_stop()) return stopped;
-      if (!dives) enter(*next_);
-      next_ = process(std::move(*next_));
-      if (unbounded_) return Status::unbounded;
-      if (nodes_ == setup_.earlier_nodes + 1) root_work_ = budget_.work();
-      follow_cutoff();
-      restarts_ = has_work() && budget_.work() >= earliest_restart * root_work_ && nears_restart();
+      discard_next();
     }
     current_bound_ = next_ ? next_->bound : infinity;
     report();
     if (pause && pause()) break;
   }
-  restarts_ = restarts_ && !incumbent_.status_at(bound());
+  if (incumbent_.status_at(bound())) wants_restart_ = false;
   return std::nullopt;
+}
+
+/// While all bounds tie and nothing is found, the search is depth-first, and one bad early branch could hold it for
+/// ever. So it jumps to a high node now and then, and more rarely as the tree grows.
+Node Tree::take_open_node() {
+  constexpr std::int64_t least_nodes_between_jumps = 10;
+  constexpr std::int64_t jumps_per_doubling = 50;
+  if (incumbent_.exists() || nodes_ < next_jump_) return open_.pop();
+  next_jump_ = nodes_ + least_nodes_between_jumps + nodes_ / jumps_per_doubling;
+  return open_.pop_shallowest();
+}
+
+void Tree::discard_next() {
+  if (!global_.is_empty()) global_.close(next_->bound);
+  next_.reset();
+}
+
+std::optional<Status> Tree::reason_to_stop() {
+  const auto& [settings, hooks, budget] = setup_.task;
+  if (nodes_ >= settings.node_limit) return Status::node_limit;
+  if (settings.memory_limit < infinity && nodes_ % nodes_between_memory_checks == 1) {
+    const double used = resident_megabytes();
+    if (used >= settings.memory_limit) return Status::memory_limit;
+    if (used >= crowded * settings.memory_limit && !open_.is_depth_first()) {
+      hooks.say(std::string(memory_notice));
+      open_.turn_depth_first();
+    }
+  }
+  return budget.exhausted();
+}
+
+/// Solves the next node, and puts in its place the child to dive into, if there is one.
+Verdict Tree::solve_next() {
+  const Task& task = setup_.task;
+  Node node = std::move(*next_);
+  ++nodes_;
+  const Verdict verdict = solver_.solve(node, nodes_, [this, &node] {
+    current_bound_ = node.bound;
+    if (node.depth == 0) report();
+  });
+  if (task.hooks.visit) task.hooks.visit(node, task.budget.work(), incumbent_.cutoff());
+  if (verdict == Verdict::split) {
+    next_ = branch(node);
+  } else if (verdict == Verdict::again) {
+    next_ = std::move(node);
+  } else {
+    global_.close(node.bound);
+    next_.reset();
+  }
+  if (nodes_ == setup_.earlier_nodes + 1) restarts_.note_end_of_root();
+  return verdict;
+}
+
+/// Queues the children, but for one to dive into.
+std::optional<Node> Tree::branch(const Node& node) {
+  std::optional<std::array<Node, 2>> children = solver_.children(node);
+  if (!children) return std::nullopt;
+  auto& [first, second] = *children;
+  second.start = relaxation_.save();
+  if (should_dive(first)) {
+    solver_.descend_to(first);
+    open_.push(std::move(second));
+    return std::move(first);
+  }
+  first.start = second.start;
+  open_.push(std::move(first));
+  open_.push(std::move(second));
+  return std::nullopt;
+}
+
+/// A dive goes on while it stays in the better half of the gap.
+bool Tree::should_dive(const Node& child) const {
+  // Over unbounded integers a dive can go on for ever.
+  const auto deepest_useful = 2 * std::ssize(solver_.integers()) + 50;
+  const bool runaway = child.depth > deepest_useful && child.bound > open_.bound();
+  if (!incumbent_.exists() || open_.empty() || open_.is_depth_first()) return !runaway;
+  return child.bound <= open_.bound() + 0.5 * (incumbent_.cutoff() - open_.bound());
+}
+
+void Tree::report() {
+  const Task& task = setup_.task;
+  if (!task.hooks.progress) return;
+  Progress progress = incumbent_.progress(bound());
+  progress.nodes = nodes_;
+  progress.open_nodes = open_count();
+  progress.seconds = task.budget.elapsed();
+  const bool has_improved = incumbent_.value() != reported_value_;
+  reported_value_ = incumbent_.value();
+  task.hooks.progress(progress, has_improved);
 }
 
 Solution Tree::conclude(std::optional<Status> stopped) const {
@@ -68,73 +146,64 @@ Solution Tree::conclude(std::optional<Status> stopped) const {
   return solution;
 }
 
-/// While all bounds tie and nothing is found, the search is depth-first, and one bad early branch could hold it for
-/// ever.
-Node Tree::take_open_node() {
-  if (incumbent_.exists() || nodes_ < next_jump_) return open_.pop();
-  next_jump_ = nodes_ + nodes_between_jumps + nodes_ / 50;
-  return open_.pop_shallowest();
-}
-
-std::optional<Status> Tree::reason_to_stop() {
-  if (nodes_ >= settings_.node_limit) return Status::node_limit;
-  if (settings_.memory_limit < infinity && nodes_ % 16 == 1) {
-    const double used = resident_megabytes();
-    if (used >= settings_.memory_limit) return Status::memory_limit;
-    if (used >= crowded * settings_.memory_limit && !open_.is_depth_first()) {
-      incumbent_.hooks().say(std::string(memory_notice));
-      open_.turn_depth_first();
-    }
-  }
-  return budget_.exhausted();
-}
-
-bool Tree::nears_restart() const {
-  if (!has(Piece::restarts) || !is_whole_ || integers_.size() < 10 || nothing_is_wanted_ ||
-      budget_.work() > latest_restart * root_work_)
-    return false;
-  const auto fixed = std::ranges::count_if(integers_, [&](int j) { return global_.is_fixed(j); });
-  return static_cast<double>(fixed) >= fixed_share * static_cast<double>(integers_.size());
-}
-
 std::pair<ConicProblem, double> Tree::remainder() const {
   ConicProblem rest = problem_;
-  for (const int j : integers_) {
-    rest.lower[j] = global_.lower()[j];
-    rest.upper[j] = global_.upper()[j];
+  for (const int j : solver_.integers()) {
+    rest.lower[j] = global_.domain().lower()[j];
+    rest.upper[j] = global_.domain().upper()[j];
   }
-  if (planes_ != nullptr) planes_->hand_over_cuts(rest);
-  return {std::move(rest), closed_bound_};
+  if (const CuttingPlanes* planes = relaxation_.cutting_planes()) planes->hand_over_cuts(rest);
+  return {std::move(rest), closed_bound()};
 }
 
-/// Draws what a better incumbent implies for every node.
-void Tree::follow_cutoff() {
-  if (!(incumbent_.cutoff() < std::exchange(followed_cutoff_, incumbent_.cutoff()))) return;
-  if (has(Piece::objective_propagation)) {
-    global_.limit_objective(incumbent_.ceiling());
-    domain_.limit_objective(incumbent_.ceiling());
+Knowledge Tree::knowledge() const {
+  const CuttingPlanes* planes = relaxation_.cutting_planes();
+  return {global_.changes(), solver_.branching().pseudocosts(),
+          planes != nullptr ? planes->lasting_cuts() : std::vector<LpRow>()};
+}
+
+Frontier Tree::frontier() const {
+  Frontier copy{{}, closed_bound(), knowledge()};
+  if (global_.is_empty()) return copy;
+  copy.open.reserve(open_count());
+  open_.copy_to(copy.open);
+  if (next_) copy.open.emplace_back(*next_).start = nullptr;
+  return copy;
+}
+
+void Tree::take_up(Frontier frontier) {
+  next_.reset();
+  current_bound_ = infinity;
+  global_.close(frontier.closed_bound);
+  // The relaxation takes its outline and its scales from its first solve, so that is of the root.
+  const Budget::Charge charge(setup_.task.budget, Piece::relaxations);
+  const std::vector<LpRow> cuts = std::exchange(frontier.knowledge.cuts, {});
+  learn(frontier.knowledge);
+  relaxation_.begin_node();
+  relaxation_.solve(incumbent_.cutoff());
+  if (CuttingPlanes* planes = relaxation_.cutting_planes()) planes->adopt_cuts(cuts, true);
+  add(std::move(frontier.open));
+}
+
+void Tree::add(std::vector<Node> nodes) {
+  restarts_.forbid();
+  for (Node& node : nodes) {
+    if (node.start) node.start = relaxation_.unpack(node.start->packed());
+    open_.push(std::move(node));
   }
-  root_costs_.apply(incumbent_.cutoff(), global_, [&](const BoundChange& change, double excluded) {
-    close(excluded);
-    global_.apply(change);
-  });
-  nothing_is_wanted_ = nothing_is_wanted_ || !global_.propagate();
 }
 
-void Tree::report() {
-  if (!setup_.reports || !incumbent_.hooks().progress) return;
-  Progress progress = incumbent_.progress(bound());
-  progress.nodes = nodes_;
-  progress.open_nodes = open_count();
-  progress.seconds = budget_.elapsed();
-  incumbent_.hooks().progress(progress, std::exchange(reported_value_, incumbent_.value()) != incumbent_.value());
+Knowledge Tree::take_news() {
+  restarts_.forbid();
+  CuttingPlanes* planes = relaxation_.cutting_planes();
+  return {global_.take_news(), solver_.branching().take_news(),
+          planes != nullptr ? planes->take_new_cuts() : std::vector<LpRow>()};
 }
 
-bool Tree::should_dive(const Node& child) const {
-  // Over unbounded integers a dive can go on for ever.
-  const bool runaway = child.depth > 2 * static_cast<int>(integers_.size()) + 50 && child.bound > open_.bound();
-  if (!incumbent_.exists() || open_.empty() || open_.is_depth_first()) return !runaway;
-  return child.bound <= open_.bound() + 0.5 * (incumbent_.cutoff() - open_.bound());
+void Tree::learn(const Knowledge& knowledge) {
+  solver_.branching().adopt(knowledge.pseudocosts);
+  if (CuttingPlanes* planes = relaxation_.cutting_planes()) planes->adopt_cuts(knowledge.cuts, false);
+  global_.learn(knowledge.bounds);
 }
 
 }  // namespace conifer

@@ -57,7 +57,7 @@ class ConflictFinder {
     return demands;
   }
 
-  [[nodiscard]] Demands within_certificate(Demands demands) const {
+  [[nodiscard]] Demands within_certificate(Demands demands) {
     if (!formulation_.constructs.empty()) return demands;
     const ConicResult result = solve_conic(split_power_cones(problem_), budget_);
     if (result.kind != ConicResult::Kind::infeasible) return demands;
