@@ -42,13 +42,16 @@ double divisor_of_ratios(Entries entries, double smallest) {
 
 double common_divisor(Entries entries) {
   if (entries.empty()) return 0;
+  // Beyond this size, the error of two roundings no longer tells a whole number from its neighbours' fractions.
+  constexpr double largest_whole = 1e12;
+  constexpr double two_roundings = 4e-16;
   double smallest = infinity;
   for (const Entry& entry : entries) smallest = std::min(smallest, std::abs(entry.value));
   for (const double scale : {1.0, 1e2, 1e4, 60 / smallest}) {
     std::int64_t divisor = 0;
     const bool whole = std::all_of(entries.begin(), entries.end(), [&](const Entry& entry) {
       const double scaled = std::abs(entry.value) * scale;
-      if (!(scaled < 1e12) || std::abs(scaled - std::round(scaled)) > 4e-16 * scaled) return false;
+      if (!(scaled < largest_whole) || std::abs(scaled - std::round(scaled)) > two_roundings * scaled) return false;
       divisor = std::gcd(divisor, static_cast<std::int64_t>(std::round(scaled)));
       return true;
     });

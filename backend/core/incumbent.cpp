@@ -133,8 +133,10 @@ double Incumbent::allowance(double value) const {
 
 double Incumbent::attainable(double bound) const {
   if (step_ == 0 || std::isinf(bound)) return bound;
+  // A bound that exceeds a step by no more than its own error must not be raised to the next.
+  constexpr double share_of_a_step = 1e-4;
   const double steps = (bound - offset_) / step_;
-  return std::max(bound, offset_ + step_ * std::ceil(steps - 1e-4 - 1e-8 * std::abs(steps)));
+  return std::max(bound, offset_ + step_ * std::ceil(steps - share_of_a_step - tolerance::accurate * std::abs(steps)));
 }
 
 void Incumbent::update_cutoff() {

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <set>
 
+#include "backend/core/tolerances.hpp"
 #include "backend/heuristics/heuristic_context.hpp"
 #include "backend/lp/linear_program.hpp"
 
@@ -19,7 +20,8 @@ class Pump final : public Heuristic {
     const std::unique_ptr<LinearProgram> lp = context.copy_of_lp();
     if (!lp) return;
     const std::vector<double> objective(lp->costs().begin(), lp->costs().end());
-    double share = std::sqrt(static_cast<double>(context.integers().size())) / std::max(norm(objective), 1e-9);
+    double share =
+        std::sqrt(static_cast<double>(context.integers().size())) / std::max(norm(objective), tolerance::rounding);
     std::vector<double> x(context.guide().begin(), context.guide().end());
     std::set<std::vector<double>> seen;
     for (int round = 0; round < most_rounds && context.may_go_on(); ++round) {

@@ -5,6 +5,9 @@
 namespace conifer {
 namespace {
 
+/// Any candidate that the relaxation uses noticeably may take the free place.
+constexpr double least_weight = 1e-3;
+
 /// Turns one binary of the incumbent off and keeps the others on. The relaxation then either proves that no swap for
 /// it helps, or weighs the candidates, and the heaviest is tried.
 class Swapping final : public Heuristic {
@@ -35,7 +38,7 @@ class Swapping final : public Heuristic {
     if (!context.fix(leaving, 0)) return false;
     for (const int j : on) context.fix(j, 1);
     return context.solve() &&
-           round_by_weight(context, std::vector<double>(context.point().begin(), context.point().end()), 1e-3);
+           round_by_weight(context, std::vector<double>(context.point().begin(), context.point().end()), least_weight);
   }
 
   double exhausted_at_ = infinity;  ///< The value of an incumbent that no swap improves.

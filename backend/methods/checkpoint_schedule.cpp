@@ -7,6 +7,8 @@
 
 #include "backend/methods/preparation.hpp"
 
+#include "backend/core/tolerances.hpp"
+
 namespace conifer {
 namespace {
 
@@ -40,7 +42,8 @@ void CheckpointSchedule::save(const Incumbent& incumbent, Frontier frontier, std
 bool recall(const SearchState& state, Incumbent& incumbent, const Task& task) {
   if (state.value < infinity) incumbent.offer(state.x);
   // The tree has lost all that is no better than that point, so it is worthless if the point no longer counts.
-  const bool is_confirmed = incumbent.value() <= state.value + 1e-9 * std::max(1.0, std::abs(state.value));
+  const bool is_confirmed =
+      incumbent.value() <= state.value + tolerance::rounding * std::max(1.0, std::abs(state.value));
   for (const PooledPoint& point : state.pool) incumbent.offer(point.x);
   if (!is_confirmed) {
     task.hooks.say("The checkpoint's solution does not pass the checks, so the search starts again.");

@@ -70,7 +70,9 @@ Relaxation::Outcome NodeRelaxation::solve(double cutoff) {
 }
 
 std::optional<Relaxation::Outcome> NodeRelaxation::solve_conic_node(double cutoff) {
-  BoxResult result = solve_in_box(problem_, lower_, upper_, budget_, problem_.integer_count() == 0 ? 1e-9 : 1e-8);
+  // Without integers this solve is the answer, so it gets a digit more.
+  const double accuracy = problem_.integer_count() == 0 ? tolerance::rounding : tolerance::accurate;
+  BoxResult result = solve_in_box(problem_, lower_, upper_, budget_, accuracy);
   ConicResult& conic = result.conic;
   if (result.is_empty) conic.bound = infinity;
   offer(conic);
@@ -86,7 +88,7 @@ std::optional<Relaxation::Outcome> NodeRelaxation::solve_conic_node(double cutof
 void NodeRelaxation::offer(const ConicResult& result) {
   if (result.kind != ConicResult::Kind::optimal) return;
   for (int j = 0; j < problem_.variable_count(); ++j) {
-    if (problem_.integer[j] && std::abs(result.x[j] - std::round(result.x[j])) > 1e-9) return;
+    if (problem_.integer[j] && std::abs(result.x[j] - std::round(result.x[j])) > tolerance::rounding) return;
   }
   incumbent_.offer_interior(result.x);
 }

@@ -4,14 +4,14 @@
 
 namespace conifer {
 
-BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, Budget& budget, double tolerance) {
+BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, Budget& budget, double accuracy) {
   ConicProblem boxed = problem;
   boxed.lower.assign(lower.begin(), lower.end());
   boxed.upper.assign(upper.begin(), upper.end());
   boxed.relax();
   const std::optional<Presolved> reduced = presolve_quickly(boxed, budget);
   if (!reduced) return {{}, true};
-  ConicResult result = solve_conic(reduced->problem, budget, tolerance);
+  ConicResult result = solve_conic(reduced->problem, budget, accuracy);
   result.x = reduced->undo.restore(result.x);
   std::vector<double> duals(problem.members.size());
   for (std::size_t k = 0; k < result.member_duals.size(); ++k)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "backend/core/tolerances.hpp"
 #include "backend/interior/interior_point.hpp"
 
 namespace conifer {
@@ -11,6 +12,7 @@ struct BoxResult {
 
 /// Solves the continuous relaxation of a minimisation over a box. Presolve first drops what the box switches off,
 /// which also reduces cones to their faces, where the interior-point method would find no interior.
-BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, Budget& budget, double tolerance = 1e-8);
+BoxResult solve_in_box(const ConicProblem& problem, Point lower, Point upper, Budget& budget,
+                       double accuracy = tolerance::accurate);
 
 }  // namespace conifer
