@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "frontend/data/data_loader.hpp"
+#include "frontend/evaluate/conformance.hpp"
 
 namespace conifer {
 namespace {
@@ -45,7 +46,7 @@ void assign_data(Evaluator& evaluator, const Assignment& assignment, T (Evaluato
   TupleMap<T> values;
   evaluator.for_each(assignment.domain, [&] {
     const TupleBuffer subscripts = evaluator.operands(target);
-    T admitted = evaluator.admit(entity, subscripts.tuple(), (evaluator.*evaluate)(value), target.span);
+    T admitted = admit_data(evaluator, entity, subscripts.tuple(), (evaluator.*evaluate)(value), target.span);
     values[subscripts.tuple()] = std::move(admitted);
   });
   for (std::size_t k = 0; k < values.size(); ++k)

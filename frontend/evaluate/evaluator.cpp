@@ -1,17 +1,19 @@
-// Numbers, strings and truth.
-
 #include "frontend/evaluate/evaluator.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <cmath>
+#include <span>
 #include <utility>
+#include <vector>
 
+#include "frontend/evaluate/atom_calls.hpp"
 #include "frontend/evaluate/builtins.hpp"
-#include "frontend/evaluate/piecewise_data.hpp"
+#include "frontend/evaluate/domains.hpp"
+#include "frontend/evaluate/iteration.hpp"
+#include "frontend/evaluate/member_states.hpp"
+#include "frontend/evaluate/operators.hpp"
+#include "frontend/evaluate/sets.hpp"
+#include "frontend/evaluate/suffixes.hpp"
 #include "frontend/model/rollback.hpp"
-#include "grammar/lexical.hpp"
 
 namespace conifer {
 namespace {
@@ -19,77 +21,35 @@ namespace {
 using syntax::Op;
 using Code = Formula::Code;
 
-/// The remainder takes the sign of the divisor.
-double floored_remainder(double a, double b) {
-  if (b == 0) return a;
-  const double remainder = std::fmod(a, b);
-  return remainder != 0 && (remainder < 0) != (b < 0) ? remainder + b : remainder;
-}
-
-double unchecked(Op op, double a, double b) {
-  switch (op) {
-    case Op::sum: return a + b;
-    case Op::positive_difference: return a < b ? 0 : a - b;
-    case Op::multiply: return a * b;
-    case Op::divide: return a / b;
-    case Op::quotient: return std::trunc(a / b);
-    case Op::remainder: return floored_remainder(a, b);
-    default: return std::pow(a, b);
-  }
-}
-
-/// A model that computes with the month `01` takes it for 1, and would silently find that `m <= 6` and `m + 1 in M`
-/// fail.
-void warn_if_table_code(Model& model, Value string) {
-  const auto found = model.table_codes.find(string.symbol());
-  if (found == model.table_codes.end()) return;
-  model.warn(found->second,
-             fmt::format("`{}` is kept as written, so it is a string, but the model uses it as a number; to read such "
-                         "keys as numbers, declare their set `within Reals`",
-                         model.symbols->text(string)));
-  model.table_codes.clear();
-}
-
 }  // namespace
 
 Evaluator::Frame::Frame(Evaluator& evaluator, std::size_t size)
-    : evaluator_(evaluator),
-      outer_base_(std::exchange(evaluator.base_, evaluator.stack_.size())),
-      outer_depth_(evaluator.depth_) {
-  evaluator.stack_.resize(evaluator.base_ + size, Value(0));
-}
+    : frames_(evaluator.frames()), outer_(frames_.push(size)) {}
 
 Evaluator::Frame::Frame(Evaluator& evaluator, const Entity& entity, Tuple subscripts)
-    : Frame(evaluator, entity.frame_size) {
-  constexpr int cost_of_a_reference = 3;
-  evaluator.depth_ += entity.depth + cost_of_a_reference;
-  for (std::size_t k = 0; k < subscripts.size(); ++k) evaluator.slot(k) = subscripts[k];
-}
+    : frames_(evaluator.frames()), outer_(frames_.push(entity, subscripts)) {}
 
-Evaluator::Frame::~Frame() {
-  evaluator_.stack_.resize(evaluator_.base_);
-  evaluator_.base_ = outer_base_;
-  evaluator_.depth_ = outer_depth_;
-}
+Evaluator::Frame::~Frame() { frames_.pop(outer_); }
 
 Value Evaluator::value(const Formula& formula) {
   switch (formula.code) {
     case Code::literal: return formula.value;
-    case Code::dummy: return slot(formula.index);
-    case Code::parameter: return member_value<Parameter, Value>(formula);
+    case Code::dummy: return frames_[formula.index];
+    case Code::parameter: return member_values_.parameter(formula);
     case Code::variable:
     case Code::suffix:
-      return divisor_ == 1 || formula.suffix != Suffix::plain ? suffix(formula) : divided_variable(formula);
+      return divisor_ == 1 || formula.suffix != Suffix::plain ? suffix_value(*this, formula)
+                                                              : divided_variable(formula);
     case Code::arithmetic: return formula.op == Op::concatenate ? concatenation(formula) : Value(arithmetic(formula));
     case Code::conditional: return value(formula.operands[truth(formula.operands[0]) ? 1 : 2]);
     case Code::builtin: return builtin(formula);
     case Code::atom: return Value(atom(formula));
     case Code::sum_over:
     case Code::product_over: return Value(accumulate(formula));
-    case Code::cardinality: return Value(static_cast<double>(set(formula.operands[0])->size()));
+    case Code::cardinality: return Value(static_cast<double>(set_value(*this, formula.operands[0])->size()));
     case Code::position:
     case Code::member:
-    case Code::neighbour: return ordered_function(formula);
+    case Code::neighbour: return ordered_function_value(*this, formula);
     case Code::logic:
     case Code::for_all:
     case Code::exists: return Value(truth(formula) ? 1 : 0);
@@ -99,16 +59,27 @@ Value Evaluator::value(const Formula& formula) {
 
 double Evaluator::number(const Formula& formula) {
   const Value result = value(formula);
-  if (result.is_number()) return result.number();
-  warn_if_table_code(model_, result);
-  return to_number(result, *model_.symbols, formula.span);
+  return result.is_number() ? result.number() : string_as_number(model_, result, formula.span);
 }
 
 TupleBuffer Evaluator::operands(const Formula& formula) {
   TupleBuffer buffer;
   for (const Formula& operand : formula.operands)
-    buffer.push_back(operand.code == Code::dummy ? slot(operand.index) : value(operand));
+    buffer.push_back(operand.code == Code::dummy ? frames_[operand.index] : value(operand));
   return buffer;
+}
+
+TupleBuffer Evaluator::element(const Formula& formula) {
+  if (formula.code == Code::tuple) return operands(formula);
+  TupleBuffer single;
+  single.push_back(value(formula));
+  return single;
+}
+
+TupleBuffer Evaluator::indices(const Indexing& indexing) const {
+  TupleBuffer tuple;
+  tuple.append(frames_.slots(indexing.first_slot, indexing.dimension()));
+  return tuple;
 }
 
 Value Evaluator::builtin(const Formula& formula) {
@@ -118,30 +89,19 @@ Value Evaluator::builtin(const Formula& formula) {
   return builtins()[formula.index].evaluate({model_, values, formula.span});
 }
 
-double Evaluator::arithmetic(Op op, double a, double b, Span span) {
-  const double result = unchecked(op, a, b);
-  if (std::isfinite(result)) return result;
-  if (((op == Op::divide || op == Op::quotient) && b == 0) || (op == Op::power && a == 0))
-    fail(span, "division by zero");
-  if (std::isnan(result)) fail(span, "this is not defined for {} and {}", format_number(a), format_number(b));
-  if (std::isfinite(a) && std::isfinite(b))
-    fail(span, "this overflows for {} and {}", format_number(a), format_number(b));
-  return result;
-}
-
 double Evaluator::arithmetic(const Formula& formula) {
   double result = number(formula.operands[0]);
   if (formula.op == Op::negate) return -result;
   for (const Formula& operand : std::span(formula.operands).subspan(1))
-    result = arithmetic(formula.op, result, number(operand), formula.span);
+    result = checked_arithmetic(formula.op, result, number(operand), formula.span);
   return result;
 }
 
 double Evaluator::accumulate(const Formula& formula) {
   const bool adds = formula.code == Code::sum_over;
   double result = adds ? 0 : 1;
-  for_each(*formula.indexing, [&] {
-    result = arithmetic(adds ? Op::sum : Op::multiply, result, number(formula.operands[0]), formula.span);
+  for_each_tuple(*this, *formula.indexing, [&] {
+    result = checked_arithmetic(adds ? Op::sum : Op::multiply, result, number(formula.operands[0]), formula.span);
   });
   return result;
 }
@@ -155,27 +115,9 @@ Value Evaluator::concatenation(const Formula& formula) {
 bool Evaluator::truth(const Formula& formula) {
   switch (formula.code) {
     case Code::logic: return logic(formula);
-    case Code::for_all: return for_each(*formula.indexing, [&] { return truth(formula.operands[0]); });
-    case Code::exists: return !for_each(*formula.indexing, [&] { return !truth(formula.operands[0]); });
+    case Code::for_all: return for_each_tuple(*this, *formula.indexing, [&] { return truth(formula.operands[0]); });
+    case Code::exists: return !for_each_tuple(*this, *formula.indexing, [&] { return !truth(formula.operands[0]); });
     default: return number(formula) != 0;
-  }
-}
-
-bool Evaluator::compare(Op relation, Value a, Value b) const {
-  const Symbols& symbols = *model_.symbols;
-  if (a.is_number() != b.is_number()) {
-    const auto [number, string] = a.is_number() ? std::pair(a, b) : std::pair(b, a);
-    const bool orders = relation != Op::equal && relation != Op::not_equal;
-    if (!model_.table_codes.empty() && (orders || lexical::to_number(symbols.text(string)) == number.number()))
-      warn_if_table_code(model_, string);
-  }
-  switch (relation) {
-    case Op::less: return symbols.less(a, b);
-    case Op::less_equal: return !symbols.less(b, a);
-    case Op::greater_equal: return !symbols.less(a, b);
-    case Op::greater: return symbols.less(b, a);
-    case Op::equal: return a == b;
-    default: return a != b;
   }
 }
 
@@ -188,78 +130,21 @@ bool Evaluator::logic(const Formula& formula) {
     case Op::logical_or: return std::any_of(parts.begin(), parts.end(), holds);
     case Op::implies: return truth(parts[0]) ? truth(parts[1]) : parts.size() == 2 || truth(parts[2]);
     case Op::equivalent: return truth(parts[0]) == truth(parts[1]);
-    case Op::in: return contains(parts[1], element(parts[0]).tuple());
+    case Op::in: return set_contains(*this, parts[1], element(parts[0]).tuple());
     case Op::within: {
-      const SetHandle subset = set(parts[0]);
+      const SetHandle subset = set_value(*this, parts[0]);
       for (std::size_t k = 0; k < subset->size(); ++k) {
-        if (!contains(parts[1], (*subset)[k])) return false;
+        if (!set_contains(*this, parts[1], (*subset)[k])) return false;
       }
       return true;
     }
     default: {
       const Value left = value(parts[0]);
       const Value middle = value(parts[1]);
-      return compare(formula.op, left, middle) && (parts.size() == 2 || compare(formula.op, middle, value(parts[2])));
+      return compare_values(model_, formula.op, left, middle) &&
+             (parts.size() == 2 || compare_values(model_, formula.op, middle, value(parts[2])));
     }
   }
-}
-
-std::vector<double> Evaluator::arguments(const Formula& atom, const std::function<void(const Formula&)>& visit) {
-  const Function& function = model_.functions[atom.index];
-  if (function.shape == Function::Shape::matrix || function.shape == Function::Shape::square)
-    return matrix_arguments(atom, visit);
-  if (function.construct == Construct::slopes) {
-    visit(atom.operands[0]);
-    return slopes_parameters(*this, atom);
-  }
-  if (function.construct == Construct::table) {
-    for (std::size_t k = 0; k + 1 < atom.operands.size(); k += 2) visit(atom.operands[k]);
-    return table_parameters(*this, atom);
-  }
-  std::vector<double> parameters;
-  std::span<const Formula> rest = atom.operands;
-  std::size_t count = 0;
-  if (atom.indexing) {
-    const bool weighted = function.shape == Function::Shape::weighted && rest.size() == 2;
-    for_each(*atom.indexing, [&] {
-      if (static_cast<double>(++count) > limits::members)
-        fail(atom.span, "this has more than {:g} arguments, which is the limit", limits::members);
-      visit(rest[0]);
-      if (weighted) parameters.push_back(number(rest[1]));
-    });
-    rest = rest.subspan(weighted ? 2 : 1);
-  }
-  for (const Formula& argument : rest.first(rest.size() - function.parameters)) visit(argument);
-  for (const Formula& parameter : rest.last(function.parameters)) parameters.push_back(number(parameter));
-  count += rest.size() - function.parameters;
-  if (const char* objection = function.objection != nullptr ? function.objection(count, parameters) : nullptr) {
-    fail(atom.span, "`{}` {}", function.name, objection);
-  }
-  return parameters;
-}
-
-std::vector<double> Evaluator::matrix_arguments(const Formula& atom, const std::function<void(const Formula&)>& visit) {
-  const Indexing& indexing = *atom.indexing;
-  const Function& function = model_.functions[atom.index];
-  const SetHandle cells = collect(indexing);
-  Set rows(1);
-  Set own_columns(1);
-  const bool square = function.shape == Function::Shape::square;
-  Set& columns = square ? rows : own_columns;
-  for (std::size_t k = 0; k < cells->size(); ++k) rows.insert((*cells)[k].first(1));
-  for (std::size_t k = 0; k < cells->size(); ++k) columns.insert((*cells)[k].last(1));
-  if (cells->empty() || cells->size() != rows.size() * columns.size()) {
-    fail(indexing.span, "`{}` needs every entry of a {}matrix, but this gives {} of {} by {}", function.name,
-         square ? "square " : "", cells->size(), rows.size(), columns.size());
-  }
-  for (std::size_t i = 0; i < rows.size(); ++i) {
-    for (std::size_t j = 0; j < columns.size(); ++j) {
-      slot(indexing.first_slot) = rows[i][0];
-      slot(indexing.first_slot + 1) = columns[j][0];
-      visit(atom.operands[0]);
-    }
-  }
-  return {static_cast<double>(rows.size()), static_cast<double>(columns.size())};
 }
 
 double Evaluator::atom(const Formula& formula) {
@@ -272,37 +157,36 @@ double Evaluator::atom(const Formula& formula) {
   }
   std::vector<double> values;
   const std::vector<double> parameters =
-      arguments(formula, [&](const Formula& argument) { values.push_back(number(argument)); });
-  return apply(formula, values, parameters);
+      visit_arguments(*this, formula, [&](const Formula& argument) { values.push_back(number(argument)); });
+  return atom_value(model_, formula, values, parameters);
 }
 
-void Evaluator::require_symmetric(const Formula& atom, Numbers shape,
-                                  const std::function<bool(std::size_t, std::size_t)>& same) const {
-  const auto order = static_cast<std::size_t>(shape[0]);
-  for (std::size_t i = 0; i < order; ++i) {
-    for (std::size_t j = 0; j < i; ++j) {
-      if (same(i * order + j, j * order + i)) continue;
-      fail(atom.operands[0].span,
-           "`{0}` needs a symmetric matrix, but the entry in row {1}, column {2} differs from that in row {2}, column "
-           "{1}{3}",
-           model_.functions[atom.index].name, i + 1, j + 1,
-           atom.varying ? "; a matrix variable can be declared `symmetric`" : "");
-    }
-  }
+Value Evaluator::divided_variable(const Formula& formula) {
+  const Member member = locate_member(*this, formula);
+  const auto* defined = member.entity->as<DefinedVariable>();
+  if (defined == nullptr)
+    return Value(suffix_value(*this, formula).number() / (member.entity->as<Variable>() != nullptr ? divisor_ : 1));
+  frames_.require_room(formula.span);
+  const Frame frame(*this, *member.entity, (*member.entity->members)[member.position]);
+  return value(defined->definition);
 }
 
-double Evaluator::apply(const Formula& atom, Numbers arguments, Numbers parameters) const {
-  const Function& function = model_.functions[atom.index];
-  if (function.shape == Function::Shape::square) {
-    require_symmetric(atom, parameters,
-                      [&](std::size_t a, std::size_t b) { return nearly_equal(arguments[a], arguments[b]); });
-  }
-  const double result = function.value(arguments, parameters);
-  const bool from_infinity = std::any_of(arguments.begin(), arguments.end(), [](double x) { return std::isinf(x); });
-  if (std::isfinite(result) || (std::isinf(result) && from_infinity)) return result;
-  constexpr std::size_t shown = 6;
-  fail(atom.span, "`{}` {} at {}{}", function.name, std::isnan(result) ? "is not defined" : "has no finite value",
-       fmt::join(arguments.first(std::min(shown, arguments.size())), ", "), arguments.size() > shown ? ", ..." : "");
+SetHandle Evaluator::set(const Formula& formula) { return set_value(*this, formula); }
+
+bool Evaluator::for_each(const Indexing& indexing, Visitor visit) { return for_each_tuple(*this, indexing, visit); }
+
+SetHandle Evaluator::collect(const Indexing& indexing) { return collect_tuples(*this, indexing); }
+
+void Evaluator::for_each_of(const Indexing& indexing, const Set& tuples, Visitor visit) {
+  for_each_tuple_of(*this, indexing, tuples, visit);
 }
+
+SetHandle Evaluator::members(Entity& entity) { return entity_members(*this, entity); }
+
+Member Evaluator::locate(const Formula& reference) { return locate_member(*this, reference); }
+
+bool Evaluator::has_value(Entity& entity, Tuple subscripts) { return member_has_value(entity, subscripts); }
+
+MemberStates& Evaluator::states(Entity& entity) { return member_states(*this, entity); }
 
 }  // namespace conifer

@@ -5,7 +5,10 @@
 #include <cmath>
 #include <utility>
 
+#include "frontend/evaluate/atom_calls.hpp"
 #include "frontend/evaluate/builtins.hpp"
+#include "frontend/evaluate/operators.hpp"
+#include "frontend/evaluate/suffixes.hpp"
 #include "frontend/model/rollback.hpp"
 #include "grammar/infinite_bound.hpp"
 
@@ -83,7 +86,7 @@ void Expander::add_variable(const Formula& formula, double scale, Sum& sum) {
     if (divisor_) ref = graph_.binary(Graph::Op::quotient, {ref, formula.site}, *divisor_);
     sum.terms.push_back({ref, formula.site, scale});
   } else if (divisor_) {
-    evaluator_.require_stack(formula.span);
+    evaluator_.frames().require_room(formula.span);
     const Evaluator::Frame frame(evaluator_, *member.entity, (*member.entity->members)[member.position]);
     add(member.entity->as<DefinedVariable>()->definition, scale, sum);
   } else {
@@ -117,7 +120,7 @@ void Expander::add_arithmetic(const Formula& formula, double scale, Sum& sum) {
   } else if (formula.op == Op::multiply && !(parts[0].varying && parts[1].varying)) {
     add(parts[parts[0].varying ? 0 : 1], scale * evaluator_.number(parts[parts[0].varying ? 1 : 0]), sum);
   } else if (formula.op == Op::divide && !parts[1].varying) {
-    add(parts[0], Evaluator::arithmetic(Op::divide, scale, evaluator_.number(parts[1]), formula.span), sum);
+    add(parts[0], checked_arithmetic(Op::divide, scale, evaluator_.number(parts[1]), formula.span), sum);
   } else if (formula.op == Op::multiply || formula.op == Op::divide || formula.op == Op::power) {
     add_nonlinear(formula, scale, sum);
   } else if (formula.op == Op::positive_difference) {
@@ -137,10 +140,10 @@ void Expander::add_nonlinear(const Formula& formula, double scale, Sum& sum) {
   if (formula.op == Op::multiply) {
     result = multiply(left, right, formula.site);
   } else if (!is_power && constant_right) {
-    result.coefficient = Evaluator::arithmetic(Op::divide, left.coefficient, constant, formula.span);
+    result.coefficient = checked_arithmetic(Op::divide, left.coefficient, constant, formula.span);
   } else if (is_power && constant_right && (constant == 0 || graph_.is_constant(left.ref))) {
     result.ref = graph_.constant(
-        constant == 0 ? 1 : Evaluator::arithmetic(Op::power, graph_.offset(left.ref), constant, formula.span));
+        constant == 0 ? 1 : checked_arithmetic(Op::power, graph_.offset(left.ref), constant, formula.span));
   } else if (!is_power || constant != 1) {
     result.ref = graph_.binary(is_power ? Graph::Op::power : Graph::Op::quotient, {left.ref, left.site}, right);
   }
@@ -160,13 +163,12 @@ void Expander::add_atom(const Formula& formula, double scale, Sum& sum) {
   if (shape == Function::Shape::perspective) return add_perspective(formula, scale, sum);
   std::vector<Term> arguments;
   const std::vector<double> parameters =
-      evaluator_.arguments(formula, [&](const Formula& argument) { arguments.push_back(operand(argument)); });
+      visit_arguments(evaluator_, formula, [&](const Formula& argument) { arguments.push_back(operand(argument)); });
   if (std::any_of(arguments.begin(), arguments.end(),
                   [&](const Term& term) { return !graph_.is_constant(term.ref); })) {
     if (shape == Function::Shape::square) {
-      evaluator_.require_symmetric(formula, parameters, [&](std::size_t a, std::size_t b) {
-        return is_same(arguments[a].ref, arguments[b].ref);
-      });
+      require_symmetric(model_, formula, parameters,
+                        [&](std::size_t a, std::size_t b) { return is_same(arguments[a].ref, arguments[b].ref); });
     }
     sum.terms.push_back({graph_.call(formula.index, arguments, parameters), formula.site, scale});
     return;
@@ -174,7 +176,7 @@ void Expander::add_atom(const Formula& formula, double scale, Sum& sum) {
   std::vector<double> values;
   values.reserve(arguments.size());
   for (const Term& argument : arguments) values.push_back(graph_.offset(argument.ref));
-  sum.offset += scale * evaluator_.apply(formula, values, parameters);
+  sum.offset += scale * atom_value(model_, formula, values, parameters);
 }
 
 Sum& Expander::expand(const Formula& formula) {
@@ -211,7 +213,7 @@ Ref Expander::definition(Member member, Span use) {
   if (std::exchange(defined.expanded.item(position).in_progress, true))
     fail(use, "{} is defined in terms of itself", evaluator_.name_of(entity, subscripts));
   const Rollback done([&] { defined.expanded.item(position).in_progress = false; });
-  evaluator_.require_stack(use);
+  evaluator_.frames().require_room(use);
   try {
     const Evaluator::Frame frame(evaluator_, entity, subscripts);
     const Ref result = operand(defined.definition).ref;
@@ -299,22 +301,10 @@ Row Expander::row(Member member) {
   return expand_row(entity, (*entity.members)[member.position], columns.empty() ? nullptr : &columns[member.position]);
 }
 
-double Expander::current_value(Ref ref) {
-  Model::Expansion& expansion = model_.expansion;
-  if (expansion.point.size() != expansion.columns) {
-    std::vector<double> point;
-    for (Entity* variable : expansion.variables) {
-      for (std::size_t k = 0; k < variable->members->size(); ++k)
-        point.push_back(evaluator_.current_value({variable, k}));
-    }
-    expansion.point = std::move(point);
-    if (expansion.point == expansion.solved_point) expansion.node_values = expansion.solved_node_values;
-  }
-  std::vector<double>& values = expansion.node_values;
-  while (!ref.is_variable() && values.size() <= ref.index()) {
-    values.push_back(graph_.value(Ref::to_node(values.size()), expansion.point, values, model_.functions));
-  }
-  return value_of(ref, expansion.point, values);
+Row expanded_row(Evaluator& evaluator, Member member, Span use) {
+  Expander expander(evaluator);
+  if (member.entity->as<Constraint>() != nullptr) return expander.row(member);
+  return {expander.definition(member, use), -HUGE_VAL, HUGE_VAL};
 }
 
 }  // namespace conifer

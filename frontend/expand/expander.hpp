@@ -22,8 +22,6 @@ class Expander {
   Row row(Member member);
   /// The expression that a defined variable stands for.
   Ref definition(Member member, Span use);
-  /// The value of an expression at the variables' current values.
-  double current_value(Ref ref);
 
   /// The row that keeps a variable in a set.
   Row membership_row(Term variable, const NumberSet& set);

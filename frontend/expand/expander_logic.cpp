@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "frontend/evaluate/operators.hpp"
 #include "frontend/expand/expander.hpp"
 
 namespace conifer {
@@ -111,7 +112,7 @@ Term Expander::between(Term body, double lower, double upper) {
 Term Expander::comparison(syntax::Op relation, const Formula& left, const Formula& right, Site site) {
   using enum syntax::Op;
   if (!left.varying && !right.varying)
-    return truth_value(evaluator_.compare(relation, evaluator_.value(left), evaluator_.value(right)), site);
+    return truth_value(compare_values(model_, relation, evaluator_.value(left), evaluator_.value(right)), site);
   Sum excess;
   add(left, 1, excess);
   add(right, -1, excess);

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <map>
 
+#include "frontend/evaluate/domains.hpp"
+#include "frontend/evaluate/member_states.hpp"
 #include "frontend/expand/expander.hpp"
 #include "grammar/infinite_bound.hpp"
 
@@ -14,13 +16,13 @@ namespace {
 bool is_constraint(const Entity& entity) { return entity.as<Constraint>() != nullptr && !entity.is_objective(); }
 
 void add_variables(Instance& instance, Evaluator& evaluator, Entity& entity) {
-  const auto& bounds = evaluator.bounds(entity);
+  const auto& bounds = declared_bounds(evaluator, entity);
   const MemberStates& states = evaluator.states(entity);
   instance.variables.push_back({entity.name, entity.span, entity.members, instance.variable_count()});
   instance.integer.resize(instance.variable_count() + bounds.size(), entity.as<Variable>()->integer);
   for (std::size_t k = 0; k < bounds.size(); ++k) {
     const bool fixed = states.get(k).held;
-    const double value = fixed ? evaluator.known_value({&entity, k}).value_or(0) : 0;
+    const double value = fixed ? known_value(evaluator, {&entity, k}).value_or(0) : 0;
     if (std::isinf(as_bound(value)))
       fail(entity.span, "{} is fixed at {}, but from 1e20 a bound is infinite; use larger units",
            evaluator.name_of(entity, (*entity.members)[k]), value);
@@ -87,7 +89,7 @@ std::optional<Member> current_objective(Evaluator& evaluator) {
   Model& model = evaluator.model();
   if (model.chosen_objective) {
     const auto& [entity, subscripts] = *model.chosen_objective;
-    evaluator.require_in_domain(*entity, subscripts, entity->span);
+    require_in_domain(evaluator, *entity, subscripts, entity->span);
     const auto position = static_cast<std::size_t>(evaluator.members(*entity)->find(subscripts));
     if (!evaluator.states(*entity).get(position).held) return Member{entity, position};
   }
@@ -151,7 +153,7 @@ std::vector<double> starting_point(Evaluator& evaluator) {
     if (!variable.start && evaluator.states(*entity).states.empty()) continue;
     point.resize(expansion.columns, std::nan(""));
     for (std::size_t k = 0; k < entity->members->size(); ++k)
-      point[variable.first_column + k] = evaluator.known_value({entity, k}).value_or(std::nan(""));
+      point[variable.first_column + k] = known_value(evaluator, {entity, k}).value_or(std::nan(""));
   }
   return point;
 }

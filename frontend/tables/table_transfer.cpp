@@ -6,6 +6,8 @@
 #include <set>
 
 #include "frontend/data/data_loader.hpp"
+#include "frontend/evaluate/conformance.hpp"
+#include "frontend/evaluate/domains.hpp"
 #include "frontend/tables/csv_footer.hpp"
 #include "frontend/tables/csv_numbers.hpp"
 #include "frontend/tables/table.hpp"
@@ -103,12 +105,12 @@ class TableReader {
       if (table_.key_set != nullptr) {
         auto single = std::make_shared<Set>(key.size());
         single->append(key);
-        evaluator_.admit(*table_.key_set, {}, std::move(single), table_.name.span);
+        admit_data(evaluator_, *table_.key_set, {}, std::move(single), table_.name.span);
       }
       for (const Table::Input& input : table_.inputs) {
         Entity& entity = *input.entity;
         if (std::ranges::count(key_dependents(), &entity) == 0)
-          evaluator_.require_in_domain(entity, key, input.field.span);
+          require_in_domain(evaluator_, entity, key, input.field.span);
       }
       return true;
     } catch (const InputError&) {
