@@ -4,6 +4,7 @@
 
 #include "frontend/data/data_loader.hpp"
 #include "frontend/evaluate/conformance.hpp"
+#include "frontend/resolve/checks.hpp"
 
 namespace conifer {
 namespace {

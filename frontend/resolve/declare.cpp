@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "frontend/model/rollback.hpp"
+#include "frontend/resolve/checks.hpp"
 #include "frontend/resolve/resolver.hpp"
 
 namespace conifer {
