@@ -7,6 +7,7 @@
 
 #include "frontend/evaluate/domains.hpp"
 #include "frontend/evaluate/member_states.hpp"
+#include "frontend/expand/columns.hpp"
 #include "frontend/expand/expander.hpp"
 #include "grammar/infinite_bound.hpp"
 
@@ -114,7 +115,7 @@ Instance instantiate(Evaluator& evaluator) {
     if (entity->as<Variable>() != nullptr) errors.attempt([&] { add_variables(instance, evaluator, *entity); });
   }
   errors.throw_if_any();
-  expander.number_variables();
+  number_variables(evaluator);
   for (const auto& entity : model.entities()) {
     errors.attempt([&] {
       if (entity->as<DefinedVariable>() != nullptr) {

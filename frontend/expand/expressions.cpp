@@ -1,0 +1,231 @@
+#include "frontend/expand/expressions.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "frontend/evaluate/atom_calls.hpp"
+#include "frontend/evaluate/builtins.hpp"
+#include "frontend/evaluate/domains.hpp"
+#include "frontend/evaluate/iteration.hpp"
+#include "frontend/evaluate/operators.hpp"
+#include "frontend/expand/conditions.hpp"
+#include "frontend/expand/logic.hpp"
+#include "frontend/model/rollback.hpp"
+
+namespace conifer {
+namespace {
+
+using syntax::Op;
+using Code = Formula::Code;
+
+/// Whether two nodes are one, or are sums that differ only by rounding.
+bool is_same_expression(const Graph& graph, Ref a, Ref b) {
+  if (a == b || !graph.is(a, Graph::Op::sum) || !graph.is(b, Graph::Op::sum)) return a == b;
+  const auto left = graph.operands(a);
+  const auto right = graph.operands(b);
+  return nearly_equal(graph.offset(a), graph.offset(b)) &&
+         std::equal(left.begin(), left.end(), right.begin(), right.end(), [](const Term& x, const Term& y) {
+           return x.ref == y.ref && nearly_equal(x.coefficient, y.coefficient);
+         });
+}
+
+}  // namespace
+
+ExpressionExpander::ExpressionExpander(Evaluator& evaluator)
+    : evaluator_(evaluator), model_(evaluator.model()), graph_(*model_.expansion.graph) {}
+
+void ExpressionExpander::add(const Formula& formula, double scale, Sum& sum) {
+  if (!formula.varying) {
+    sum.offset += scale * evaluator_.number(formula);
+    return;
+  }
+  const std::vector<Formula>& parts = formula.operands;
+  switch (formula.code) {
+    case Code::variable: add_variable(formula, scale, sum); break;
+    case Code::arithmetic: add_arithmetic(formula, scale, sum); break;
+    case Code::atom: add_atom(formula, scale, sum); break;
+    case Code::conditional: add_choice(formula, scale, sum); break;
+    case Code::sum_over:
+      for_each_tuple(evaluator_, *formula.indexing, [&] {
+        add(parts[0], scale, sum);
+        if (static_cast<double>(sum.terms.size()) > limits::members)
+          fail(formula.span, "this sum has more than {:g} terms, which is the limit", limits::members);
+      });
+      break;
+    case Code::product_over: {
+      Term product{graph_.constant(1), formula.site, scale};
+      for_each_tuple(evaluator_, *formula.indexing,
+                     [&] { product = multiply(product, factor(parts[0]), formula.site); });
+      sum.add(graph_, product);
+      break;
+    }
+    case Code::to_come:
+      if (to_come_ == nullptr) break;
+      for (const Term& term : *to_come_)
+        sum.terms.push_back({term.ref, term.site, scale * formula.value.number() * term.coefficient});
+      break;
+    case Code::builtin:
+      fail(formula.span, "`{}` of a variable is neither convex nor concave, so it can take only data",
+           builtins()[formula.index].name);
+    default: sum.add(graph_, {expand_condition(*this, formula).ref, formula.site, scale});
+  }
+}
+
+void ExpressionExpander::add_variable(const Formula& formula, double scale, Sum& sum) {
+  const Member member = locate_member(evaluator_, formula);
+  if (const auto* variable = member.entity->as<Variable>()) {
+    Ref ref = Ref::to_variable(variable->first_column + member.position);
+    if (divisor_) ref = graph_.binary(Graph::Op::quotient, {ref, formula.site}, *divisor_);
+    sum.terms.push_back({ref, formula.site, scale});
+  } else if (divisor_) {
+    evaluator_.frames().require_room(formula.span);
+    const Evaluator::Frame frame(evaluator_, *member.entity, (*member.entity->members)[member.position]);
+    add(member.entity->as<DefinedVariable>()->definition, scale, sum);
+  } else {
+    sum.add(graph_, {definition(member, formula.span), formula.site, scale});
+  }
+}
+
+void ExpressionExpander::add_arithmetic(const Formula& formula, double scale, Sum& sum) {
+  const std::vector<Formula>& parts = formula.operands;
+  if (formula.op == Op::sum || formula.op == Op::negate) {
+    for (const Formula& part : parts) add(part, formula.op == Op::sum ? scale : -scale, sum);
+  } else if (formula.op == Op::multiply && !(parts[0].varying && parts[1].varying)) {
+    add(parts[parts[0].varying ? 0 : 1], scale * evaluator_.number(parts[parts[0].varying ? 1 : 0]), sum);
+  } else if (formula.op == Op::divide && !parts[1].varying) {
+    add(parts[0], checked_arithmetic(Op::divide, scale, evaluator_.number(parts[1]), formula.span), sum);
+  } else if (formula.op == Op::multiply || formula.op == Op::divide || formula.op == Op::power) {
+    add_nonlinear(formula, scale, sum);
+  } else if (formula.op == Op::positive_difference) {
+    fail(formula.span, "`less` takes only data; with variables, write `max(a - b, 0)`");
+  } else {
+    fail(formula.span, "this operator takes only data, not variables");
+  }
+}
+
+void ExpressionExpander::add_nonlinear(const Formula& formula, double scale, Sum& sum) {
+  const bool is_power = formula.op == Op::power;
+  const Term left = is_power ? operand(formula.operands[0]) : factor(formula.operands[0]);
+  const Term right = formula.op == Op::multiply ? factor(formula.operands[1]) : operand(formula.operands[1]);
+  const bool constant_right = graph_.is_constant(right.ref);
+  const double constant = constant_right ? graph_.offset(right.ref) : 0;
+  Term result{left.ref, formula.site, left.coefficient};
+  if (formula.op == Op::multiply) {
+    result = multiply(left, right, formula.site);
+  } else if (!is_power && constant_right) {
+    result.coefficient = checked_arithmetic(Op::divide, left.coefficient, constant, formula.span);
+  } else if (is_power && constant_right && (constant == 0 || graph_.is_constant(left.ref))) {
+    result.ref = graph_.constant(
+        constant == 0 ? 1 : checked_arithmetic(Op::power, graph_.offset(left.ref), constant, formula.span));
+  } else if (!is_power || constant != 1) {
+    result.ref = graph_.binary(is_power ? Graph::Op::power : Graph::Op::quotient, {left.ref, left.site}, right);
+  }
+  result.coefficient *= scale;
+  sum.add(graph_, result);
+}
+
+void ExpressionExpander::add_atom(const Formula& formula, double scale, Sum& sum) {
+  const Function::Shape shape = model_.functions[formula.index].shape;
+  if (shape == Function::Shape::perspective) return add_perspective(formula, scale, sum);
+  std::vector<Term> arguments;
+  const std::vector<double> parameters =
+      visit_arguments(evaluator_, formula, [&](const Formula& argument) { arguments.push_back(operand(argument)); });
+  if (std::any_of(arguments.begin(), arguments.end(),
+                  [&](const Term& term) { return !graph_.is_constant(term.ref); })) {
+    if (shape == Function::Shape::square) {
+      require_symmetric(model_, formula, parameters, [&](std::size_t a, std::size_t b) {
+        return is_same_expression(graph_, arguments[a].ref, arguments[b].ref);
+      });
+    }
+    sum.terms.push_back({graph_.call(formula.index, arguments, parameters), formula.site, scale});
+    return;
+  }
+  std::vector<double> values;
+  values.reserve(arguments.size());
+  for (const Term& argument : arguments) values.push_back(graph_.offset(argument.ref));
+  sum.offset += scale * atom_value(model_, formula, values, parameters);
+}
+
+void ExpressionExpander::add_perspective(const Formula& formula, double scale, Sum& sum) {
+  if (divisor_) fail(formula.span, "a perspective cannot stand inside another");
+  const Term by = operand(formula.operands[1]);
+  divisor_ = by;
+  const Rollback done([&] { divisor_.reset(); });
+  sum.terms.push_back(
+      {graph_.call(formula.index, std::array{operand(formula.operands[0]), by}, {}), formula.site, scale});
+}
+
+void ExpressionExpander::add_choice(const Formula& formula, double scale, Sum& sum) {
+  const std::vector<Formula>& parts = formula.operands;
+  if (!parts[0].varying) return add(parts[evaluator_.truth(parts[0]) ? 1 : 2], scale, sum);
+  ConditionBuilder conditions(graph_, model_.functions);
+  const Term test = expand_condition(*this, parts[0]);
+  if (const auto value = conditions.known(test)) return add(parts[*value ? 1 : 2], scale, sum);
+  const Term choice =
+      conditions.construct(Construct::choice, std::array{test, operand(parts[1]), operand(parts[2])}, formula.site);
+  sum.terms.push_back({choice.ref, formula.site, scale});
+}
+
+Term ExpressionExpander::operand(const Formula& formula) {
+  const Sum& sum = expand(formula);
+  return {graph_.sum(sum.terms, sum.offset), formula.site};
+}
+
+Term ExpressionExpander::factor(const Formula& formula) {
+  const Sum& sum = expand(formula);
+  if (sum.terms.empty()) return {graph_.constant(1), formula.site, sum.offset};
+  if (sum.terms.size() == 1 && sum.offset == 0) return sum.terms[0];
+  return {graph_.sum(sum.terms, sum.offset), formula.site};
+}
+
+Term ExpressionExpander::multiply(Term left, Term right, Site site) {
+  const double coefficient = left.coefficient * right.coefficient;
+  if (graph_.is_constant(left.ref)) return {right.ref, right.site, coefficient};
+  if (graph_.is_constant(right.ref)) return {left.ref, left.site, coefficient};
+  return {graph_.binary(Graph::Op::product, {left.ref, left.site}, {right.ref, right.site}), site, coefficient};
+}
+
+Sum& ExpressionExpander::expand(const Formula& formula) {
+  if (level_ == scratch_.size()) scratch_.emplace_back();
+  Sum& sum = scratch_[level_++];
+  const Rollback leave([&] { --level_; });
+  sum.clear();
+  add(formula, 1, sum);
+  sum.normalize();
+  require_finite_terms(sum, model_);
+  if (!std::isfinite(sum.offset)) fail(formula.span, "this is not finite");
+  return sum;
+}
+
+Ref ExpressionExpander::definition(Member member, Span use) {
+  number_variables(evaluator_);
+  Entity& entity = *member.entity;
+  DefinedVariable& defined = *entity.as<DefinedVariable>();
+  const Tuple subscripts = (*entity.members)[member.position];
+  const std::size_t position = defined.expanded.insert(subscripts);
+  if (const auto known = defined.expanded.item(position).value) return *known;
+  if (defined.expanded.item(position).in_progress)
+    fail(use, "{} is defined in terms of itself", evaluator_.name_of(entity, subscripts));
+  defined.expanded.item(position).in_progress = true;
+  const Rollback done([&] { defined.expanded.item(position).in_progress = false; });
+  evaluator_.frames().require_room(use);
+  try {
+    const Evaluator::Frame frame(evaluator_, entity, subscripts);
+    const Ref result = operand(defined.definition).ref;
+    defined.expanded.item(position).value = result;
+    return result;
+  } catch (InputError& error) {
+    error.add_note("in the definition of " + evaluator_.name_of(entity, subscripts));
+    throw;
+  }
+}
+
+void require_finite_terms(const Sum& sum, const Model& model) {
+  for (const Term& term : sum.terms) {
+    if (!std::isfinite(term.coefficient)) fail(model.sites[term.site], "the coefficient of this term is not finite");
+  }
+}
+
+}  // namespace conifer
