@@ -17,6 +17,10 @@ using syntax::Op;
 using Code = Formula::Code;
 using Type = Formula::Type;
 
+Indexing empty_indexing(const Scope& scope, Span span) {
+  return {.entries = {}, .condition = {}, .first_slot = scope.size(), .names = {}, .span = span};
+}
+
 /// Whether a component of a tuple before `in` names a new dummy. Otherwise it is a value, and selects a slice.
 bool is_new_dummy(const Scope& scope, const Expr& expr) {
   if (expr.op != Op::name || !expr.operands.empty() || scope.slot_of(expr.text)) return false;
@@ -24,34 +28,40 @@ bool is_new_dummy(const Scope& scope, const Expr& expr) {
   return named == nullptr || named == scope.self() || named->as<Parameter>() == nullptr || named->dimension() > 0;
 }
 
+/// Takes apart what stands before `in`, for a set of this dimension. Its values go to the entry's fixed components, and
+/// the names of its new dummies are returned.
+std::vector<std::string> resolve_pattern(Resolver& resolver, const Expr& pattern, std::size_t dimension,
+                                         Indexing::Entry& entry) {
+  std::vector<std::string> names;
+  const auto components = pattern.op == Op::tuple ? std::span(pattern.operands) : std::span(&pattern, 1);
+  if (dimension != 0 && components.size() != dimension) {
+    fail(pattern.span, "the members of this set have {}, but here are {}", counted(dimension, "component"),
+         components.size());
+  }
+  limit_dimension(components.size(), pattern.span);
+  for (std::size_t k = 0; k < components.size(); ++k) {
+    const Expr& component = components[k];
+    const bool alone = components.size() == 1 && component.op == Op::name && component.operands.empty();
+    if (alone && resolver.scope().slot_of(component.text))
+      fail(component.span, "`{}` is already an index here; choose another name", component.text);
+    if (alone || is_new_dummy(resolver.scope(), component)) {
+      if (std::find(names.begin(), names.end(), component.text) != names.end())
+        fail(component.span, "`{}` names two components of this tuple", component.text);
+      names.push_back(component.text);
+    } else {
+      entry.fixed_mask |= 1U << k;
+      entry.fixed.push_back(resolver.fixed_scalar(component, "an index"));
+    }
+  }
+  return names;
+}
+
 /// Adds `pattern in set`, or the set alone if the pattern is null, and brings its dummies into scope.
 void add_entry(Resolver& resolver, Indexing& indexing, const Expr* pattern, Formula set) {
   Indexing::Entry entry;
-  std::vector<std::string> names;
-  if (pattern == nullptr) {
-    names.resize(std::max<std::size_t>(set.dimension, 1));
-  } else {
-    const auto components = pattern->op == Op::tuple ? std::span(pattern->operands) : std::span(pattern, 1);
-    if (set.dimension != 0 && components.size() != set.dimension) {
-      fail(pattern->span, "the members of this set have {}, but here are {}", counted(set.dimension, "component"),
-           components.size());
-    }
-    limit_dimension(components.size(), pattern->span);
-    for (std::size_t k = 0; k < components.size(); ++k) {
-      const Expr& component = components[k];
-      const bool alone = components.size() == 1 && component.op == Op::name && component.operands.empty();
-      if (alone && resolver.scope().slot_of(component.text))
-        fail(component.span, "`{}` is already an index here; choose another name", component.text);
-      if (alone || is_new_dummy(resolver.scope(), component)) {
-        if (std::find(names.begin(), names.end(), component.text) != names.end())
-          fail(component.span, "`{}` names two components of this tuple", component.text);
-        names.push_back(component.text);
-      } else {
-        entry.fixed_mask |= 1U << k;
-        entry.fixed.push_back(resolver.fixed_scalar(component, "an index"));
-      }
-    }
-  }
+  std::vector<std::string> names = pattern != nullptr
+                                       ? resolve_pattern(resolver, *pattern, set.dimension, entry)
+                                       : std::vector<std::string>(std::max<std::size_t>(set.dimension, 1));
   entry.first_slot = resolver.scope().size();
   entry.slots = names.size();
   for (std::string& name : names) {
@@ -92,8 +102,7 @@ Indexing open_indexing(Resolver& resolver, const Expr& braces) {
        std::none_of(braces.operands.begin(), braces.operands.end(), [](const Expr& e) { return e.op == Op::in; }))) {
     return open_indexing_over(resolver, resolver.set(braces), braces.span);
   }
-  Indexing indexing{
-      .entries = {}, .condition = {}, .first_slot = resolver.scope().size(), .names = {}, .span = braces.span};
+  Indexing indexing = empty_indexing(resolver.scope(), braces.span);
   add_remaining_entries(resolver, indexing, braces);
   return indexing;
 }
@@ -105,7 +114,7 @@ Indexing open_indexing_over(Resolver& resolver, Formula set, Span span) {
     resolver.scope().add_unnamed_dummies(set.indexing->dimension());
     return *set.indexing;
   }
-  Indexing indexing{.entries = {}, .condition = {}, .first_slot = resolver.scope().size(), .names = {}, .span = span};
+  Indexing indexing = empty_indexing(resolver.scope(), span);
   add_entry(resolver, indexing, nullptr, std::move(set));
   return indexing;
 }
@@ -129,8 +138,7 @@ Formula resolve_braces(Resolver& resolver, const Expr& expr) {
   if (expr.operands.empty()) return as_set(resolver, resolver.node(Code::listed, expr.span), 0);
   // `{a, b}` lists members if `a` is a value, and is a product if `a` is a set.
   const Expr& head = expr.operands.front();
-  Indexing indexing{
-      .entries = {}, .condition = {}, .first_slot = resolver.scope().size(), .names = {}, .span = expr.span};
+  Indexing indexing = empty_indexing(resolver.scope(), expr.span);
   if (head.op != Op::in && head.op != Op::condition) {
     Formula first = resolver.any(head);
     if (first.type != Type::set) return resolve_listed_set(resolver, expr, std::move(first));
