@@ -1,10 +1,19 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/core/tolerances.hpp"
 #include "backend/cuts/separator.hpp"
 
 namespace conifer {
 namespace {
+
+/// An excess below this share of the demand may be within the tolerance of the row.
+constexpr double least_flow_excess = 1e-5;
+/// An arc with this share of its capacity in use is full.
+constexpr double full_arc = 1 - 1e-6;
+/// An arc leaves the cover only if more than this share of the excess remains.
+constexpr double least_remaining_excess = 1e-3;
+constexpr double work_per_arc = 0.3;
 
 /// 0 <= flow <= capacity * open, where `open` is a literal or 1.
 struct Arc {
@@ -27,7 +36,7 @@ class FlowCovers final : public Separator {
     if (!context.at_root) return;
     for_each_tight_side(context, [&](const Affine& row) {
       if (std::ranges::all_of(row.terms, [&](const Entry& e) { return context.integer[e.index]; })) return;
-      context.lp.budget().spend(0.3 * static_cast<double>(row.terms.size()));
+      context.lp.budget().spend(work_per_arc * static_cast<double>(row.terms.size()));
       std::vector<Arc> arcs;
       double demand = -row.constant;
       for (const auto [j, a] : row.terms) {
@@ -35,12 +44,14 @@ class FlowCovers final : public Separator {
         if (std::isinf(context.lower[j])) return;
         arcs.push_back(arc_of(context, j, a));
       }
-      if (const double excess = choose_cover(arcs, demand, context.x()); excess > 1e-5 * (1 + std::abs(demand)))
-        emit(inequality(arcs, demand, excess, context.x()));
+      const double excess = choose_cover(arcs, demand, context.x());
+      if (excess > least_flow_excess * (1 + std::abs(demand))) emit(inequality(arcs, demand, excess, context.x()));
     });
   }
 
  private:
+  /// The term a x is the flow |a| (x - lower), which leaves if a < 0. A binary opens its own arc. Another variable's is
+  /// opened by a binary whose bound holds it at `lower` for one of its values, and otherwise is always open.
   static Arc arc_of(const CutContext& context, int j, double a) {
     const double lower = context.lower[j];
     Arc arc{std::abs(a) * Affine{{{j, 1}}, -lower}, Affine::number(1), std::abs(a) * (context.upper[j] - lower), a < 0};
@@ -60,17 +71,19 @@ class FlowCovers final : public Separator {
     double excess = -demand;
     for (Arc& arc : arcs) {
       const double flow = arc.flow.at(x);
-      arc.in_cover = arc.capacity < infinity && (arc.leaves ? flow > (1 - 1e-6) * arc.capacity : flow > 1e-9);
+      arc.in_cover =
+          arc.capacity < infinity && (arc.leaves ? flow > full_arc * arc.capacity : flow > tolerance::rounding);
       if (arc.in_cover) excess += arc.leaves ? -arc.capacity : arc.capacity;
     }
     for (Arc& arc : arcs) {
-      if (!arc.in_cover || arc.leaves || excess - arc.capacity <= 1e-3 * excess) continue;
+      if (!arc.in_cover || arc.leaves || excess - arc.capacity <= least_remaining_excess * excess) continue;
       arc.in_cover = false;
       excess -= arc.capacity;
     }
     return excess;
   }
 
+  /// The inequality above. Either term of a minimum is valid, so each takes the one that is smaller at x.
   static Affine inequality(const std::vector<Arc>& arcs, double demand, double excess, Point x) {
     Affine form = Affine::number(-demand);
     for (const Arc& arc : arcs) {

@@ -6,19 +6,31 @@
 namespace conifer {
 namespace {
 
-/// Rounds the tableau rows of the most fractional integers, which gives Gomory's mixed-integer cuts or better ones.
+/// A tableau row is dense and costs a solve with the basis, so only so many are rounded.
+constexpr std::size_t most_tableau_rows = 60;
+/// An integer nearer than this to a whole number would give a cut with large coefficients and few digits.
+constexpr double least_gomory_fraction = 0.02;
+
+/// Rounds the tableau rows of the most fractional integers. Such a row is  x + sum a_j y_j = b,  where x is basic and
+/// the y_j >= 0 are the distances of the nonbasic variables from their bounds. With f and f_j the fractions of b and
+/// a_j, rounding it with the divisor 1 gives Gomory's mixed-integer cut,
+///
+///     sum over whole y_j of min(f_j / f, (1 - f_j) / (1 - f)) y_j
+///         + sum over the others of max(a_j / f, -a_j / (1 - f)) y_j >= 1.
+///
+/// The `Rounder` tries other divisors too. It takes only the row's multipliers from the LP, so an inexact basis can
+/// weaken the cut, but not make it false.
 class Gomory final : public Separator {
  public:
   void separate(const CutContext& context, const CutSink& emit) override {
-    constexpr std::size_t most_rows = 60;
     if (!context.at_root) return;
     std::vector<std::pair<double, int>> candidates;
     for (int j = 0; j < context.lp.column_count(); ++j) {
       const double distance = std::abs(context.x()[j] - std::round(context.x()[j]));
-      if (context.integer[j] && distance > 0.02) candidates.emplace_back(-distance, j);
+      if (context.integer[j] && distance > least_gomory_fraction) candidates.emplace_back(-distance, j);
     }
     std::sort(candidates.begin(), candidates.end());
-    candidates.resize(std::min(candidates.size(), most_rows));
+    candidates.resize(std::min(candidates.size(), most_tableau_rows));
     Rounder rounder(context);
     for (const auto& [distance, j] : candidates) {
       if (std::optional<Affine> cut = rounder.round(context.lp.tableau_multipliers(j))) emit(std::move(*cut));

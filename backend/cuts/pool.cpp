@@ -2,19 +2,39 @@
 
 #include <algorithm>
 #include <cmath>
+#include "backend/core/invariant.hpp"
 
 namespace conifer {
 namespace {
 
 /// A cut goes when so many selections have passed it over. One that was never chosen gets only a few.
 constexpr int oldest = 300;
+constexpr int chances_of_a_new_cut = 3;
 constexpr std::size_t capacity = 3000;
 /// The coefficients of a cut, in the LP's scale, differ by at most this factor.
 constexpr double widest_range = 1e5;
 /// How far a cut must be from the point.
 constexpr double least_root_efficacy = 1e-4;
 constexpr double least_node_efficacy = 0.05;
+/// A cut is passed over if its cosine with a better one exceeds this, or its score is below this share of the best.
 constexpr double most_parallelism = 0.7;
+constexpr double least_share_of_best_score = 0.02;
+/// A short cut costs the LP less, so the score is the efficacy over 1 + this times the count of entries.
+constexpr double score_penalty_per_entry = 0.01;
+/// A cut has at most so many entries, and this share of the columns more.
+constexpr double free_cut_length = 15;
+constexpr double cut_length_per_column = 0.1;
+/// The side gives way by this share of the terms, which is more than the derivation has lost to rounding.
+constexpr double cut_side_safety = 1e-11;
+/// A round takes at most so many cuts, and at the root one more for every few rows of the model.
+constexpr std::size_t most_cuts_at_node = 10;
+constexpr std::size_t free_cuts_at_root = 20;
+constexpr int model_rows_per_root_cut = 5;
+
+constexpr double separator_work_per_nonzero = 0.01;
+/// Scoring a cut takes this work for each entry, and that of a few entries to start.
+constexpr double scoring_work_per_entry = 0.002;
+constexpr std::size_t scoring_overhead = 5;
 
 double violation(const LpRow& row, Point x) { return row.lower - dot(row.entries, x); }
 
@@ -43,7 +63,9 @@ CutPool::CutPool(const Pieces& pieces) {
   }
 }
 
-/// Small coefficients go by relaxing the cut with bounds, and the side gives way by more than its rounding error.
+/// Keeps `form <= 0` as a row of length 1 in the LP's scale, so that its violation is its distance from the point. A
+/// small term a x goes by putting in the bound at which it is least, which only relaxes the cut. Returns whether the
+/// cut was kept.
 bool CutPool::add(const CutContext& context, Affine form) {
   const auto size = [&](const Entry& term) { return std::abs(term.value) * context.lp.column_scale(term.index); };
   const auto largest_term = [&] {
@@ -68,24 +90,27 @@ bool CutPool::add(const CutContext& context, Affine form) {
     squares += size(term) * size(term);
     reach += std::abs(term.value * context.x()[term.index]);
   }
-  const double longest = 15 + 0.1 * context.lp.column_count();
+  const double longest = free_cut_length + cut_length_per_column * context.lp.column_count();
   if (!std::isfinite(form.constant + squares) || squares == 0 || static_cast<double>(row.entries.size()) > longest)
     return false;
   for (Entry& entry : row.entries) entry.value /= std::sqrt(squares);
-  row.lower = (form.constant - 1e-11 * reach) / std::sqrt(squares);
+  row.lower = (form.constant - cut_side_safety * reach) / std::sqrt(squares);
   if (violation(row, context.x()) < least_root_efficacy) return false;
-  cuts_.push_back({std::make_shared<LpRow>(std::move(row)), oldest - 3});
+  cuts_.push_back({std::make_shared<LpRow>(std::move(row)), oldest - chances_of_a_new_cut});
   return true;
 }
 
 void CutPool::separate(const CutContext& context) {
+  invariant(std::ssize(context.lower) == context.lp.column_count() && context.upper.size() == context.lower.size(),
+            "the separators have bounds for each column of the LP");
   for (Source& source : sources_) {
-    // One that keeps failing is called ever more rarely.
-    if (++source.calls < source.failures * source.failures) continue;
+    // One that has failed n times in a row is called only every n^2 rounds.
+    ++source.calls;
+    if (source.calls < source.failures * source.failures) continue;
     const Budget::Charge charge(context.lp.budget(), source.piece);
-    context.lp.budget().spend(0.01 * static_cast<double>(context.lp.nonzeros()));
+    context.lp.budget().spend(separator_work_per_nonzero * static_cast<double>(context.lp.nonzeros()));
     bool found = false;
-    source.separator->separate(context, [&](Affine form) { found = add(context, std::move(form)) || found; });
+    source.separator->separate(context, [&](Affine form) { found |= add(context, std::move(form)); });
     source.failures = found ? 0 : source.failures + 1;
     source.calls = 0;
   }
@@ -116,23 +141,25 @@ RowHandle CutPool::adopt(LpRow cut, const LinearProgram& lp) {
 }
 
 std::vector<RowHandle> CutPool::select(const CutContext& context) {
-  std::erase_if(cuts_, [](Cut& cut) { return ++cut.age > oldest; });
+  for (Cut& cut : cuts_) ++cut.age;
+  std::erase_if(cuts_, [](const Cut& cut) { return cut.age > oldest; });
   if (cuts_.size() > capacity) {
     std::ranges::stable_sort(cuts_, {}, &Cut::age);
     cuts_.resize(capacity);
   }
   std::vector<std::pair<double, Cut*>> violated;
   for (Cut& cut : cuts_) {
-    context.lp.budget().spend(0.002 * static_cast<double>(cut.row->entries.size() + 5));
-    // A short cut costs the LP less.
-    const double score = violation(*cut.row, context.x()) / (1 + 0.01 * static_cast<double>(cut.row->entries.size()));
+    context.lp.budget().spend(scoring_work_per_entry * static_cast<double>(cut.row->entries.size() + scoring_overhead));
+    const double score =
+        violation(*cut.row, context.x()) / (1 + score_penalty_per_entry * static_cast<double>(cut.row->entries.size()));
     if (score > (context.at_root ? least_root_efficacy : least_node_efficacy)) violated.emplace_back(score, &cut);
   }
   std::ranges::stable_sort(violated, std::greater(), &std::pair<double, Cut*>::first);
-  const std::size_t most = context.at_root ? 20 + context.model_rows / 5 : 10;
+  const std::size_t most =
+      context.at_root ? free_cuts_at_root + context.model_rows / model_rows_per_root_cut : most_cuts_at_node;
   std::vector<RowHandle> chosen;
   for (const auto& [score, cut] : violated) {
-    if (chosen.size() == most || score < 0.02 * violated[0].first) break;
+    if (chosen.size() == most || score < least_share_of_best_score * violated[0].first) break;
     const auto is_alike = [&, &own = *cut->row](const RowHandle& other) {
       return parallelism(own, *other, context.lp) > most_parallelism;
     };

@@ -11,8 +11,13 @@ namespace conifer {
 ///
 /// Each row is read as an equation with a slack, and the sum is formed here, so a cut is valid whatever the
 /// multipliers. Each variable is then measured from its nearest bound, which for a continuous one may depend on a
-/// binary. From sum a y - s <= b, with whole y >= 0, s >= 0 and f the fraction of b, follows sum (floor(a) + max(0,
-/// frac(a) - f) / (1 - f)) y - s / (1 - f) <= floor(b).
+/// binary. That leaves  sum a_j y_j - s <= b  with whole y_j >= 0, where s >= 0 collects the continuous terms with
+/// negative coefficients; the others are dropped. With f and f_j the fractions of b and a_j, it follows that
+///
+///     sum (floor(a_j) + max(0, f_j - f) / (1 - f)) y_j - s / (1 - f) <= floor(b).
+///
+/// Dividing the sum by a number first gives another cut, and so does measuring an integer from its other bound, which
+/// is called complementing it. Both are chosen for efficacy: the cut's violation over the length of its coefficients.
 class Rounder {
  public:
   explicit Rounder(const CutContext& context);
@@ -44,8 +49,8 @@ class Rounder {
     int index;  ///< The columns, then the rows.
     bool from_above;
     double coefficient;
-    double value;
-    double width;
+    double value;  ///< Of y in the LP's point.
+    double width;  ///< The most that y can be.
   };
 
   struct Sum {
@@ -53,13 +58,20 @@ class Rounder {
     double size = 0;  ///< Of its terms.
   };
 
+  struct Divisor {
+    double value;  ///< 0 if none gives a cut.
+    double efficacy;
+  };
+
   [[nodiscard]] const Variable& variable(int index) const;
   void accumulate(int column, double value);
   bool add_term(int index, double coefficient);
   bool transform(Entries multipliers);
   [[nodiscard]] double efficacy(double divisor) const;
-  /// The best divisor with its efficacy. It may complement terms.
-  std::pair<double, double> choose_divisor(double sign);
+  /// The best divisor of one sign. It may complement terms.
+  Divisor choose_divisor(double sign);
+  void keep_if_better(double divisor, Divisor& best) const;
+  void try_complements(Divisor& best);
   void complement(Term& term);
   void add_distance(Affine& form, const Term& term, double factor) const;
   [[nodiscard]] Affine cut(double divisor) const;

@@ -2,14 +2,23 @@
 
 #include <algorithm>
 #include <cmath>
+#include "backend/core/tolerances.hpp"
 
 namespace conifer {
+namespace {
+
+/// A row whose integers are all this near whole numbers gives no cut that is violated by much.
+constexpr double least_cuttable_fraction = 1e-3;
+/// A side is nearly tight if its slack is below this share of the row's largest coefficient.
+constexpr double nearly_tight_slack = 0.1;
+
+}  // namespace
 
 const Implications::VariableBound* CutContext::nearest_bound(int column, bool is_upper) const {
   if (column >= implications.column_count()) return nullptr;
   const double sign = is_upper ? 1 : -1;
   const Implications::VariableBound* best = nullptr;
-  double nearest = sign * (is_upper ? upper : lower)[column] + 1e-9;
+  double nearest = sign * (is_upper ? upper : lower)[column] + tolerance::rounding;
   for (const auto& bound : implications.bounds_of(column, is_upper)) {
     if (const double value = sign * bound.at(x()); value < nearest && is_binary(bound.binary)) {
       nearest = value;
@@ -21,7 +30,7 @@ const Implications::VariableBound* CutContext::nearest_bound(int column, bool is
 
 void for_each_tight_side(const CutContext& context, const std::function<void(const Affine&)>& visit) {
   const Point x = context.x();
-  const auto is_fractional = [&](int j) { return std::abs(x[j] - std::round(x[j])) > 1e-3; };
+  const auto is_fractional = [&](int j) { return std::abs(x[j] - std::round(x[j])) > least_cuttable_fraction; };
   std::vector<bool> matters(x.size());
   for (int j = 0; j < std::ssize(x); ++j) {
     const auto* bound = context.integer[j] ? nullptr : context.nearest_bound(j, true);
@@ -34,8 +43,8 @@ void for_each_tight_side(const CutContext& context, const std::function<void(con
     double size = 0;
     for (const Entry& entry : row.entries) size = std::max(size, std::abs(entry.value));
     const double value = dot(row.entries, x);
-    if (row.upper - value < 0.1 * size) visit({row.entries, -row.upper});
-    if (value - row.lower < 0.1 * size) visit(-Affine{row.entries, -row.lower});
+    if (row.upper - value < nearly_tight_slack * size) visit({row.entries, -row.upper});
+    if (value - row.lower < nearly_tight_slack * size) visit(-Affine{row.entries, -row.lower});
   }
 }
 
