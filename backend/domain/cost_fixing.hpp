@@ -9,6 +9,9 @@
 namespace conifer {
 
 /// A relaxation's bound, and how it rises as each integer leaves its end. That rules out more as the cutoff falls.
+///
+/// A point whose integer is k steps from its end has a value of at least bound + k |d|, for the reduced cost d. So a
+/// point below the cutoff has k <= floor((cutoff - bound) / |d|).
 class CostFixing {
  public:
   CostFixing() = default;

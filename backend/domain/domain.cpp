@@ -3,13 +3,24 @@
 #include <algorithm>
 
 #include "backend/cones/boundary.hpp"
+#include "backend/core/invariant.hpp"
 #include "backend/domain/ranges.hpp"
 
 namespace conifer {
 namespace {
 
 constexpr double work_per_entry = 0.008;
+/// A member of a cone takes the work of so many entries of a row.
+constexpr int entries_per_cone_member = 10;
 constexpr std::size_t most_learnt_rows = 300;
+/// The ranges of members with more terms than this, on average, are too wide to say anything.
+constexpr int most_terms_per_propagated_member = 3;
+/// Bounds can creep for ever, as in x < y < x over unbounded integers. So a propagation ends after so many visits for
+/// each row and cone, and some more.
+constexpr std::size_t visits_per_constraint = 10;
+constexpr std::size_t free_propagation_visits = 100;
+/// A continuous bound is worth keeping only if it moves by this share of its range, or of itself in an endless range.
+constexpr double least_bound_move = 0.05;
 
 std::size_t bound_index(int column, bool is_upper) { return 2 * static_cast<std::size_t>(column) + (is_upper ? 1 : 0); }
 
@@ -42,8 +53,7 @@ Domain::Domain(const ConicProblem& problem, Budget& budget, bool through_cones)
     const Cone& cone = problem.cones[c];
     if (cone.kind == ConeKind::semidefinite || (cone.kind == ConeKind::power && cone.heads() != 2)) continue;
     const Entries terms = problem.terms_of(cone);
-    // The ranges of long members are too wide to say anything.
-    if (std::ssize(terms) > 3 * cone.size) continue;
+    if (std::ssize(terms) > most_terms_per_propagated_member * cone.size) continue;
     for (const Entry& term : terms) cones_[term.index].push_back(c);
     enqueue(c);
   }
@@ -53,7 +63,10 @@ Domain::Domain(const ConicProblem& problem, Budget& budget, bool through_cones)
   }
 }
 
+/// Each row is  sum a x <= side. It watches the bounds at which its terms are least, and keeps the sum of those that
+/// are finite.
 void Domain::set_row(int index, std::vector<Entry> entries, double side) {
+  invariant(index <= std::ssize(rows_), "a row of a domain replaces another or follows the last");
   if (index == std::ssize(rows_)) {
     rows_.emplace_back();
     queued_.push_back(false);
@@ -111,6 +124,8 @@ void Domain::enqueue(int item) {
   queue_.push_back(item);
 }
 
+/// A row can narrow a variable only if its slack is less than its widest term, or if that variable's term is the only
+/// infinite one. No other row is woken.
 void Domain::move_bound(int column, bool is_upper, double value, bool wakes) {
   const double old = std::exchange((is_upper ? upper_ : lower_)[column], value);
   const double step = (std::isinf(value) ? 0 : value) - (std::isinf(old) ? 0 : old);
@@ -154,8 +169,7 @@ void Domain::clear_rivals(int column) {
 }
 
 bool Domain::propagate() {
-  // Bounds can creep for ever, as in x < y < x over unbounded integers.
-  const std::size_t most = 10 * queued_.size() + 100;
+  const std::size_t most = visits_per_constraint * queued_.size() + free_propagation_visits;
   const int cones = static_cast<int>(problem_.cones.size());
   for (std::size_t next = 0; next < queue_.size(); ++next) {
     const int item = queue_[next];
@@ -171,6 +185,8 @@ bool Domain::propagate() {
   return !empty_;
 }
 
+/// With slack = side - the least activity, no term can rise by more than the slack from its least value. That narrows
+/// each variable whose term is wider. The running sum has gathered rounding error, so it is computed anew here.
 void Domain::propagate_row(Row& row) {
   budget_.spend(work_per_entry * static_cast<double>(2 * row.entries.size() + 4));
   const Activity activity(row.entries, lower_, upper_);
@@ -186,8 +202,10 @@ void Domain::propagate_row(Row& row) {
   if (empty_ || mark() > before) row.last_use = clock_;
 }
 
+/// The bounds give each member a range, the cone narrows those ranges, and each member then acts as a row with them as
+/// its sides.
 void Domain::propagate_cone(const Cone& cone) {
-  budget_.spend(work_per_entry * 10 * cone.size);
+  budget_.spend(work_per_entry * entries_per_cone_member * cone.size);
   const auto shift = [&](int k) {
     return Interval{problem_.member_constant[cone.first + k], problem_.member_constant[cone.first + k]};
   };
@@ -219,10 +237,11 @@ void Domain::narrow(int column, Interval range) {
     range = integers_in(range);
   } else {
     if (places_.contains(column)) range = reaching_zero(range);
-    // A continuous bound is worth keeping only if it moves well. One that crosses is left for its row to judge.
-    const double step = std::isfinite(high - low) ? std::max(0.05 * (high - low), 1e-6) : 0;
+    // A bound that crosses the other is left for its row to judge.
+    const double step =
+        std::isfinite(high - low) ? std::max(least_bound_move * (high - low), feasibility_tolerance) : 0;
     const auto gain = [&](double bound) {
-      return step > 0 ? step : std::isinf(bound) ? 0 : 0.05 * std::max(1.0, std::abs(bound));
+      return step > 0 ? step : std::isinf(bound) ? 0 : least_bound_move * std::max(1.0, std::abs(bound));
     };
     range = {range.lower > low + gain(low) ? std::min(range.lower, high) : low,
              range.upper < high - gain(high) ? std::max(range.upper, low) : high};

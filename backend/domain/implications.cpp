@@ -11,6 +11,14 @@ namespace {
 
 constexpr std::size_t most_bounds_per_side = 12;
 constexpr std::size_t most_cliques = 100000;
+/// A bound by a binary with larger numbers would cost a cut its digits, and one with a smaller slope is a constant.
+constexpr double largest_variable_bound = 1e7;
+constexpr double least_variable_bound_slope = 1e-6;
+/// Two literals exclude each other only if they overfill their row by this share of its heaviest, and at least by this.
+constexpr double least_clique_overflow = 1e-5;
+/// The domain finds a probed pair from one end already. More pairs than this for each literal would slow it more than
+/// the other end helps.
+constexpr std::size_t most_taught_pairs_per_literal = 10;
 
 bool is_open_binary(const ConicProblem& problem, const Domain& domain, int column) {
   return problem.is_binary(column) && !domain.is_fixed(column);
@@ -36,7 +44,9 @@ void Implications::add_clique(std::vector<Literal> literals) {
 void Implications::add_bound(int column, bool is_upper, const VariableBound& bound) {
   std::vector<VariableBound>& known = bounds_[column][is_upper ? 1 : 0];
   const auto twin = std::ranges::find(known, bound.binary, &VariableBound::binary);
-  if (!(std::abs(bound.at_zero) + std::abs(bound.slope) < 1e7) || std::abs(bound.slope) < 1e-6) return;
+  if (!(std::abs(bound.at_zero) + std::abs(bound.slope) < largest_variable_bound) ||
+      std::abs(bound.slope) < least_variable_bound_slope)
+    return;
   if (twin != known.end()) {
     *twin = bound;
   } else if (known.size() < most_bounds_per_side) {
@@ -44,7 +54,9 @@ void Implications::add_bound(int column, bool is_upper, const VariableBound& bou
   }
 }
 
-/// The heaviest literals of a knapsack form a clique as long as the last two do not fit together.
+/// Reads  sign * row <= side. With two terms, a x + c z <= b bounds x by b / a - (c / a) z. With more binaries it is a
+/// knapsack, whose room is the side less the least activity. Its heaviest literals form a clique as long as the last
+/// two do not fit together.
 void Implications::read_side(const ConicProblem& problem, const Domain& domain, Entries row, double sign, double side) {
   std::vector<std::pair<double, Literal>> heavy;
   for (const auto [j, value] : row) {
@@ -60,19 +72,23 @@ void Implications::read_side(const ConicProblem& problem, const Domain& domain, 
   const double room = side - (sign * Activity(row, domain.lower(), domain.upper()).range()).lower;
   std::sort(heavy.begin(), heavy.end());
   std::vector<Literal> clique{heavy[0].second};
-  for (std::size_t k = 1;
-       k < heavy.size() && -heavy[k - 1].first - heavy[k].first > room + 1e-5 * std::max(1.0, -heavy[0].first); ++k)
+  const double too_much = room + least_clique_overflow * std::max(1.0, -heavy[0].first);
+  for (std::size_t k = 1; k < heavy.size() && -heavy[k - 1].first - heavy[k].first > too_much; ++k)
     clique.push_back(heavy[k].second);
   if (clique.size() > 1) add_clique(std::move(clique));
 }
 
+/// Sets each binary both ways. The ranges that this leaves another variable give bounds by that binary, and a binary
+/// that it fixes gives a pair of literals, unless a known clique has both.
 void Implications::probe(const ConicProblem& problem, Domain& domain, Budget& budget) {
-  const double deadline = budget.work() + 2e4 + 0.3 * static_cast<double>(problem.rows.nonzeros());
+  const double deadline = budget.work() + probing_allowance(problem);
   Prober prober(domain);
   std::vector<Literal> neighbour_of(memberships_.size(), -1);
 
   for (int z = 0; z < problem.variable_count() && budget.work() < deadline && cliques_.size() < most_cliques; ++z) {
-    if (!is_open_binary(problem, domain, z) || prober.probe(z) != std::array{true, true}) continue;
+    if (!is_open_binary(problem, domain, z)) continue;
+    const std::array<bool, 2> possible = prober.probe(z);
+    if (!possible[0] || !possible[1]) continue;
     for (const auto& [j, ranges] : prober.effects()) {
       if (problem.is_binary(j)) continue;
       add_bound(j, false, {z, ranges[0].lower, ranges[1].lower - ranges[0].lower});
@@ -93,8 +109,7 @@ void Implications::probe(const ConicProblem& problem, Domain& domain, Budget& bu
 }
 
 void Implications::teach(Domain& domain) const {
-  // The domain finds each of these from one end already, and many pairs would slow it more than the other end helps.
-  if (cliques_.size() - first_probed_ > 10 * memberships_.size()) return;
+  if (cliques_.size() - first_probed_ > most_taught_pairs_per_literal * memberships_.size()) return;
   for (const std::vector<Literal>& pair : std::span(cliques_).subspan(first_probed_)) domain.exclude(pair[0], pair[1]);
 }
 

@@ -7,6 +7,13 @@
 
 namespace conifer {
 
+/// The work that one pass of probing may take: enough for all of a small problem, and then in proportion to its size.
+inline double probing_allowance(const ConicProblem& problem) {
+  constexpr double for_any_problem = 2e4;
+  constexpr double for_each_nonzero = 0.3;
+  return for_any_problem + for_each_nonzero * static_cast<double>(problem.rows.nonzeros());
+}
+
 /// Fixes binaries both ways, one at a time, and propagates. The domain is as it was after each.
 class Prober {
  public:

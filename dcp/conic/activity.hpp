@@ -8,6 +8,9 @@
 
 namespace conifer {
 
+/// What one product and one addition of doubles may lose together, relative to the larger term.
+inline constexpr double rounding_of_a_term = 4e-16;
+
 /// The least and the greatest value of a linear form over a box, in a shape from which one term can be taken out.
 class Activity {
  public:
@@ -31,7 +34,8 @@ class Activity {
     return range().lower > upper + least_.tolerance() || range().upper < lower - most_.tolerance();
   }
 
-  /// What `lower <= form <= upper` and the other terms' bounds leave for one entry's variable, allowing for rounding.
+  /// What `lower <= form <= upper` and the other terms' bounds leave for one entry's variable, allowing for rounding:
+  /// its term lies between `lower` less the most of the others, and `upper` less the least of them.
   [[nodiscard]] Interval implied(const Entry& entry, double lower, double upper) const {
     const Interval term = range_of(entry);
     const double least = lower - most_.without(term.upper, infinity) - most_.error();
@@ -41,6 +45,7 @@ class Activity {
   }
 
  private:
+  /// A sum that counts its infinite terms apart, so that one of them can be taken out again.
   struct End {
     double finite = 0;
     double largest = 0;
@@ -56,9 +61,12 @@ class Activity {
         ++terms;
       }
     }
-    [[nodiscard]] double error() const { return terms > 1 ? 4e-16 * terms * largest : 0; }
-    /// The bounds may themselves be derived, so they get some hundred roundings more.
-    [[nodiscard]] double tolerance() const { return feasibility_tolerance / 2 + error() + 1e-13 * largest; }
+    [[nodiscard]] double error() const { return terms > 1 ? rounding_of_a_term * terms * largest : 0; }
+    [[nodiscard]] double tolerance() const {
+      // The bounds may themselves be derived, so they get some hundred roundings more.
+      constexpr double error_of_a_bound = 1e-13;
+      return feasibility_tolerance / 2 + error() + error_of_a_bound * largest;
+    }
     [[nodiscard]] double total(double unbounded) const { return infinities > 0 ? unbounded : finite; }
     [[nodiscard]] double without(double value, double unbounded) const {
       return std::isinf(value) ? (infinities > 1 ? unbounded : finite) : total(unbounded) - value;
