@@ -3,12 +3,15 @@
 #include <array>
 #include <cmath>
 
+#include "backend/core/invariant.hpp"
+#include "backend/core/tolerances.hpp"
 #include "dcp/conic/violation.hpp"
 
 namespace conifer {
 namespace {
 
-constexpr double margin = 1e-9;
+/// Each narrowed end gives way by this share, for the rounding of the closed forms.
+constexpr double margin = tolerance::rounding;
 
 void raise_to(Interval& range, double least) {
   if (std::isfinite(least)) range.lower = std::max(range.lower, least - margin * std::abs(least));
@@ -18,7 +21,8 @@ void lower_to(Interval& range, double most) {
   if (std::isfinite(most)) range.upper = std::min(range.upper, most + margin * std::abs(most));
 }
 
-/// The least value of one of two heads over a norm, given the other.
+/// The least value of one of two heads over a norm, given the other: |y|^2 / (2 v) in a rotated cone, and (|y| /
+/// v^b)^(1/a) in a power cone whose heads have the weights a and b.
 double least_head(const Cone& cone, int head, double other, double length) {
   if (length == 0 || other < 0) return other < 0 ? infinity : 0;
   if (cone.kind == ConeKind::rotated) return length * length / (2 * other);
@@ -43,7 +47,12 @@ double boundary_value(const Cone& cone, Point values, int member) {
   return cone.kind == ConeKind::second_order ? length : least_head(cone, member, values[1 - member], length);
 }
 
+/// In x0 >= x1 exp(x2 / x1) with a fixed x1, the least x2 bounds x0 from below, and the greatest x0 bounds x2 from
+/// above. Under a norm, let m_k be the least magnitude of member k, and R the radius under the greatest heads. The
+/// heads must reach |m|, and member k has y_k^2 <= R^2 - |m|^2 + m_k^2.
 void narrow_members(const Cone& cone, std::span<Interval> ranges) {
+  invariant(cone.kind != ConeKind::semidefinite && std::ssize(ranges) == cone.size,
+            "a cone that is narrowed has a closed form, and a range for each member");
   if (cone.kind == ConeKind::exponential) {
     if (ranges[1].upper <= 0) lower_to(ranges[2], 0);
     if (!ranges[1].is_point()) return;

@@ -11,8 +11,16 @@
 namespace conifer {
 namespace {
 
+/// A tangent's coefficients are exp(r / 2) and its inverse, whose products must stay within the range of doubles.
+constexpr double steepest_exponent = 500;
+/// Where x2 / x1 exceeds this, the point is all but on the face x1 = 0, and x1 is no measure for x0.
+constexpr double exponent_of_the_face = 100;
+/// Newton's method has found the conjugate point when its step is below this share.
+constexpr double exponential_conjugate_accuracy = 1e-9;
+
+/// The tangent at r, divided by exp(r / 2) to balance its coefficients.
 void emit_exponential_tangent(double r, const DualSink& emit) {
-  r = std::clamp(r, -500.0, 500.0);
+  r = std::clamp(r, -steepest_exponent, steepest_exponent);
   emit(std::array{std::exp(-r / 2), (r - 1) * std::exp(r / 2), -std::exp(r / 2)});
 }
 
@@ -24,6 +32,7 @@ class ExponentialCuts final : public ConeCuts {
     for (const double r : {-2.0, 0.0, 2.0}) emit_exponential_tangent(r, emit);
   }
 
+  /// Lowering z1 to the boundary of the dual cone gives a tangent, which is stronger since x1 >= 0.
   void decompose(const Cone& /*cone*/, Point z, const DualSink& emit) const override {
     if (z[0] > 0 && z[2] < 0) emit(std::array{z[0], z[2] * (1 + std::log(-z[0] / z[2])), z[2]});
   }
@@ -36,17 +45,18 @@ class ExponentialCuts final : public ConeCuts {
     // would be useless, so r grows in steps.
     constexpr double step = 3;
     const double deepest = x[1] > 0 ? x[2] / x[1] : infinity;
-    const double unit = x[2] > 0 && deepest > 100 ? 2 * x[2] : x[1];
+    const double unit = x[2] > 0 && deepest > exponent_of_the_face ? 2 * x[2] : x[1];
     emit_exponential_tangent(std::min(deepest, std::max(0.0, x[0] > 0 ? std::log(x[0] / unit) : 0) + step), emit);
   }
 };
 
-/// With u = z0 and v = -z2, the dual cone is psi = z1 + v + v log(u/v) >= 0.
+/// With u = z0 and v = -z2, the dual cone is psi = z1 + v + v log(u/v) >= 0. Its barrier is -log psi - log u - log v.
 class ExponentialBarrier final : public NonsymmetricBarrier {
  public:
   ExponentialBarrier() : NonsymmetricBarrier({1, 0, 1}) {}
 
   void centre(Output point) const override {
+    // The solution of z = -f'(z), which has no closed form.
     constexpr Vector own_shadow{1.258967884768947, 0.556409619469370, -1.051383945322714};
     std::copy(own_shadow.begin(), own_shadow.end(), point.begin());
   }
@@ -80,7 +90,11 @@ class ExponentialBarrier final : public NonsymmetricBarrier {
   [[nodiscard]] Vector conjugate(const Vector& s) const override {
     const double margin = std::log(s[0] / s[1]) - s[2] / s[1];
     double w = margin / 2;
-    for (double change = w; change > 1e-9 * w; w += change) change = (margin - w - std::log1p(w)) * (1 + w) / (2 + w);
+    double change = w;
+    while (change > exponential_conjugate_accuracy * w) {
+      change = (margin - w - std::log1p(w)) * (1 + w) / (2 + w);
+      w += change;
+    }
     const double v = 1 / (w * s[1]);
     const double u = (1 / w + 1) / s[0];
     return {u, 1 / s[1] - v * (1 + std::log(u / v)), -v};

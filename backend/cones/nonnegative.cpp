@@ -1,4 +1,4 @@
-// The nonnegative orthant, where H = diag(s / z).
+// The nonnegative orthant, whose barrier is -sum log z_i, and where H = diag(s / z).
 
 #include <algorithm>
 
@@ -28,6 +28,8 @@ class NonnegativeBarrier final : public Barrier {
     std::transform(dz.begin(), dz.end(), ratios_.begin(), result.begin(), std::multiplies());
   }
 
+  /// The central path has s z = target in each member. With the predicted ds dz standing in for the product of the
+  /// steps, that is  z ds + s dz = target - s z - ds dz,  which is divided by z.
   void shift(Pair at, Pair predicted, double target, double correction, Output result) const override {
     for (std::size_t i = 0; i < result.size(); ++i)
       result[i] = at.s[i] + (correction * predicted.s[i] * predicted.z[i] - target) / at.z[i];

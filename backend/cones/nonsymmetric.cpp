@@ -14,6 +14,11 @@ using Triple = NonsymmetricBarrier::Vector;
 
 /// On the central path, (s · z) times the product of their shadows is 9. An iterate stays within this factor of that.
 constexpr double widest_neighbourhood = 30;
+/// Nearer than this to the central path, the differences that make up the primal-dual scaling are rounding error.
+constexpr double least_distance_from_path = 1e-8;
+/// The longest step is found by bisection, to this share of itself.
+constexpr double step_bisection_accuracy = 0.01;
+constexpr int most_step_bisections = 40;
 
 Vector3d vector_of(Point x) { return {x[0], x[1], x[2]}; }
 Triple triple(const Vector3d& x) { return {x[0], x[1], x[2]}; }
@@ -39,6 +44,13 @@ Triple NonsymmetricBarrier::shadow(const Vector& z, const Derivatives& at) const
   return triple(vector_of(at.gradient) / at.value + weighted_reciprocal(weights_, z, 1));
 }
 
+/// The shadows are s~ = -f'(z), and the z~ with -f'(z~) = s. On the central path s = mu s~ and z = mu z~, and H is
+/// mu f''(z). Off it, H must map z to s and z~ to s~. With ds = s - mu s~ and dz = z - mu z~, that leaves one choice:
+///
+///     H = s s' / (s · z) + ds ds' / (ds · dz) + t a a',
+///
+/// where the unit vector a is orthogonal to z and z~. The size t is that of mu f'' once the directions z and z~ are
+/// projected out of it.
 bool NonsymmetricBarrier::update(Pair at) {
   const Vector3d s = vector_of(at.s);
   const Vector3d z = vector_of(at.z);
@@ -54,9 +66,8 @@ bool NonsymmetricBarrier::update(Pair at) {
   const Vector3d s_off = s - mu * s_shadow;
   const Vector3d z_off = z - mu * z_shadow;
   const Vector3d bent = hessian * z_shadow - mu_shadow * s_shadow;
-  // Off the central path, H maps z to s and their shadows to each other, and is near mu f'' in the third direction.
   Matrix3d scaling = mu * hessian;
-  if (mu * mu_shadow - 1 > 1e-8 && s_off.dot(z_off) > 0 && bent.dot(z_shadow) > 0) {
+  if (mu * mu_shadow - 1 > least_distance_from_path && s_off.dot(z_off) > 0 && bent.dot(z_shadow) > 0) {
     const Vector3d axis = z.cross(z_shadow).normalized();
     const double size =
         mu * (hessian - s_shadow * s_shadow.transpose() / 3 - bent * bent.transpose() / bent.dot(z_shadow)).norm();
@@ -78,6 +89,12 @@ void NonsymmetricBarrier::multiply(Point dz, Output result) const {
 }
 
 /// s - target shadow(z) - correction f'''(z)[dz, f''(z)^-1 ds] / 2.
+///
+/// With p = psi' / psi and C = psi'' / psi, the third derivative of -log psi along a and b is
+///
+///     (a'C b - 2 (p · a) (p · b)) p + C ((p · b) a + (p · a) b) - psi'''[a, b] / psi,
+///
+/// and each -weight log |z| adds -2 weight a b / z^3.
 void NonsymmetricBarrier::shift(Pair at, Pair predicted, double target, double correction, Output result) const {
   const Triple z = triple(vector_of(at.z));
   const Vector3d p = vector_of(psi_.gradient) / psi_.value;
@@ -100,9 +117,13 @@ double NonsymmetricBarrier::step(Pair at, Pair direction, double limit) const {
   };
   if (fits(limit)) return limit;
   double inside = 0;
-  for (int halving = 0; halving < 40 && limit - inside > 0.01 * limit; ++halving) {
+  for (int halving = 0; halving < most_step_bisections && limit - inside > step_bisection_accuracy * limit; ++halving) {
     const double middle = (inside + limit) / 2;
-    (fits(middle) ? inside : limit) = middle;
+    if (fits(middle)) {
+      inside = middle;
+    } else {
+      limit = middle;
+    }
   }
   return inside;
 }
@@ -112,7 +133,7 @@ bool NonsymmetricBarrier::accepts(Pair at, Pair direction, double step) const {
   const Triple z = moved(at.z, direction.z, step);
   if (!is_inside(s) || !is_inside_dual(z)) return false;
   return vector_of(s).dot(vector_of(z)) * vector_of(shadow(z, psi(z))).dot(vector_of(conjugate(s))) <=
-         9 * widest_neighbourhood;
+         degree() * degree() * widest_neighbourhood;
 }
 
 }  // namespace conifer

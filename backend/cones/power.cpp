@@ -7,23 +7,35 @@
 
 #include "backend/cones/cone_cuts.hpp"
 #include "backend/cones/nonsymmetric.hpp"
+#include "backend/core/invariant.hpp"
 
 namespace conifer {
 namespace {
 
+/// A tangent's coefficients are powers of the ratio of the heads, whose products must stay within the range of doubles.
+constexpr double largest_log_ratio = 200;
+/// Beyond this margin, s2 is 0 to all digits beside the heads, and the conjugate point has a closed form.
+constexpr double margin_of_the_axis = 100;
+/// Newton's method for the conjugate point takes steps in log r up to this length, until they are this short.
+constexpr double longest_conjugate_step = 2;
+constexpr double power_conjugate_accuracy = 1e-9;
+constexpr int most_conjugate_steps = 50;
+
 void emit_power_tangent(double a, double log_ratio, double side, const DualSink& emit) {
-  log_ratio = std::clamp(log_ratio, -200.0, 200.0);
+  log_ratio = std::clamp(log_ratio, -largest_log_ratio, largest_log_ratio);
   emit(std::array{a * std::exp((a - 1) * log_ratio), (1 - a) * std::exp(a * log_ratio), -std::copysign(1, side)});
 }
 
 class PowerCuts final : public ConeCuts {
  public:
   void initial(const Cone& cone, const DualSink& emit) const override {
+    invariant(cone.size == 3, "a power cone is split before it is cut");
     emit(std::array{1.0, 0.0, 0.0});
     emit(std::array{0.0, 1.0, 0.0});
     for (const double side : {1, -1}) emit_power_tangent(cone.weights[0], 0, side, emit);
   }
 
+  /// Shrinking both heads to the boundary of the dual cone gives a tangent, which is stronger since x, y >= 0.
   void decompose(const Cone& cone, Point z, const DualSink& emit) const override {
     const double a = cone.weights[0];
     if (!(z[0] > 0 && z[1] > 0)) return;
@@ -48,7 +60,8 @@ class PowerCuts final : public ConeCuts {
   }
 };
 
-/// With b = 1 - a, the dual cone is psi = (z0/a)^2a (z1/b)^2b - z2^2 >= 0.
+/// With b = 1 - a, the dual cone is psi = (z0/a)^2a (z1/b)^2b - z2^2 >= 0. Its barrier is -log psi - b log z0 - a log
+/// z1.
 class PowerBarrier final : public NonsymmetricBarrier {
  public:
   explicit PowerBarrier(double a) : NonsymmetricBarrier({1 - a, a, 0}), a_(a), b_(1 - a) {}
@@ -96,15 +109,16 @@ class PowerBarrier final : public NonsymmetricBarrier {
   /// Newton's method solves in log r.
   [[nodiscard]] Vector conjugate(const Vector& s) const override {
     const double margin = 2 * std::log(mean(s[0], s[1]) / std::abs(s[2]));
-    if (margin > 100) return {(1 + a_) / s[0], (1 + b_) / s[1], 0};
+    if (margin > margin_of_the_axis) return {(1 + a_) / s[0], (1 + b_) / s[1], 0};
     const double c = 1 + b_ / (2 * a_);
     const double d = 1 + a_ / (2 * b_);
     double r = std::expm1(margin) / 2;
     double change = 1;
-    for (int iteration = 0; iteration < 50 && std::abs(change) > 1e-9; ++iteration) {
+    for (int iteration = 0; iteration < most_conjugate_steps && std::abs(change) > power_conjugate_accuracy;
+         ++iteration) {
       const double value = 2 * a_ * std::log1p(c * r) + 2 * b_ * std::log1p(d * r) - std::log1p(r);
-      change = std::clamp((margin - value) / (r * (2 * a_ * c / (1 + c * r) + 2 * b_ * d / (1 + d * r) - 1 / (1 + r))),
-                          -2.0, 2.0);
+      const double slope = r * (2 * a_ * c / (1 + c * r) + 2 * b_ * d / (1 + d * r) - 1 / (1 + r));
+      change = std::clamp((margin - value) / slope, -longest_conjugate_step, longest_conjugate_step);
       r *= std::exp(change);
     }
     return {(1 + a_ + 2 * a_ / r) / s[0], (1 + b_ + 2 * b_ / r) / s[1], -2 / (r * s[2])};

@@ -39,6 +39,8 @@ class RotatedCuts final : public ConeCuts {
     }
   }
 
+  /// The dual cone is 2 z0 z1 >= |rest|^2. Lowering the smaller head to its boundary gives a tangent, which is stronger
+  /// since u, v >= 0.
   void decompose(const Cone& /*cone*/, Point dual, const DualSink& emit) const override {
     std::vector<double> z(dual.begin(), dual.end());
     const int larger = z[0] >= z[1] ? 0 : 1;
@@ -59,9 +61,11 @@ class RotatedCuts final : public ConeCuts {
     }
     if (2 * u * v >= length * length) return;
     // Every slope from 2u/|y| to |y|/v cuts the point off. The last is the deepest, but near v = 0 it is so steep that
-    // the cut would be useless, so slopes grow in steps.
+    // the cut would be useless, so slopes grow in steps: to 8 times the first, or to a slope that is steep but
+    // harmless.
     constexpr double steep = 30;
-    emit_tangent(values.subspan(2), std::min(length / v, std::max(steep, 16 * u / length)), emit);
+    constexpr double growth = 8;
+    emit_tangent(values.subspan(2), std::min(length / v, std::max(steep, growth * 2 * u / length)), emit);
   }
 };
 

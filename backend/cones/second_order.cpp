@@ -7,6 +7,7 @@
 
 #include "backend/cones/barrier.hpp"
 #include "backend/cones/cone_cuts.hpp"
+#include "backend/core/invariant.hpp"
 #include "dcp/conic/violation.hpp"
 
 namespace conifer {
@@ -14,6 +15,7 @@ namespace {
 
 class SecondOrderCuts final : public ConeCuts {
  public:
+  /// The box |y_k| <= t, and for a disc the octagon.
   void initial(const Cone& cone, const DualSink& emit) const override {
     std::vector<double> z(cone.size);
     z[0] = 1;
@@ -58,7 +60,9 @@ double lorentz_norm(Point x) {
   return std::sqrt(x[0] - length) * std::sqrt(x[0] + length);
 }
 
-/// The least eigenvalue of the direction, in the frame where the point is the identity, limits the step.
+/// The least eigenvalue of the direction, in the frame where the point is the identity, limits the step. With
+/// n = lorentz_norm(x), the direction there is (h, d_k - x_k (h + d0) / (x0 + n)) / n, where h = x'J d / n. The least
+/// eigenvalue of a vector is its head less the norm of its tail, and the step ends where 1 + step * that is 0.
 double step_in_cone(Point x, Point d, double limit) {
   const double size = lorentz_norm(x);
   const double head = (x[0] * d[0] - tail_dot(x, d)) / size;
@@ -80,6 +84,8 @@ class SecondOrderBarrier final : public Barrier {
     point[0] = 1;
   }
 
+  /// With s and z divided by their Lorentz norms, gamma^2 = (1 + s · z) / 2 and w = (s + J z) / (2 gamma), and eta^2 is
+  /// the ratio of those norms. Lambda has a closed form too, which loses fewer digits than W z.
   bool update(Pair at) override {
     const double s = lorentz_norm(at.s);
     const double z = lorentz_norm(at.z);
@@ -113,7 +119,8 @@ class SecondOrderBarrier final : public Barrier {
   }
 
   /// A large cone has H = eta^2 (D + u u' - v v') with D - v v' positive definite (Domahidi, Chu and Boyd, "ECOS: an
-  /// SOCP solver for embedded systems").
+  /// SOCP solver for embedded systems"). Here D = diag(d, 1, ..., 1), and the tails of u and v are multiples of that of
+  /// w. The two extra unknowns carry v and u, so the block has three entries a member.
   void block(std::vector<double>& values) const override {
     const double scale = eta_ * eta_;
     if (size_ <= largest_dense_block) {
@@ -137,7 +144,8 @@ class SecondOrderBarrier final : public Barrier {
     for (int k = 0; k < size_; ++k) result[k] = eta_ * eta_ * (twice * w_[k] + (k == 0 ? -dz[k] : dz[k]));
   }
 
-  /// s + W (lambda \ (correction (W^-1 ds) o (W dz) - target e)), in the cone's Jordan algebra.
+  /// s + W (lambda \ (correction (W^-1 ds) o (W dz) - target e)), in the cone's Jordan algebra. There a o b = (a · b,
+  /// a0 b_k + b0 a_k), e = (1, 0, ..., 0), and lambda \ r is the x with lambda o x = r.
   void shift(Pair at, Pair predicted, double target, double correction, Output result) const override {
     scale(predicted.s, -1, first_);
     scale(predicted.z, 1, second_);
@@ -154,7 +162,8 @@ class SecondOrderBarrier final : public Barrier {
   }
 
  private:
-  /// W x for power 1, and W^-1 x for power -1.
+  /// W x for power 1, and W^-1 x for power -1. With w = (w0, t), W is eta [w0, t'; t, I + t t' / (1 + w0)], and its
+  /// inverse has 1 / eta and -t.
   void scale(Point x, double power, Output result) const {
     const double unit = power > 0 ? eta_ : 1 / eta_;
     const double inner = tail_dot(w_, x);
@@ -174,7 +183,10 @@ class SecondOrderBarrier final : public Barrier {
 
 }  // namespace
 
-std::unique_ptr<Barrier> second_order_barrier(int size) { return std::make_unique<SecondOrderBarrier>(size); }
+std::unique_ptr<Barrier> second_order_barrier(int size) {
+  invariant(size > 0, "a second-order cone has a head");
+  return std::make_unique<SecondOrderBarrier>(size);
+}
 
 const ConeCuts& second_order_cuts() {
   static const SecondOrderCuts cuts;

@@ -10,11 +10,12 @@ namespace {
 
 /// Above this order, the initial cuts on pairs of rows would outnumber their use.
 constexpr int largest_paired_order = 12;
+/// Any vector gives a valid cut. Dropping its components below this share of the largest gives a sparser one.
+constexpr double eigenvector_noise = 1e-7;
 
 void emit_quadratic_form(std::vector<double> v, const DualSink& emit) {
   const auto order = static_cast<int>(v.size());
-  // Any vector gives a valid cut, and one without its noise a sparser one.
-  const double noise = 1e-7 * largest_magnitude(v);
+  const double noise = eigenvector_noise * largest_magnitude(v);
   for (double& component : v) component = std::abs(component) < noise ? 0 : component;
   std::vector<double> z;
   for (int i = 0; i < order; ++i) {
@@ -25,22 +26,25 @@ void emit_quadratic_form(std::vector<double> v, const DualSink& emit) {
 
 class SemidefiniteCuts final : public ConeCuts {
  public:
+  /// X_ii >= 0, and X_ii + X_jj >= 2 |X_ij|.
   void initial(const Cone& cone, const DualSink& emit) const override {
     const int order = cone.order();
     for (int i = 0; i < order; ++i) {
       std::vector<double> v(order);
       v[i] = 1;
       emit_quadratic_form(v, emit);
-      for (int j = 0; j < i && order <= largest_paired_order; v[j++] = 0) {
+      for (int j = 0; j < i && order <= largest_paired_order; ++j) {
         for (const double sign : {1, -1}) {
           v[j] = sign;
           emit_quadratic_form(v, emit);
         }
+        v[j] = 0;
       }
     }
   }
 
-  /// A dual vector counts each entry off the diagonal twice.
+  /// A dual matrix is the sum of value * v v' over its eigenpairs, and each of those is a cut. A dual vector counts
+  /// each entry off the diagonal twice.
   void decompose(const Cone& cone, Point dual, const DualSink& emit) const override {
     std::vector<double> matrix(dual.begin(), dual.end());
     for (int k = 0; k < cone.size; ++k) matrix[k] /= cone.is_nonnegative(k) ? 1 : 2;

@@ -19,6 +19,8 @@ class SemidefiniteBarrier final : public Barrier {
   [[nodiscard]] int degree() const override { return order_; }
   void centre(Output point) const override { pack(MatrixXd::Identity(order_, order_), point); }
 
+  /// With S = L L' and L'Z L = Q diag(lambda)^2 Q', the root is R = L Q diag(lambda)^(-1/2). Then R'Z R = diag(lambda),
+  /// so R^-1 = diag(lambda)^-1 R'Z needs no solve.
   bool update(Pair at) override {
     const Eigen::LLT<MatrixXd> cholesky(unpack(at.s));
     if (cholesky.info() != Eigen::Success) return false;
@@ -41,6 +43,7 @@ class SemidefiniteBarrier final : public Barrier {
     dense_pattern(triangle_index(order_, 0), visit);
   }
 
+  /// Entry (ij, kl) of H is (G_ik G_jl + G_il G_jk) / 2, times sqrt(2) for each of ij and kl that is off the diagonal.
   void block(std::vector<double>& values) const override {
     const MatrixXd& g = scaling_;
     for (int i = 0; i < order_; ++i) {
@@ -55,6 +58,8 @@ class SemidefiniteBarrier final : public Barrier {
 
   void multiply(Point dz, Output result) const override { pack(congruent(scaling_, unpack(dz)), result); }
 
+  /// S + R X R', where X solves  lambda o X = correction (R^-1 dS R^-T) o (R'dZ R) - target I  for the product A o B =
+  /// (A B + B A) / 2. Since lambda is diagonal, that divides entry ij by (lambda_i + lambda_j) / 2.
   void shift(Pair at, Pair predicted, double target, double correction, Output result) const override {
     const MatrixXd both =
         product(congruent(inverse_root_, unpack(predicted.s)), congruent(root_.transpose(), unpack(predicted.z)));
@@ -66,6 +71,8 @@ class SemidefiniteBarrier final : public Barrier {
     pack(unpack(at.s) + congruent(root_, scaled), result);
   }
 
+  /// In the frame where the point is the identity, the step ends where 1 + step * the least eigenvalue of the direction
+  /// is 0.
   [[nodiscard]] double step(Pair /*at*/, Pair direction, double limit) const override {
     const Eigen::VectorXd unit = lambda_.cwiseSqrt().cwiseInverse();
     for (const MatrixXd& change : {congruent(unit.asDiagonal() * inverse_root_, unpack(direction.s)),
