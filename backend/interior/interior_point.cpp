@@ -1,5 +1,9 @@
 // The embedding asks for  A'z + c tau = 0,  A x + s = b tau,  c·x + b·z + kappa = 0,  with s, z in their cones and
 // tau, kappa >= 0. A solution with tau > 0 is an optimum, and one with kappa > 0 a ray.
+//
+// The iterates follow the central path, on which each cone's s and z, and tau kappa, are complementary up to one mu.
+// A step first predicts how far a Newton step to mu = 0 could go, and from that chooses the mu that it aims at. All of
+// its directions come from one factorisation of [0 A'; A -H], where H is the cones' scaling.
 
 #include "backend/interior/interior_point.hpp"
 
@@ -19,7 +23,30 @@ constexpr int most_iterations = 200;
 constexpr int patience = 12;
 /// An iterate that falls short of the tolerance but reaches this is still put to the check.
 constexpr double nearly_converged = 1e-6;
+/// From there on, rounding limits the accuracy, and the iterations end sooner.
+constexpr int patience_when_converged = 2;
+/// An iterate is better if it brings the measure of progress below this share of its best.
+constexpr double progress_factor = 0.9;
+/// The primal residual may be this many times the tolerance, and so may what the dual residuals do to the bound.
+constexpr double primal_leeway = 10;
+constexpr double weight_of_drift = 0.1;
+
+/// A step goes this share of the way to the boundary, and shrinks by this factor while a cone objects.
 constexpr double to_the_boundary = 0.99;
+constexpr double backtracking_factor = 0.85;
+constexpr double shortest_backtracked_step = 1e-8;
+/// A step this short ends the iterations.
+constexpr double stuck_step = 1e-7;
+/// A step this short means that the iterate is near a boundary. It then also tries aiming at this share of mu.
+constexpr double short_newton_step = 0.1;
+constexpr double recentring_share = 0.8;
+
+/// This is added to each pivot, with its sign. Iterative refinement takes it out again.
+constexpr double newton_regularization = 1e-9;
+/// The relative residuals of the linear systems. A prediction only guides the step, so it needs fewer digits.
+constexpr double direction_accuracy = 1e-11;
+constexpr double prediction_accuracy = 1e-6;
+constexpr double work_per_newton_entry = 0.15;
 
 double inner(Point a, Point b) { return std::inner_product(a.begin(), a.end(), b.begin(), 0.0); }
 
@@ -37,6 +64,31 @@ struct Iterate {
   [[nodiscard]] Barrier::Pair in(const StandardForm::Block& block) const {
     return {Point(s).subspan(block.first, block.size), Point(z).subspan(block.first, block.size)};
   }
+};
+
+/// Counts the iterations since the last one that made progress.
+class StallWatch {
+ public:
+  void record(double best_error, double mu) {
+    is_near_the_end_ = best_error < nearly_converged;
+    // Far from the end, the errors need not fall while the embedding's own gap does.
+    const double progress = is_near_the_end_ ? best_error : mu;
+    // The best so far is then a mu, which the errors are not to be held against.
+    const bool has_changed_measure = is_near_the_end_ && best_ < best_error;
+    if (progress < progress_factor * best_ || has_changed_measure) {
+      best_ = progress;
+      stalled_ = 0;
+    } else {
+      ++stalled_;
+    }
+  }
+
+  [[nodiscard]] bool has_stalled() const { return stalled_ > (is_near_the_end_ ? patience_when_converged : patience); }
+
+ private:
+  double best_ = infinity;
+  int stalled_ = 0;
+  bool is_near_the_end_ = false;
 };
 
 class InteriorPoint {
@@ -59,9 +111,9 @@ class InteriorPoint {
   ConicResult run(double tolerance) {
     Iterate best = at_;
     double best_error = infinity;
-    double best_progress = infinity;
+    StallWatch watch;
     ConicResult result;
-    for (int stalled = 0;; ++result.iterations) {
+    for (;; ++result.iterations) {
       compute_residuals();
       const auto [kind, error] = assess();
       if (error < best_error) {
@@ -69,15 +121,10 @@ class InteriorPoint {
         best_error = error;
         result.kind = kind;
       }
-      // Far from the end, the errors need not fall while the embedding's own gap does.
-      const double progress = best_error < nearly_converged ? best_error : mu_;
-      stalled = progress < 0.9 * best_progress || (best_error < nearly_converged && best_progress < best_error)
-                    ? 0
-                    : stalled + 1;
-      if (stalled == 0) best_progress = progress;
-      if (best_error <= tolerance || result.iterations == most_iterations ||
-          stalled > (best_error < nearly_converged ? 2 : patience) || !advance())
-        break;
+      watch.record(best_error, mu_);
+      if (best_error <= tolerance || result.iterations == most_iterations || watch.has_stalled()) break;
+      const bool has_moved = advance();
+      if (!has_moved) break;
     }
     const double tau = result.kind == ConicResult::Kind::optimal ? best.tau : 1;
     if (!(best_error < nearly_converged) && result.kind == ConicResult::Kind::optimal)
@@ -135,6 +182,10 @@ class InteriorPoint {
   }
 
   /// What the iterate is nearest to being, and how far it is from that.
+  ///
+  /// As an optimum, its error is the worst of the relative residuals of A x + s = b tau and A'z + c tau = 0, and of the
+  /// relative gap. Once kappa has overtaken tau, it may be a ray: A'z = 0 with b·z < 0 proves infeasibility, and A x +
+  /// s = 0 with c·x < 0 is an improving direction. The error of a ray is its residual over that product.
   [[nodiscard]] std::pair<ConicResult::Kind, double> assess() const {
     double primal = 0;
     double dual = 0;
@@ -152,9 +203,9 @@ class InteriorPoint {
     dual /= std::max(at_.tau, largest_magnitude(at_.z));
     const double unit = form_.objective_unit() / at_.tau;
     const double value = unit * cx_ + (problem_.maximize ? -problem_.offset : problem_.offset);
-    const double gap = unit * std::max(std::abs(cx_ + bz_), 0.1 * drift) /
+    const double gap = unit * std::max(std::abs(cx_ + bz_), weight_of_drift * drift) /
                        std::max(std::abs(value), std::min(1.0, form_.objective_unit()));
-    std::pair result{ConicResult::Kind::optimal, std::max({primal / 10, dual, gap})};
+    std::pair result{ConicResult::Kind::optimal, std::max({primal / primal_leeway, dual, gap})};
     if (at_.kappa < at_.tau) return result;
     if (const double error = largest_magnitude(atz_) / -bz_; bz_ < 0 && error < result.second)
       result = {ConicResult::Kind::infeasible, error};
@@ -178,7 +229,14 @@ class InteriorPoint {
     return {{both.begin(), both.begin() + n_}, {}, {both.begin() + n_, both.begin() + n_ + m_}};
   }
 
-  /// The Newton direction that removes a share of the residuals, under the cones' shifts and that of tau kappa.
+  /// The Newton direction that removes a share of the residuals, under the cones' shifts and that of tau kappa:
+  ///
+  ///     A'dz + c dtau = -share (A'z + c tau),              ds + H dz = -shift,
+  ///     A dx + ds - b dtau = -share (A x + s - b tau),     kappa dtau + tau dkappa = -tau_shift,
+  ///     c·dx + b·dz + dkappa = -share (c·x + b·z + kappa).
+  ///
+  /// Without ds, the first two on the left are the factored system. Their solution is that for dtau = 0, plus dtau
+  /// times `per_tau_`. Putting that into the last gives dtau.
   Iterate direction(double share, const std::vector<double>& shift, double tau_shift, double tolerance) {
     std::vector<double> top(n_);
     std::vector<double> bottom(m_);
@@ -196,6 +254,7 @@ class InteriorPoint {
     return d;
   }
 
+  /// How far, up to `limit`, the iterate can move and stay in its cones.
   [[nodiscard]] double longest_step(const Iterate& d, double limit) const {
     if (d.tau < 0) limit = std::min(limit, -at_.tau / d.tau);
     if (d.kappa < 0) limit = std::min(limit, -at_.kappa / d.kappa);
@@ -203,54 +262,73 @@ class InteriorPoint {
     return std::isfinite(d.tau) ? limit : 0;
   }
 
+  /// A step of at most 1 that stops short of the boundary, and that every cone accepts.
   [[nodiscard]] double safe_step(const Iterate& d) const {
     double step = to_the_boundary * longest_step(d, 1 / to_the_boundary);
     for (const auto& block : form_.blocks) {
-      while (step > 1e-8 && !block.barrier->accepts(at_.in(block), d.in(block), step)) step *= 0.85;
+      while (step > shortest_backtracked_step && !block.barrier->accepts(at_.in(block), d.in(block), step))
+        step *= backtracking_factor;
     }
     return step;
   }
 
+  /// The direction to the central path at `centring` times mu. The residuals fall at the same rate as mu, and
+  /// `correction` weighs the second-order term that the prediction has shown.
   Iterate corrected(const Iterate& predicted, double centring, double correction) {
     std::vector<double> shift(m_);
     for (const auto& block : form_.blocks)
       block.barrier->shift(at_.in(block), predicted.in(block), centring * mu_, correction, part(shift, block));
     return direction(1 - centring, shift,
-                     at_.tau * at_.kappa + correction * predicted.tau * predicted.kappa - centring * mu_, 1e-11);
+                     at_.tau * at_.kappa + correction * predicted.tau * predicted.kappa - centring * mu_,
+                     direction_accuracy);
   }
 
-  bool advance() {
+  /// Scales the cones at the iterate, and factors the system. Returns false if rounding or the budget prevents that.
+  bool linearize() {
     entries_.resize(constant_entries_);
     for (const auto& block : form_.blocks) {
-      if (!block.barrier->update(at_.in(block))) return false;
+      const bool is_inside = block.barrier->update(at_.in(block));
+      if (!is_inside) return false;
       block.barrier->block(entries_);
     }
-    budget_.spend(0.15 * static_cast<double>(entries_.size() + unknowns_));
-    if (!solver_.factor(entries_, regularization, budget_)) return false;
+    budget_.spend(work_per_newton_entry * static_cast<double>(entries_.size() + unknowns_));
+    const bool is_factored = solver_.factor(entries_, newton_regularization, budget_);
+    if (!is_factored) return false;
     std::vector<double> minus_c(n_);
     add_multiple(minus_c, -1, form_.c);
-    per_tau_ = solve(minus_c, form_.b, 1e-11);
-    const Iterate predicted = direction(1, at_.s, at_.tau * at_.kappa, 1e-6);
-    const double reach = longest_step(predicted, 1);
-    Iterate d = corrected(predicted, std::pow(1 - reach, 3), reach < 0.1 ? reach : 1);
-    double step = safe_step(d);
-    if (step < 0.1) {
-      // The iterate is near a boundary, so it goes back towards the central path.
-      Iterate centring = corrected(predicted, 0.8, 0);
-      if (const double longer = safe_step(centring); longer > 2 * step) {
-        d = std::move(centring);
-        step = longer;
-      }
-    }
+    per_tau_ = solve(minus_c, form_.b, direction_accuracy);
+    return true;
+  }
+
+  void move(const Iterate& d, double step) {
     add_multiple(at_.x, step, d.x);
     add_multiple(at_.s, step, d.s);
     add_multiple(at_.z, step, d.z);
     at_.tau += step * d.tau;
     at_.kappa += step * d.kappa;
-    return step > 1e-7;
   }
 
-  static constexpr double regularization = 1e-9;
+  /// Mehrotra's step. If the direction to mu = 0 reaches the share r of its length, the step aims at (1 - r)^3 mu. A
+  /// prediction that reaches little says little about the curvature, so its correction is damped. Returns whether the
+  /// iterate has moved.
+  bool advance() {
+    const bool is_linearized = linearize();
+    if (!is_linearized) return false;
+    const Iterate predicted = direction(1, at_.s, at_.tau * at_.kappa, prediction_accuracy);
+    const double reach = longest_step(predicted, 1);
+    Iterate d = corrected(predicted, std::pow(1 - reach, 3), reach < short_newton_step ? reach : 1);
+    double step = safe_step(d);
+    if (step < short_newton_step) {
+      Iterate centring = corrected(predicted, recentring_share, 0);
+      // It gains less for its length, so it must go much further.
+      if (const double longer = safe_step(centring); longer > 2 * step) {
+        d = std::move(centring);
+        step = longer;
+      }
+    }
+    move(d, step);
+    return step > stuck_step;
+  }
 
   const ConicProblem& problem_;
   Budget& budget_;
@@ -279,6 +357,7 @@ ConicResult solve_conic(const ConicProblem& problem, Budget& budget, double tole
   const bool has_rotated = std::any_of(problem.cones.begin(), problem.cones.end(),
                                        [](const Cone& cone) { return cone.kind == ConeKind::rotated; });
   if (result.kind != ConicResult::Kind::unknown || !has_rotated || budget.exhausted()) return result;
+  // The failed solve has shown the sizes of the rotated cones' heads, by which a second one balances them.
   ConicResult balanced = InteriorPoint(problem, result.x, budget).run(tolerance);
   balanced.iterations += result.iterations;
   return balanced.kind != ConicResult::Kind::unknown ? balanced : result;

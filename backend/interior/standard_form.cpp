@@ -4,17 +4,27 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include "backend/core/invariant.hpp"
 
 namespace conifer {
 namespace {
 
 constexpr int equilibration_rounds = 8;
+/// A value below this share of the largest is what rounding has left of 0.
+constexpr double least_counted_magnitude = 1e-12;
+/// The ratio of a rotated cone's heads comes from a solve that failed, so it is believed only this far.
+constexpr double least_head_ratio = 1e-6;
+constexpr double most_head_ratio = 1e14;
+/// An inequality whose side exceeds this many typical ones is scaled down, or its slack would dwarf all others.
+constexpr double largest_scaled_side = 10;
+/// The unit of the costs is a typical one, but at least this share of the largest.
+constexpr double least_cost_unit = 1e-3;
 
 /// The geometric mean of the magnitudes that are not 0, which a few huge bounds do not sway.
 double typical_magnitude(Point values) {
   double logs = 0;
   int count = 0;
-  const double noise = 1e-12 * largest_magnitude(values);
+  const double noise = least_counted_magnitude * largest_magnitude(values);
   for (const double value : values) {
     if (std::abs(value) <= noise) continue;
     logs += std::log(std::abs(value));
@@ -62,14 +72,18 @@ void StandardForm::add_linear(const ConicProblem& problem, bool equalities) {
     add_sides(std::array{Entry{j, 1}}, problem.lower[j], problem.upper[j], -1);
 }
 
+/// A rotated cone 2 u v >= |y|^2 is the plain cone p u + q v >= |(p u - q v, y)| for any p, q > 0 with p q = 1 / 2. The
+/// choice p u = q v keeps the most digits. A matrix has its entries off the diagonal times sqrt(2), so that the product
+/// of two vectors is that of their matrices.
 void StandardForm::add_cone(const ConicProblem& problem, const Cone& cone, Point typical) {
+  invariant(cone.kind != ConeKind::power || cone.size == 3, "a power cone is split before the interior-point method");
   const int first = a.size();
   const int origin = problem.rows.size() + cone.first;
   if (cone.kind == ConeKind::rotated) {
     const Affine u = problem.member(cone.first);
     const Affine v = problem.member(cone.first + 1);
     const double ratio = typical.empty() ? 1 : std::abs(u.at(typical) / v.at(typical));
-    const double balance = std::isnormal(ratio) ? std::sqrt(std::clamp(ratio, 1e-6, 1e14)) : 1;
+    const double balance = std::isnormal(ratio) ? std::sqrt(std::clamp(ratio, least_head_ratio, most_head_ratio)) : 1;
     const double p = std::sqrt(0.5) / balance;
     const double q = std::sqrt(0.5) * balance;
     for (const double sign : {1, -1})
@@ -116,8 +130,8 @@ void StandardForm::equilibrate() {
   std::vector<Entry> row;
   for (int i = 0; i < a.size(); ++i) {
     b[i] *= constant_scale_;
-    // An inequality with a far side is scaled down, or its slack would dwarf all others.
-    const double excess = i >= equations && i < equations + blocks[0].size ? std::max(1.0, b[i] / 10) : 1;
+    const double excess =
+        i >= equations && i < equations + blocks[0].size ? std::max(1.0, b[i] / largest_scaled_side) : 1;
     b[i] /= excess;
     row_scales_[i] /= excess;
     row.assign(a[i].begin(), a[i].end());
@@ -126,7 +140,7 @@ void StandardForm::equilibrate() {
   }
   a = std::move(scaled);
   for (std::size_t j = 0; j < c.size(); ++j) c[j] *= column_scales_[j];
-  cost_scale_ = 1 / std::max(typical_magnitude(c), 1e-3 * largest_magnitude(c));
+  cost_scale_ = 1 / std::max(typical_magnitude(c), least_cost_unit * largest_magnitude(c));
   for (double& cost : c) cost *= cost_scale_;
 }
 
