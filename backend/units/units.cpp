@@ -103,6 +103,11 @@ class UnitChoice {
     return size_of(problem_.members[cone.first + member], view_.of_member(cone, member));
   }
 
+  [[nodiscard]] Interval range_of(const Cone& cone, int member) const {
+    const Activity activity(problem_.members[cone.first + member], view_.box.lower, view_.box.upper);
+    return activity.safe_range(problem_.member_constant[cone.first + member]);
+  }
+
   /// The largest term or constant of some members.
   [[nodiscard]] double reach_of(const Cone& cone, int first, int end) const {
     double reach = 0;
@@ -116,8 +121,7 @@ class UnitChoice {
 
   /// The sizes are those of typical terms. A limit on a norm that its largest terms would exceed is likely to bind.
   [[nodiscard]] double head_size(const Cone& cone, int head, double reach) const {
-    const Activity activity(problem_.members[cone.first + head], view_.box.lower, view_.box.upper);
-    const double limit = activity.safe_range(problem_.member_constant[cone.first + head]).upper;
+    const double limit = range_of(cone, head).upper;
     return cone.kind == ConeKind::second_order && limit <= reach ? std::max(limit, size_of(cone, head))
                                                                  : size_of(cone, head);
   }
@@ -157,7 +161,10 @@ class UnitChoice {
     const View::Data data = view_.of_member(cone, 1);
     const double size = std::max(size_of(cone, 1), data.has_integers() || data.demand > 0 ? 0 : data.side());
     const double scale = unit_for(size > 0 ? size : reach_of(cone, 2, 3), never_plain);
-    return {scale * unit_for(size_of(cone, 0) / scale, plain_ratios), scale, scale};
+    // The first counts by its logarithm, so its unit is at least its least value: log(1 + x) tells no more of a tiny x
+    // than 1 + x does.
+    const double value = std::max(size_of(cone, 0), range_of(cone, 0).lower);
+    return {scale * unit_for(value / scale, plain_ratios), scale, scale};
   }
 
   /// M is semidefinite if D M D is, for a positive diagonal D. The rows share one unit if their sizes are alike.

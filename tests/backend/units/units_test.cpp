@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "backend/driver/solve.hpp"
+#include "backend/units/units.hpp"
 #include "dcp/conic/violation.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/market_split.hpp"
@@ -182,6 +183,19 @@ TEST(Units, AnEpsilonHidesNoTermOfTheObjective) {
         "minimize o: (x - {0})^2 - 2*x + (y - 2)^2 + z;",
         epsilon);
     EXPECT_NEAR(optimum(model), -1 + 1, 1e-4) << epsilon;
+  }
+}
+
+TEST(Units, TheArgumentOfALogarithmIsMeasuredByItsWholeValue) {
+  for (const double gain : {1e-3, 1e-6, 1e-9}) {
+    // t <= log(1 + gain x), whose argument is near 1 however little it varies.
+    ConicProblem problem;
+    const Affine x = Affine::variable(problem.add_variable(0, 1));
+    const Affine t = Affine::variable(problem.add_variable());
+    problem.cost = {1, -1};
+    problem.add_cone(ConeKind::exponential, {Affine::number(1) + gain * x, Affine::number(1), t});
+    Budget budget;
+    EXPECT_EQ(units_of(problem, budget).members, std::vector<double>(3, 1)) << gain;
   }
 }
 
