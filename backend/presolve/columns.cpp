@@ -11,6 +11,8 @@ struct Locks {
   int last = -1;
 };
 
+/// A row does not lock if it has no side in that direction, nor does a member that the move takes deeper into its cone.
+/// The count stops at 2.
 Locks locks(Workspace& work, int column, double direction) {
   Locks result;
   for (const int index : work.rows_of(column)) {

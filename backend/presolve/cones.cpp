@@ -6,6 +6,13 @@
 namespace conifer::reduce {
 namespace {
 
+/// A norm that is at least this is not 0 within any tolerance, so no head above it is.
+constexpr double clearly_positive_norm = 10 * feasibility_tolerance;
+/// The exponential of anything larger is near the end of the doubles.
+constexpr double largest_constant_exponent = 600;
+/// Two heads are multiples of each other if their constants agree to this share.
+constexpr double rounding_of_a_head = 1e-15;
+
 class ConeReducer {
  public:
   ConeReducer(Workspace& work, int index)
@@ -27,9 +34,11 @@ class ConeReducer {
     if (radius == 0 || tail == 0) return reduce_to_face();
     if (constant_heads && varying <= 1) return linearize_ball(radius);
     if (cone_.shape.kind == ConeKind::second_order && (tail == 1 || varying == 0)) return linearize_absolute_value();
-    if (heads_ == 2 && varying == 0 && linearize_hyperbola()) return;
+    for (int k = 0; k < heads_ && heads_ == 2 && varying == 0; ++k) {
+      if (row(k).terms.empty()) return linearize_hyperbola(k);
+    }
     for (int k = heads_; k < size(); ++k) bound_integer_member(k, {-radius, radius});
-    for (int k = 0; k < heads_ && least_norm() > 10 * feasibility_tolerance; ++k) exclude_zero(k);
+    for (int k = 0; k < heads_ && least_norm() > clearly_positive_norm; ++k) exclude_zero(k);
   }
 
  private:
@@ -89,7 +98,7 @@ class ConeReducer {
     work_.remove_cone(index_);
   }
 
-  /// Constant heads, and at most one member that varies.
+  /// Constant heads, and at most one member y that varies: with the constant members c, |y| <= sqrt(radius^2 - |c|^2).
   void linearize_ball(double radius) {
     double constants = 0;
     for (int k = heads_; k < size(); ++k) constants = std::hypot(constants, row(k).terms.empty() ? row(k).constant : 0);
@@ -101,6 +110,7 @@ class ConeReducer {
     work_.remove_cone(index_);
   }
 
+  /// t >= |y| for one member y, or for a constant norm, is t - y >= 0 and t + y >= 0.
   void linearize_absolute_value() {
     const Affine inner = size() == 2 ? member(1) : Affine::number(least_norm());
     work_.add_row(member(0) - inner, 0, infinity);
@@ -108,17 +118,13 @@ class ConeReducer {
     work_.remove_cone(index_);
   }
 
-  /// Two heads, of which one is constant, over a constant norm.
-  bool linearize_hyperbola() {
-    for (int k = 0; k < 2; ++k) {
-      if (!row(k).terms.empty()) continue;
-      work_.add_row(member(1 - k),
-                    std::pow(least_norm() / factor() / std::pow(row(k).constant, weight(k)), 1 / weight(1 - k)),
-                    infinity);
-      work_.remove_cone(index_);
-      return true;
-    }
-    return false;
+  /// Two heads over a constant norm n. If one is the constant c, with the weight a, the other is at least (n / (factor
+  /// c^a))^(1 / (1 - a)).
+  void linearize_hyperbola(int constant_head) {
+    const int other = 1 - constant_head;
+    const double power = least_norm() / factor() / std::pow(row(constant_head).constant, weight(constant_head));
+    work_.add_row(member(other), std::pow(power, 1 / weight(other)), infinity);
+    work_.remove_cone(index_);
   }
 
   /// x0 >= x1 exp(x2 / x1) is linear on the face x1 = 0, and where x1 and one other member are constant.
@@ -131,7 +137,7 @@ class ConeReducer {
       work_.add_row(member(2), -infinity, 0);
     } else if (constant_scale && row(0).terms.empty()) {
       work_.add_row(member(2), -infinity, scale * std::log(row(0).constant / scale));
-    } else if (constant_scale && row(2).terms.empty() && row(2).constant < 600 * scale) {
+    } else if (constant_scale && row(2).terms.empty() && row(2).constant < largest_constant_exponent * scale) {
       work_.add_row(member(0), scale * std::exp(row(2).constant / scale), infinity);
     } else {
       if (work_.range(row(1)).lower > 0) exclude_zero(0);
@@ -174,6 +180,7 @@ class ConeReducer {
   int heads_;
 };
 
+/// With u = r v, the rotated cone 2 u v >= |y|^2 is the second-order cone sqrt(2 r) v >= |y|.
 void join_equal_heads(Workspace& work, Workspace::WorkCone& cone) {
   const Affine u = work.member(cone.members[0]);
   const Affine v = work.member(cone.members[1]);
@@ -181,7 +188,9 @@ void join_equal_heads(Workspace& work, Workspace::WorkCone& cone) {
   const double ratio = u.terms[0].value / v.terms[0].value;
   Affine difference = u - ratio * v;
   normalize(difference.terms);
-  if (ratio < 0 || !difference.terms.empty() || std::abs(difference.constant) > 1e-15 * std::abs(u.constant)) return;
+  if (ratio < 0 || !difference.terms.empty() ||
+      std::abs(difference.constant) > rounding_of_a_head * std::abs(u.constant))
+    return;
   work.replace_row(cone.members[0], std::sqrt(2 * ratio) * v);
   work.remove_row(cone.members[1]);
   cone.members.erase(cone.members.begin() + 1);
@@ -196,6 +205,8 @@ void cones(Workspace& work) {
   }
 }
 
+/// t >= |(w, y)| is (t + w) (t - w) >= |y|^2, a rotated cone with the heads (t + w) / 2 and t - w. Those are simpler if
+/// t and w have the same terms but for their signs.
 void rotations(Workspace& work) {
   const auto mirrors = [](const Entry& a, const Entry& b) {
     return a.index == b.index && std::abs(a.value) == std::abs(b.value);

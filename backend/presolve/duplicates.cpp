@@ -6,11 +6,15 @@
 namespace conifer::reduce {
 namespace {
 
+/// Columns whose ratio has so many decimal digits stay apart, since the smaller would be lost in their sum.
+constexpr double most_digits_between_twins = 3;
+
 /// Finds the earlier one of two sparse vectors that are multiples of each other.
 class Parallels {
  public:
   /// Returns the name of such a vector and the factor that takes it to this one, or else keeps this one.
   std::optional<Entry> match(int name, std::vector<Entry> vector) {
+    // Multiples have the same ratios of entries. As floats, those lose their rounding errors.
     std::size_t hash = vector.size();
     for (const Entry& entry : vector)
       hash =
@@ -19,7 +23,7 @@ class Parallels {
     const auto& [other_name, other] = known->second;
     const double factor = vector[0].value / other[0].value;
     const auto agree = [&](const Entry& a, const Entry& b) {
-      return a.index == b.index && std::abs(a.value - factor * b.value) <= 4e-16 * std::abs(a.value);
+      return a.index == b.index && std::abs(a.value - factor * b.value) <= rounding_of_a_term * std::abs(a.value);
     };
     return !is_new && std::ranges::equal(vector, other, agree) ? std::optional(Entry{other_name, factor})
                                                                : std::nullopt;
@@ -29,6 +33,7 @@ class Parallels {
   std::unordered_map<std::size_t, std::pair<int, std::vector<Entry>>> known_;
 };
 
+/// If a row is f times an earlier one, its sides over f narrow that one's, and it goes.
 void merge_rows(Workspace& work) {
   Parallels parallels;
   for (int i = 0; i < work.row_count(); ++i) {
@@ -57,6 +62,8 @@ void merge_pair(Workspace& work, int first, int second, double factor) {
   work.define({second, {{{sum, 1 / factor}}, -anchor / factor}, {}, own});
 }
 
+/// The cost counts as an entry of a column. Two integers merge only with a factor of 1 or -1, so that their sum takes
+/// every whole value of its range.
 void merge_columns(Workspace& work) {
   Parallels parallels;
   for (int j = 0, count = work.column_count(); j < count; ++j) {
@@ -67,7 +74,8 @@ void merge_columns(Workspace& work) {
     if (work.cost[j] != 0) column.push_back({-1, work.cost[j]});
     const std::optional<Entry> twin = parallels.match(j, std::move(column));
     if (twin && !work.is_removed(twin->index) && work.integer[j] == work.integer[twin->index] &&
-        (work.integer[j] ? std::abs(twin->value) == 1 : std::abs(std::log10(std::abs(twin->value))) < 3))
+        (work.integer[j] ? std::abs(twin->value) == 1
+                         : std::abs(std::log10(std::abs(twin->value))) < most_digits_between_twins))
       merge_pair(work, twin->index, j, twin->value);
   }
 }

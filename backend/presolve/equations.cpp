@@ -7,6 +7,12 @@ namespace {
 
 /// A pivot smaller than this share of its row's largest coefficient would magnify errors too much.
 constexpr double smallest_pivot = 1e-3;
+/// An implied bound that misses a column's own by less than this is that bound.
+constexpr double implied_bound_slack = 1e-12;
+/// Among pivots of equal fill, a doubleton's column with fewer uses wins, and after that the larger pivot, which is the
+/// safer.
+constexpr double pivot_rank_per_use = 1e-3;
+constexpr double pivot_rank_for_size = 1e-4;
 
 bool is_whole(double value) { return value == std::round(value); }
 
@@ -27,8 +33,8 @@ bool is_implied_free(Workspace& work, const Workspace::Row& row, const Activity&
       continue;
     implied.lower = std::max(implied.lower, -other.constant / other.terms[0].value);
   }
-  const double slack = 1e-12;
-  return implied.lower >= work.lower[entry.index] - slack && implied.upper <= work.upper[entry.index] + slack;
+  return implied.lower >= work.lower[entry.index] - implied_bound_slack &&
+         implied.upper <= work.upper[entry.index] + implied_bound_slack;
 }
 
 /// Whether a column is in a cone and tied to an integer. If that integer switches it off, strengthening needs it whole.
@@ -43,7 +49,9 @@ bool may_be_switched(Workspace& work, int column) {
          std::ranges::any_of(uses, has_integer);
 }
 
-/// The entry to eliminate, if there is a good one.
+/// The entry to eliminate, if there is a good one. With p other terms in the equation and q other uses of the column,
+/// the substitution adds at most p q nonzeros and removes p + q + 1. That fill must not be positive. The column's
+/// bounds go with it, so they must be implied, unless a single other variable can take them over.
 std::optional<Entry> choose_pivot(Workspace& work, const Workspace::Row& row) {
   double largest = 0;
   for (const Entry& entry : row.terms) largest = std::max(largest, std::abs(entry.value));
@@ -55,8 +63,8 @@ std::optional<Entry> choose_pivot(Workspace& work, const Workspace::Row& row) {
     const std::vector<int>& uses = work.rows_of(entry.index);
     const auto elsewhere = static_cast<double>(uses.size()) - 1;
     const double fill = others * elsewhere - others - elsewhere - 1;
-    // Of two equal choices, the larger pivot is the safer.
-    const double rank = fill + (others == 1 ? 1e-3 * elsewhere : 0) - 1e-4 * std::abs(entry.value) / largest;
+    const double rank = fill + (others == 1 ? pivot_rank_per_use * elsewhere : 0) -
+                        pivot_rank_for_size * std::abs(entry.value) / largest;
     if (fill > 0 || rank >= least_fill || std::abs(entry.value) < smallest_pivot * largest) continue;
     if (work.integer[entry.index] && (others > 1 || !stays_integer(work, row, entry.value))) continue;
     if (others > 1 && !is_implied_free(work, row, activity, entry)) continue;
@@ -69,6 +77,7 @@ std::optional<Entry> choose_pivot(Workspace& work, const Workspace::Row& row) {
 
 }  // namespace
 
+/// From  a x + rest = b  follows x = (b - rest) / a, which replaces x everywhere.
 void equations(Workspace& work) {
   for (int i = 0; i < work.row_count() && !work.infeasible; ++i) {
     const Workspace::Row& row = work.rows[i];
@@ -88,6 +97,7 @@ void equations(Workspace& work) {
   }
 }
 
+/// With s in [l, u] and nowhere else,  a s + rest = b  says only that rest - b lies in -a [l, u].
 void slacks(Workspace& work) {
   for (int j = 0; j < work.column_count(); ++j) {
     if (work.integer[j] || work.cost[j] != 0 || work.rows_of(j).size() != 1) continue;
@@ -107,6 +117,8 @@ void slacks(Workspace& work) {
   }
 }
 
+/// A column is whole if an equation makes it so. It is also whole in some optimum if its bounds are, and each of its
+/// rows would make it so when tight: with the integers fixed, it then has an interval with whole ends to itself.
 void implied_integers(Workspace& work) {
   for (int j = 0; j < work.column_count(); ++j) {
     if (work.integer[j] || work.rows_of(j).empty()) continue;

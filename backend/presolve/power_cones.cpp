@@ -3,9 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include "backend/core/invariant.hpp"
 
 namespace conifer {
 namespace {
+
+/// Weights that differ by rounding error alone are equal.
+constexpr double equal_weights = 1e-15;
 
 void add_mean(ConicProblem& problem, std::span<const Affine> heads, Point weights, const Affine& value);
 
@@ -17,13 +21,16 @@ Affine mean_of(ConicProblem& problem, std::span<const Affine> heads, Point weigh
   return mean;
 }
 
+/// A weighted geometric mean is L^s R^(1 - s), where L and R are the means of its two halves and s is the left one's
+/// share of the weight. For s = 1 / 2, |value| <= sqrt(L R) is a rotated cone.
 void add_mean(ConicProblem& problem, std::span<const Affine> heads, Point weights, const Affine& value) {
+  invariant(heads.size() >= 2 && heads.size() == weights.size(), "a mean has two heads or more, each with a weight");
   const std::size_t half = heads.size() / 2;
   const double left_weight = std::accumulate(weights.begin(), weights.begin() + static_cast<std::ptrdiff_t>(half), 0.0);
   const double share = left_weight / std::accumulate(weights.begin(), weights.end(), 0.0);
   const Affine left = mean_of(problem, heads.first(half), weights.first(half));
   const Affine right = mean_of(problem, heads.subspan(half), weights.subspan(half));
-  if (std::abs(share - 0.5) < 1e-15) {
+  if (std::abs(share - 0.5) < equal_weights) {
     problem.add_cone(ConeKind::rotated, {left, 0.5 * right, value});
   } else {
     problem.add_cone(ConeKind::power, {left, right, value}, {share, 1 - share});

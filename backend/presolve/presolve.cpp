@@ -9,6 +9,10 @@
 namespace conifer {
 namespace {
 
+constexpr double tidying_work_per_line = 0.3;
+/// The slow reductions are repeated only after more than one change for so many rows.
+constexpr std::size_t rows_per_worthwhile_change = 200;
+
 /// Repeats the quick reductions until they find nothing more.
 void tidy(Workspace& work, Budget& budget) {
   constexpr int most_rounds = 50;
@@ -18,7 +22,7 @@ void tidy(Workspace& work, Budget& budget) {
          {reduce::rows, reduce::columns, reduce::cones, reduce::equations, reduce::integer_rows}) {
       if (!work.infeasible) reduction(work);
     }
-    budget.spend(0.3 * (work.row_count() + work.column_count()));
+    budget.spend(tidying_work_per_line * (work.row_count() + work.column_count()));
     if (work.infeasible || work.changes() == before) break;
   }
 }
@@ -61,7 +65,7 @@ std::optional<Presolved> presolve(const ConicProblem& problem, Budget& budget, c
     run(Piece::implied_integers, reduce::implied_integers);
     run(Piece::coefficients, [&](Workspace& own) { reduce::coefficients(own, budget); });
     run(Piece::probing, [&](Workspace& own) { reduce::probing(own, budget); });
-    if (200 * (work.changes() - before) <= work.rows.size()) break;
+    if (rows_per_worthwhile_change * (work.changes() - before) <= work.rows.size()) break;
   }
   return conclude(work, problem);
 }

@@ -8,6 +8,12 @@ namespace {
 
 /// A coefficient that changes by less than this share stays as it is.
 constexpr double least_change = 1e-3;
+/// What a slack may have lost to rounding, relative to the coefficient that it was computed from.
+constexpr double rounding_of_a_slack = 1e-12;
+/// Each probe computes the activity of its binary's rows anew, which longer ones would make too slow.
+constexpr std::size_t longest_probed_row = 100;
+/// So many fixed binaries earn probing its allowance of work once more.
+constexpr double fixings_per_allowance = 100;
 
 /// 1 for a row with only an upper side, -1 for one with only a lower side, and otherwise 0.
 double open_sign(const Workspace::Row& row) {
@@ -21,19 +27,19 @@ double least_slack(const Workspace::Row& row, const Domain& domain) {
 }
 
 /// A row that has slack to spare wherever a binary has one value takes that slack out of the binary's coefficient. It
-/// is then still valid, and at least as strong. Returns whether it changed.
-bool use_up_slack(Workspace& work, int index, int binary, bool value, double slack) {
+/// is then still valid, and at least as strong. With the slack d at z = 0,  rest + a z <= b  becomes  rest + (a - d) z
+/// <= b - d,  which is the same at z = 1. With it at z = 1, the row becomes  rest + (a + d) z <= b.
+void use_up_slack(Workspace& work, int index, int binary, bool value, double slack) {
   Workspace::Row& row = work.rows[index];
   const double sign = open_sign(row);
   const double size = std::abs(row.coefficient(binary));
-  if (!(slack > least_change * size) || std::isinf(slack) || (sign * row.coefficient(binary) > 0) == value)
-    return false;
+  if (!(slack > least_change * size) || std::isinf(slack) || (sign * row.coefficient(binary) > 0) == value) return;
   if (tolerance::noise * size > tolerance::accurate) {
     // The rounding error of a big M would count in the row. It stays in the coefficient, for a later pass to take out.
-    slack = std::min(std::floor(slack - 1e-12 * size), size);
+    slack = std::min(std::floor(slack - rounding_of_a_slack * size), size);
   } else {
     // Where rounding error is all that keeps the slack from a whole number, or from the coefficient, it is that.
-    const double error = std::min(1e-12 * size, tolerance::accurate);
+    const double error = std::min(rounding_of_a_slack * size, tolerance::accurate);
     if (std::abs(slack - std::round(slack)) < error) slack = std::round(slack);
     if (slack > size - error) slack = size;
   }
@@ -41,9 +47,10 @@ bool use_up_slack(Workspace& work, int index, int binary, bool value, double sla
   body.terms.push_back({binary, value ? sign * slack : -sign * slack});
   if (!value) (sign > 0 ? row.upper : row.lower) -= sign * slack;
   work.replace_row(index, std::move(body));
-  return true;
 }
 
+/// An integer lies in the hull of the ranges that the two values of a binary z leave it. If those are two points x0 and
+/// x1, it is x0 + (x1 - x0) z.
 void draw_conclusions(Workspace& work, int binary, std::span<const Prober::Effect> effects, Domain& domain) {
   for (const auto& [j, ranges] : effects) {
     if (!work.integer[j]) continue;
@@ -75,7 +82,8 @@ void huge_coefficients(Workspace& work, Budget& budget) {
   if (work.infeasible) return;
   const ConicProblem problem = work.snapshot();
   Domain domain(problem, budget);
-  if (!domain.propagate()) return;
+  const bool is_feasible = domain.propagate();
+  if (!is_feasible) return;
   for (int i = 0, count = work.row_count(); i < count; ++i) {
     const std::optional<Entry> big = huge_term(work.rows[i]);
     if (!big) continue;
@@ -93,10 +101,13 @@ void huge_coefficients(Workspace& work, Budget& budget) {
   }
 }
 
+/// If the greatest activity of a row exceeds its side by e, a binary with a coefficient |a| > e leaves the slack |a| -
+/// e at its kinder value. So no coefficient needs to be larger than e.
 void coefficients(Workspace& work, Budget& budget) {
   const ConicProblem problem = work.snapshot();
   Domain domain(problem, budget);
-  if (!domain.propagate()) return;
+  const bool is_feasible = domain.propagate();
+  if (!is_feasible) return;
   for (int i = 0; i < work.row_count(); ++i) {
     const double sign = open_sign(work.rows[i]);
     if (sign == 0) continue;
@@ -115,14 +126,14 @@ void probing(Workspace& work, Budget& budget) {
   Domain domain(problem, budget);
   work.infeasible = !domain.propagate();
   Prober prober(domain);
-  const double allowance = 2e4 + 0.3 * static_cast<double>(problem.rows.nonzeros());
+  const double allowance = probing_allowance(problem);
   double deadline = budget.work() + allowance;
   for (int z = 0; z < work.column_count() && !work.infeasible && budget.work() < deadline && !budget.exhausted(); ++z) {
     if (!problem.is_binary(z) || domain.is_fixed(z)) continue;
     const std::array<bool, 2> possible = prober.probe(z, [&](bool value) {
       for (const int index : std::vector(work.rows_of(z))) {
         const Workspace::Row& row = work.rows[index];
-        if (open_sign(row) != 0 && row.terms.size() < 100)
+        if (open_sign(row) != 0 && row.terms.size() < longest_probed_row)
           use_up_slack(work, index, z, value, least_slack(row, domain));
       }
     });
@@ -130,7 +141,7 @@ void probing(Workspace& work, Budget& budget) {
       draw_conclusions(work, z, prober.effects(), domain);
     } else {
       domain.apply(making_true(literal_of(z, possible[1])));
-      deadline += allowance / 100;
+      deadline += allowance / fixings_per_allowance;
     }
     work.infeasible = !domain.propagate();
   }

@@ -4,7 +4,15 @@
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer::reduce {
+namespace {
 
+/// What a side over a coefficient may have lost to rounding, relative to itself.
+constexpr double rounding_of_a_quotient = 1e-15;
+
+}  // namespace
+
+/// Compares the range of a row's activity with its sides. If they do not meet, there is no point. If they only touch,
+/// the row forces each variable to the bound at which it does. A side beyond the range is redundant.
 void single_row(Workspace& work, int index) {
   Workspace::Row& row = work.rows[index];
   const Activity activity = work.activity(row);
@@ -27,7 +35,7 @@ void single_row(Workspace& work, int index) {
     if (work.integer[entry.index]) {
       // The row decides, not the tolerance: 1e8 z >= 0.5 rules out z = 0.
       const double slack = std::min(tolerance::integrality, feasibility_tolerance / 2 / std::abs(entry.value)) +
-                           1e-15 * magnitude(bounds).lower;
+                           rounding_of_a_quotient * magnitude(bounds).lower;
       bounds = {std::ceil(bounds.lower - slack), std::floor(bounds.upper + slack)};
     }
     work.tighten(entry.index, bounds);
@@ -52,6 +60,8 @@ void rows(Workspace& work) {
   }
 }
 
+/// With the common divisor d, the sum of (a / d) x is whole, so it lies between ceil(lower / d) and floor(upper / d). A
+/// side that misses a whole number by less than the tolerance is that number.
 void integer_rows(Workspace& work) {
   for (Workspace::Row& row : work.rows) {
     if (!row.is_linear() ||

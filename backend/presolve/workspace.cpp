@@ -1,9 +1,16 @@
 #include "backend/presolve/workspace.hpp"
 
 #include <algorithm>
+#include "backend/core/invariant.hpp"
 
 namespace conifer {
 namespace {
+
+/// Bounds that cross by less than this share of their value, or of 1, do so by rounding error.
+constexpr double harmless_crossing = 1e-7;
+
+/// What cancels to rounding error is zero: a cone's face must not depend on the last bit.
+double cancelling_sum(double a, double b) { return std::abs(a + b) <= rounding_of_a_term * std::abs(b) ? 0 : a + b; }
 
 auto find_column(auto& terms, int column) {
   const auto at =
@@ -139,8 +146,8 @@ void Workspace::tighten(int column, Interval range) {
     const double meeting = std::isinf(low) && std::isinf(high) ? range.lower
                            : range.lower > high                ? high
                                                                : std::max(low, range.upper);
-    infeasible =
-        infeasible || integer[column] || !(excess <= 1e-7 * std::max(1.0, std::abs(meeting))) || std::isinf(meeting);
+    infeasible = infeasible || integer[column] || !(excess <= harmless_crossing * std::max(1.0, std::abs(meeting))) ||
+                 std::isinf(meeting);
     low = high = meeting;
     return;
   }
@@ -152,6 +159,7 @@ void Workspace::substitute(int column, Affine value) {
   for (const int index : rows_of(column)) {
     Row& row = rows[index];
     const auto at = find_column(row.terms, column);
+    invariant(at != row.terms.end(), "each row in the list of a column has that column");
     const double factor = at->value;
     row.terms.erase(at);
     for (const Entry& entry : value.terms) {
@@ -166,16 +174,12 @@ void Workspace::substitute(int column, Affine value) {
       if (row.coefficient(entry.index) == 0) std::erase(column_rows_[entry.index], index);
     }
     const double shift = factor * value.constant;
-    // What cancels to rounding error is zero: a cone's face must not depend on the last bit.
-    const auto shifted = [](double a, double b) { return std::abs(a + b) <= 4e-16 * std::abs(b) ? 0 : a + b; };
-    if (row.cone >= 0) row.constant = shifted(row.constant, shift);
-    row.lower = shifted(row.lower, -shift);
-    row.upper = shifted(row.upper, -shift);
+    if (row.cone >= 0) row.constant = cancelling_sum(row.constant, shift);
+    row.lower = cancelling_sum(row.lower, -shift);
+    row.upper = cancelling_sum(row.upper, -shift);
   }
-  for (const Entry& entry : value.terms) {
-    const double added = cost[column] * entry.value;
-    cost[entry.index] = std::abs(cost[entry.index] + added) <= 4e-16 * std::abs(added) ? 0 : cost[entry.index] + added;
-  }
+  for (const Entry& entry : value.terms)
+    cost[entry.index] = cancelling_sum(cost[entry.index], cost[column] * entry.value);
   offset += cost[column] * value.constant;
   cost[column] = 0;
   column_rows_[column] = {};
