@@ -6,6 +6,7 @@
 #include <functional>
 #include <numeric>
 
+#include "backend/core/invariant.hpp"
 #include "backend/core/tolerances.hpp"
 
 namespace conifer {
@@ -15,14 +16,23 @@ using Claim = Engine::Claim;
 using Start = Engine::Attempt::Start;
 using Pivoting = Engine::Attempt::Method;
 
+// How far the engine may leave a row violated, or a reduced cost of the wrong sign.
+constexpr double usual_simplex_tolerance = 1e-7;
+constexpr double tight_simplex_tolerance = 1e-9;
+/// A tiny reduced cost on a variable without a bound spoils a proof, and only these make the engine pivot on it.
+constexpr double fine_cost_tolerance = 1e-11;
+constexpr double finest_cost_tolerance = tolerance::noise;
+
 /// Each is tried if the one before has failed, or has left its bound short of its point.
-constexpr std::array<Engine::Attempt, 7> ladder{{{Start::warm, Pivoting::dual, 1e-7, 1e-7},
-                                                 {Start::warm, Pivoting::dual, 1e-9, 1e-9},
-                                                 {Start::warm, Pivoting::primal, 1e-9, 1e-11},
-                                                 {Start::warm, Pivoting::primal, 1e-9, 1e-14},
-                                                 {Start::slack_basis, Pivoting::dual_then_primal, 1e-7, 1e-7},
-                                                 {Start::unscaled, Pivoting::dual_then_primal, 1e-9, 1e-9},
-                                                 {Start::rescaled, Pivoting::primal, 1e-7, 1e-7}}};
+constexpr std::array<Engine::Attempt, 7> ladder{{
+    {Start::warm, Pivoting::dual, usual_simplex_tolerance, usual_simplex_tolerance},
+    {Start::warm, Pivoting::dual, tight_simplex_tolerance, tight_simplex_tolerance},
+    {Start::warm, Pivoting::primal, tight_simplex_tolerance, fine_cost_tolerance},
+    {Start::warm, Pivoting::primal, tight_simplex_tolerance, finest_cost_tolerance},
+    {Start::slack_basis, Pivoting::dual_then_primal, usual_simplex_tolerance, usual_simplex_tolerance},
+    {Start::unscaled, Pivoting::dual_then_primal, tight_simplex_tolerance, tight_simplex_tolerance},
+    {Start::rescaled, Pivoting::primal, usual_simplex_tolerance, usual_simplex_tolerance},
+}};
 constexpr double precise_primal_tolerance = 1e-10;
 
 // The share of its value by which an optimum's bound may fall short.
@@ -55,6 +65,7 @@ void LinearProgram::set_bounds(int column, double lower, double upper) {
 }
 
 void LinearProgram::set_costs(Point costs) {
+  invariant(std::ssize(costs) == column_count(), "an LP has one cost for each column");
   data_.cost.assign(costs.begin(), costs.end());
   engine_->costs_changed();
 }
@@ -70,6 +81,7 @@ void LinearProgram::add_rows(std::span<const RowHandle> rows) {
 void LinearProgram::remove_rows(std::span<const int> indices) {
   if (indices.empty()) return;
   for (const int index : indices) {
+    invariant(data_.rows[index] != nullptr, "a row leaves an LP only once");
     data_.nonzeros -= data_.rows[index]->entries.size();
     data_.rows[index] = nullptr;
   }
@@ -109,6 +121,7 @@ LpStatus LinearProgram::solve_as_shown(double cutoff) {
   return exact != LpStatus::failed ? exact : attempt(ladder[1], cutoff, 0);
 }
 
+/// Whether the bound that is proved comes within a share of the point's value.
 bool LinearProgram::is_settled(double share) const {
   const double value = std::inner_product(data_.cost.begin(), data_.cost.end(), point_.begin(), data_.offset);
   if (!precise_) return value - bound_ <= share * (std::abs(value) + smallest_value);
@@ -130,10 +143,14 @@ LpStatus LinearProgram::check(Claim claim, double cutoff) {
   if (claim == Claim::failed) return LpStatus::failed;
   if (claim == Claim::unbounded) {
     point_ = engine_->ray();
-    return proves_ray(data_, scales_, point_) ? LpStatus::unbounded : LpStatus::failed;
+    const bool is_proved = proves_ray(data_, scales_, point_);
+    return is_proved ? LpStatus::unbounded : LpStatus::failed;
   }
   engine_->read_point(point_, precise_ && claim == Claim::optimal);
-  if (claim == Claim::infeasible) return prove_infeasible() ? LpStatus::infeasible : LpStatus::failed;
+  if (claim == Claim::infeasible) {
+    const bool is_proved = prove_infeasible();
+    return is_proved ? LpStatus::infeasible : LpStatus::failed;
+  }
   for (const bool refined : {false, true}) {
     engine_->read_duals(proof_.duals, refined);
     bound_ = proof_.bound(point_, scales_);
@@ -146,6 +163,7 @@ LpStatus LinearProgram::check(Claim claim, double cutoff) {
   return claim == Claim::optimal && is_finite ? LpStatus::optimal : LpStatus::failed;
 }
 
+/// The engine's multipliers are a row of its tableau, which may be the proof with either sign.
 bool LinearProgram::prove_infeasible() {
   const std::vector<double> multipliers = engine_->infeasibility_multipliers();
   for (const double sign : {1, -1}) {

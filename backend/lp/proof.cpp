@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "backend/core/invariant.hpp"
 #include "backend/core/tolerances.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 
@@ -54,13 +55,23 @@ double DualProof::best_bound(bool with_costs, Point near, Point scales) {
   }
   if (!rests_far) return whole;
   std::vector<double> all = duals;
-  if (!drop_negligible_duals(scales)) return whole;
-  if (const double clean = lagrangian(with_costs, near); clean >= whole) return clean;
+  const bool has_dropped = drop_negligible_duals(scales);
+  if (!has_dropped) return whole;
+  const double clean = lagrangian(with_costs, near);
+  if (clean >= whole) return clean;
   duals = std::move(all);
   return lagrangian(with_costs, near);
 }
 
+/// With the reduced costs d = c - A'y, every feasible point has
+///
+///     c·x >= sum y_i (the lower side if y_i > 0, else the upper) + sum d_j (the lower bound if d_j > 0, else the
+///     upper).
+///
+/// Any y will do, so a multiplier that selects a missing side is set to 0. With c = 0, a positive sum is a
+/// contradiction.
 double DualProof::lagrangian(bool with_costs, Point near) {
+  invariant(std::ssize(duals) == data_.row_count(), "a proof has one multiplier for each row");
   AccurateSum bound(with_costs ? data_.offset : 0);
   double size = 0;
   magnitudes_.resize(data_.column_count());
@@ -100,6 +111,7 @@ double DualProof::lagrangian(bool with_costs, Point near) {
   return std::isnan(value) || value == infinity ? -infinity : value;
 }
 
+/// A ray r has c·r < 0, and moves neither a variable nor a row towards a finite end.
 bool proves_ray(const LpData& data, Point scales, std::vector<double>& ray) {
   if (ray.empty()) return false;
   const double slope = std::inner_product(data.cost.begin(), data.cost.end(), ray.begin(), 0.0);

@@ -137,7 +137,12 @@ double work_per_exact_pivot(const LpData& data) {
   }
   const double rank = std::min(data.row_count(), data.column_count());
   const double words = 1 + span / std::numeric_limits<double>::digits;
-  return 50 + 0.5 * static_cast<double>(data.nonzeros) * words * rank * (1 + words * rank / 20);
+  constexpr double overhead = 50;
+  constexpr double work_per_word = 0.5;
+  // From this length on, multiplying numbers takes longer than handling them.
+  constexpr double long_number = 20;
+  return overhead +
+         work_per_word * static_cast<double>(data.nonzeros) * words * rank * (1 + words * rank / long_number);
 }
 
 }  // namespace

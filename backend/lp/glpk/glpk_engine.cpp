@@ -20,6 +20,15 @@ constexpr int pivots_per_warm_slice = 250;
 constexpr double least_slice_gain = 1e-8;
 /// A smaller entry of the scaled inverse is noise.
 constexpr double least_multiplier = 1e-11;
+/// After so many pivots for each row and column, and some more, the method is taken to be cycling.
+constexpr std::int64_t cycling_pivots_per_line = 20;
+constexpr std::int64_t free_cycling_pivots = 2000;
+
+/// GLPK passes over all rows, columns and nonzeros at each pivot, and a call costs as much as some pivots.
+constexpr double pivot_work_per_line = 0.025;
+constexpr double pivot_work_per_nonzero = 0.005;
+constexpr int pivots_per_call = 8;
+constexpr double tableau_work_per_row = 0.03;
 
 class GlpkEngine final : public Engine {
  public:
@@ -131,7 +140,7 @@ class GlpkEngine final : public Engine {
     values_.assign(data_.row_count() + 1, 0);
     values_[glp_get_col_bind(lp(), column + 1)] = 1;
     glp_btran(lp(), values_.data());
-    budget_.spend(0.03 * data_.row_count());
+    budget_.spend(tableau_work_per_row * data_.row_count());
     for (int i = 0; i < data_.row_count(); ++i) {
       if (std::abs(values_[i + 1]) > least_multiplier * glp_get_rii(lp(), i + 1) * scales_[column])
         multipliers.push_back({i, values_[i + 1]});
@@ -243,7 +252,8 @@ class GlpkEngine final : public Engine {
   Claim find_culprit(Attempt how, int iteration_limit) {
     for (int j = 0; j < data_.column_count(); ++j) glp_set_obj_coef(lp(), j + 1, 0);
     how.method = Attempt::Method::dual;
-    const bool is_infeasible = run(how, infinity, iteration_limit) == 0 && glp_get_status(lp()) == GLP_NOFEAS;
+    const int code = run(how, infinity, iteration_limit);
+    const bool is_infeasible = code == 0 && glp_get_status(lp()) == GLP_NOFEAS;
     costs_changed();
     return is_infeasible ? Claim::infeasible : Claim::failed;
   }
@@ -259,8 +269,8 @@ class GlpkEngine final : public Engine {
     parameters.tol_bnd = how.primal_tolerance;
     if (cutoff < infinity) parameters.obj_ul = cutoff - data_.offset;
     const int lines = data_.row_count() + data_.column_count();
-    // Past this many pivots the method is taken to be cycling.
-    const std::int64_t most = iteration_limit > 0 ? iteration_limit : 20LL * lines + 2000;
+    const std::int64_t most =
+        iteration_limit > 0 ? iteration_limit : cycling_pivots_per_line * lines + free_cycling_pivots;
     double last_value = glp_get_obj_val(lp());
     for (std::int64_t done = 0;; done += parameters.it_lim) {
       if (budget_.exhausted()) return GLP_ETMLIM;
@@ -273,8 +283,9 @@ class GlpkEngine final : public Engine {
         glp_set_it_cnt(lp(), 0);
         code = glp_simplex(lp(), &parameters);
       });
-      // GLPK passes over all rows and columns at each pivot, and a call costs about eight pivots.
-      budget_.spend((8 + glp_get_it_cnt(lp())) * (1 + 0.025 * lines + 0.005 * static_cast<double>(data_.nonzeros)));
+      const double work_per_pivot =
+          1 + pivot_work_per_line * lines + pivot_work_per_nonzero * static_cast<double>(data_.nonzeros);
+      budget_.spend((pivots_per_call + glp_get_it_cnt(lp())) * work_per_pivot);
       is_warm_ = is_warm_ || code == 0;
       if (code != GLP_EITLIM) return code;
       const double value = glp_get_obj_val(lp());
