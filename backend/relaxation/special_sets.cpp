@@ -8,6 +8,9 @@ namespace {
 bool is_zero(const Domain& domain, int column) { return domain.lower()[column] == 0 && domain.upper()[column] == 0; }
 
 /// Splits at the centre of the weights, so that each child loses some. Nothing if they all fit in one window.
+///
+/// One child sets the members after the pivot to 0, and the other those before the window that ends just after it.
+/// Every window of `order` neighbours is whole in one of them. The child that loses less weight comes first.
 std::optional<SetSplit> split_by_weight(const SpecialSet& set, const std::vector<double>& weights) {
   int first = -1;
   int last = -1;

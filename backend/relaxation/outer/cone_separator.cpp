@@ -5,17 +5,34 @@
 #include <cmath>
 
 #include "backend/cones/cone_cuts.hpp"
+#include "backend/core/invariant.hpp"
 #include "backend/core/tolerances.hpp"
 #include "backend/relaxation/outer/integer_cones.hpp"
 
 namespace conifer {
 namespace {
 
-/// The simplex method ignores violations below 1e-7, so a cut is scaled until it is violated by this much.
+/// The simplex method ignores violations below this.
+constexpr double unfelt_violation = 1e-7;
+/// So a cut is scaled until it is violated by this much.
 constexpr double felt_violation = 2e-6;
 constexpr double most_emphasis = 1e5;
 /// A cheap round takes only cuts that are violated by this much.
 constexpr double clear_violation = 1e-6;
+/// A violation below this share of a cut's terms is their rounding error.
+constexpr double rounding_of_a_cut = 1e-13;
+/// A round leaves out the cuts that are violated by less than such a share of the worst. For a thorough round, the
+/// worst counts as at most 1.
+constexpr double cheap_share_of_worst = 0.02;
+constexpr double thorough_share_of_worst = 1e-3;
+
+/// A cut with less than this part of its cone's share of a proof comes from a cone that is slack.
+constexpr double least_weight_in_a_proof = 1e-2;
+constexpr double most_emphasis_in_a_proof = 1e3;
+
+/// A coefficient below this share of the largest upsets the simplex method.
+constexpr double tiny_cut_coefficient = 1e-10;
+constexpr double separation_work_per_member = 0.2;
 
 }  // namespace
 
@@ -27,14 +44,17 @@ double ConeSeparator::size_of(Entries entries) const {
   return largest;
 }
 
+/// The duals z of a conic solve prove its bound through the cuts z · members >= 0, one a cone. The LP may violate each
+/// by its tolerance, so each is scaled until that loses only its cone's share of the allowance. With a spread, a small
+/// rotated cone gets two tangents, whose slopes are 1 - spread and 1 + spread times that of z.
 ConeSeparator::Cuts ConeSeparator::dual_cuts(Point member_duals, double allowance, double spread) const {
+  invariant(std::ssize(member_duals) >= problem_.members.size(), "a certificate has a dual for each member of a cone");
   const double share = allowance / static_cast<double>(lifting_.problem().cones.size() + 1);
   std::vector<RowHandle> cuts;
   const auto keep = [&](const Cone& piece, Point ray) {
     auto cut = make_cut(piece, ray);
-    // A cut with next to no weight in the proof comes from a cone that is slack.
-    if (!cut || size_of(cut->entries) < 1e-2 * share) return;
-    cut->emphasis = std::clamp(1e-7 * size_of(cut->entries) / share, 1.0, 1e3);
+    if (!cut || size_of(cut->entries) < least_weight_in_a_proof * share) return;
+    cut->emphasis = std::clamp(unfelt_violation * size_of(cut->entries) / share, 1.0, most_emphasis_in_a_proof);
     cuts.push_back(std::make_shared<LpRow>(std::move(*cut)));
   };
   for (int c = 0; c < std::ssize(problem_.cones); ++c) {
@@ -65,10 +85,11 @@ std::optional<LpRow> ConeSeparator::make_cut(Affine body) const {
   normalize(body.terms);
   const double largest = size_of(body.terms);
   if (std::isinf(largest)) return std::nullopt;
-  // A tiny coefficient upsets the simplex method. It goes if a bound can pay for it.
+  // A tiny term is replaced by the most that it can be, if that weakens the cut only by rounding error.
   std::erase_if(body.terms, [&](const Entry& entry) {
     const double most = entry.value * (entry.value > 0 ? lifted.upper : lifted.lower)[entry.index];
-    if (std::abs(entry.value) * lp_.column_scale(entry.index) > 1e-10 * largest || std::abs(most) > 1e-9 * largest)
+    if (std::abs(entry.value) * lp_.column_scale(entry.index) > tiny_cut_coefficient * largest ||
+        std::abs(most) > tolerance::rounding * largest)
       return false;
     body.constant += most;
     return true;
@@ -118,6 +139,8 @@ ConeSeparator::Cuts ConeSeparator::initial_cuts(bool polyhedron) const {
   return cuts;
 }
 
+/// A ray of the LP is one of the problem only if the members' change along it lies in each cone. A cut that this change
+/// violates stops the ray.
 ConeSeparator::Cuts ConeSeparator::ray_cuts() const {
   const ConicProblem& lifted = lifting_.problem();
   const Point ray = lp_.point();
@@ -144,7 +167,7 @@ ConeSeparator::Cuts ConeSeparator::ray_cuts() const {
 
 ConeSeparator::Cuts ConeSeparator::point_cuts(Effort effort, bool tangents) const {
   const Budget::Charge charge(lp_.budget(), Piece::cone_cuts);
-  lp_.budget().spend(0.2 * lifting_.problem().members.size());
+  lp_.budget().spend(separation_work_per_member * lifting_.problem().members.size());
   const ConicProblem& lifted = lifting_.problem();
   const Point x = lp_.point();
   std::vector<std::pair<double, LpRow>> found;
@@ -156,7 +179,7 @@ ConeSeparator::Cuts ConeSeparator::point_cuts(Effort effort, bool tangents) cons
     for (const Entry& entry : cut->entries) size += std::abs(entry.value * x[entry.index]);
     const double excess = cut->lower - dot(cut->entries, x);
     const double violation = largest > 0 ? excess / largest : 1;
-    if (excess <= 1e-13 * size ||
+    if (excess <= rounding_of_a_cut * size ||
         violation < (effort == Effort::cheap ? clear_violation : felt_violation / most_emphasis))
       return;
     cut->emphasis = std::max(1.0, felt_violation / violation);
@@ -173,9 +196,10 @@ ConeSeparator::Cuts ConeSeparator::point_cuts(Effort effort, bool tangents) cons
     }
   }
   std::vector<RowHandle> cuts;
+  const double least =
+      effort == Effort::cheap ? cheap_share_of_worst * worst : thorough_share_of_worst * std::min(worst, 1.0);
   for (auto& [violation, cut] : found) {
-    if (violation >= (effort == Effort::cheap ? 0.02 * worst : std::min(1e-3 * worst, 1e-3)))
-      cuts.push_back(std::make_shared<LpRow>(std::move(cut)));
+    if (violation >= least) cuts.push_back(std::make_shared<LpRow>(std::move(cut)));
   }
   return cuts;
 }

@@ -6,12 +6,18 @@
 #include <numeric>
 #include <utility>
 
+#include "backend/core/invariant.hpp"
 #include "backend/relaxation/outer/integer_cones.hpp"
 #include "backend/relaxation/outer/polyhedron.hpp"
 #include "dcp/conic/violation.hpp"
 
 namespace conifer {
 namespace {
+
+/// A member with more terms gets a variable of its own, since each cut would repeat them. A cone that is split has more
+/// cuts for each member.
+constexpr std::size_t longest_plain_member = 4;
+constexpr std::size_t longest_split_member = 2;
 
 bool is_quadratic(ConeKind kind) { return kind == ConeKind::second_order || kind == ConeKind::rotated; }
 
@@ -40,7 +46,9 @@ void Lifting::add_cone(const Cone& cone, Lift lift, bool polyhedron) {
   if (rotated && slots_[0].terms.size() < slots_[1].terms.size()) std::swap(all[0], all[1]);
   const bool splits = is_quadratic(cone.kind) && cone.size > 3 && lift != Lift::none;
   for (int k = 0; k < cone.size && cone.kind != ConeKind::semidefinite; ++k) {
-    if (slots_[k].terms.size() <= (splits ? 2 : 4) || (splits && rotated && k == all[0])) continue;
+    if (slots_[k].terms.size() <= (splits ? longest_split_member : longest_plain_member) ||
+        (splits && rotated && k == all[0]))
+      continue;
     Affine alias = Affine::variable(lifted_.add_variable());
     lifted_.add_row(std::exchange(slots_[k], alias) - alias, 0, 0);
   }
@@ -85,6 +93,8 @@ void Lifting::add_separable(int budget, double share, int scale, std::span<const
   lifted_.add_row(std::move(rest), 0, infinity);
 }
 
+/// Each pair of members gets a new variable above its norm, which joins the queue as a member, until the last pair is
+/// under the head.
 int Lifting::add_tower(int head, std::vector<int> tail, bool separable) {
   for (std::size_t next = 0; next + 1 < tail.size(); next += 2) {
     const std::array pair{tail[next], tail[next + 1]};
@@ -107,6 +117,7 @@ void Lifting::complete(int cone, std::vector<double>& values) const {
 
 void Lifting::distribute(int cone, Point dual, const std::function<void(const Cone&, Point)>& visit) const {
   const Cone& whole = original_.cones[cone];
+  invariant(std::ssize(dual) == whole.size, "a dual vector has one value for each member of its cone");
   if (!is_quadratic(whole.kind)) return visit(lifted_.cones[first_pieces_[cone]], dual);
   // The heads shrink until the vector is an extreme ray. The pieces' duals are their normals at the point it touches.
   std::vector<double> values(dual.begin(), dual.end());

@@ -43,11 +43,14 @@ bool OuterApproximation::add_new_cuts(std::span<const RowHandle> cuts) {
 
 Relaxation::Outcome OuterApproximation::solve(double cutoff) {
   // An epigraph is in no row until it is cut, so only the cuts tell its scale.
-  if (!std::exchange(is_scaled_, true) && lp_.row_count() > rows_.fixed()) lp_.rescale();
-  status_ = lp_.solve(cutoff);
-  while ((status_ == LpStatus::optimal && rows_.recall(lp_.point())) ||
-         (status_ == LpStatus::unbounded && rows_.recall({})))
+  if (!is_scaled_ && lp_.row_count() > rows_.fixed()) lp_.rescale();
+  is_scaled_ = true;
+  // The model's absent rows come back where the point violates them, and all of them do to stop a ray.
+  for (bool has_grown = true; has_grown;) {
     status_ = lp_.solve(cutoff);
+    if (status_ != LpStatus::optimal && status_ != LpStatus::unbounded) break;
+    has_grown = rows_.recall(status_ == LpStatus::optimal ? lp_.point() : Point());
+  }
   switch (status_) {
     case LpStatus::optimal: rows_.grow_older(); return Outcome::solved;
     case LpStatus::cut_off:

@@ -30,9 +30,12 @@ Affine fold_disc(ConicProblem& problem, Affine a, Affine b, int stages) {
 void add_polyhedron(ConicProblem& problem, ConeKind kind, std::vector<Affine> members) {
   if (kind == ConeKind::rotated) {
     const Affine difference = std::sqrt(0.5) * (members[0] - members[1]);
-    members[0] = std::sqrt(0.5) * (members[0] + std::exchange(members[1], difference));
+    members[0] = std::sqrt(0.5) * (members[0] + members[1]);
+    members[1] = difference;
   }
-  // Higher levels of the tower have fewer discs, and can afford more stages.
+  // A disc with s stages is too large by the factor 1 / cos(pi / 2^s), whose logarithm falls like 4^-s, and the factors
+  // of the levels multiply. Higher levels have fewer discs and can afford more stages, one for every two levels. The
+  // base is the count from which that series stays within the accuracy.
   const double base = -std::ceil(
       std::log(16.0 / 9 / (std::numbers::pi * std::numbers::pi) * std::log1p(polyhedron_accuracy)) / std::log(4));
   std::vector<Affine> level(members.begin() + 1, members.end());

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/core/invariant.hpp"
+#include "backend/core/tolerances.hpp"
 #include "backend/relaxation/layouts.hpp"
 
 namespace conifer {
@@ -11,6 +13,9 @@ namespace {
 /// A row leaves when it has been slack for so many solves.
 constexpr int cut_patience = 3;
 constexpr int model_patience = 15;
+/// Fewer inequalities than this, and this share of the columns, cost the LP less than their coming and going would.
+constexpr double fewest_lazy_rows = 100;
+constexpr double lazy_rows_per_column = 0.7;
 
 std::size_t hash_of(const LpRow& row) {
   std::size_t hash = 0;
@@ -46,7 +51,7 @@ RowSet::RowSet(LinearProgram& lp, bool keeps_all, bool lazy) : lp_(lp), keeps_al
     inequalities.push_back(i);
     rows.push_back(lp.row(i));
   }
-  if (!lazy || keeps_all || std::ssize(rows) < 100 + 0.7 * lp.column_count()) return;
+  if (!lazy || keeps_all || std::ssize(rows) < fewest_lazy_rows + lazy_rows_per_column * lp.column_count()) return;
   lp.remove_rows(inequalities);
   fixed_ = lp.row_count();
   for (const RowHandle& row : rows) {
@@ -69,6 +74,7 @@ void RowSet::add(std::span<const RowHandle> rows) {
 void RowSet::remove(std::span<const int> rows) {
   lp_.remove_rows(rows);
   for (const int row : rows) {
+    invariant(row >= fixed_, "a fixed row never leaves the LP");
     State& state = states_[row - fixed_];
     if (state.lazy >= 0) lazy_[state.lazy].is_present = false;
     state.age = -1;
@@ -109,7 +115,7 @@ bool RowSet::recall(Point x) {
   for (Lazy& lazy : lazy_) {
     if (lazy.is_present) continue;
     const double value = x.empty() ? NAN : dot(lazy.row->entries, x);
-    if (value >= lazy.row->lower - 1e-9 && value <= lazy.row->upper + 1e-9) continue;
+    if (value >= lazy.row->lower - tolerance::rounding && value <= lazy.row->upper + tolerance::rounding) continue;
     violated.push_back(lazy.row);
     lazy.patience = std::min(2 * lazy.patience, most_patience);
   }
@@ -124,6 +130,7 @@ std::shared_ptr<const RowSet::WarmStart> RowSet::save() const {
   for (int row = fixed_; row < lp_.row_count(); ++row) {
     const BasisStatus status = basis[lp_.column_count() + row];
     if (status == BasisStatus::basic) continue;
+    // A row takes about as much memory as so many entries, beside its own.
     constexpr std::size_t overhead = 7;
     if (lp_.row(row).use_count() == 1) snapshot->young_entries += lp_.row(row)->entries.capacity() + overhead;
     snapshot->tight.push_back(lp_.row(row));
@@ -163,7 +170,8 @@ void RowSet::restore(const WarmStart& start) {
   Basis basis(snapshot.basis.begin(), snapshot.basis.begin() + static_cast<std::ptrdiff_t>(first));
   std::vector<int> old;
   for (int row = fixed_; row < lp_.row_count(); ++row) {
-    if (const auto tight = wanted.extract(lp_.row(row).get())) {
+    const auto tight = wanted.extract(lp_.row(row).get());
+    if (tight) {
       basis.push_back(tight.mapped());
     } else if (is_old(row)) {
       old.push_back(row);
@@ -174,10 +182,10 @@ void RowSet::restore(const WarmStart& start) {
   remove(old);
   std::vector<RowHandle> missing;
   for (const RowHandle& row : snapshot.tight) {
-    if (const auto tight = wanted.extract(row.get())) {
-      missing.push_back(row);
-      basis.push_back(tight.mapped());
-    }
+    const auto tight = wanted.extract(row.get());
+    if (!tight) continue;
+    missing.push_back(row);
+    basis.push_back(tight.mapped());
   }
   add(missing);
   lp_.set_basis(basis);
