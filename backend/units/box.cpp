@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "backend/cones/boundary.hpp"
 #include "backend/domain/ranges.hpp"
@@ -65,7 +64,8 @@ double size_in(double value) {
 
 Box::Box(const ConicProblem& problem) : lower(problem.lower), upper(problem.upper) {
   bool has_shrunk = true;
-  for (int pass = 0; pass < passes && std::exchange(has_shrunk, false); ++pass) {
+  for (int pass = 0; pass < passes && has_shrunk; ++pass) {
+    has_shrunk = false;
     for (const Cone& cone : problem.cones) has_shrunk |= narrow(*this, problem, cone);
     for (int i = 0; i < problem.rows.size(); ++i)
       has_shrunk |= narrow(*this, problem, problem.rows[i], {problem.row_lower[i], problem.row_upper[i]});

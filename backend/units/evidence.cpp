@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <utility>
+#include "backend/core/invariant.hpp"
 
 namespace conifer {
 namespace {
@@ -35,7 +36,8 @@ class Spread {
   void assign(int unknown, double value) {
     values[unknown] = value;
     for (const Entry& use : uses_[unknown]) {
-      if (--open_[use.index] == 1) ready_[trusts_[use.index].rank].push_back(use.index);
+      --open_[use.index];
+      if (open_[use.index] == 1) ready_[trusts_[use.index].rank].push_back(use.index);
     }
   }
 
@@ -102,7 +104,8 @@ class Spread {
   std::array<std::vector<int>, Evidence::ranks> ready_;
 };
 
-/// The weight with which a squared residual has the slope of the robust loss.
+/// The weight with which a squared residual has the slope of the robust loss. At the distance d, counted in agreements,
+/// that is 1 / (1 + d^2) for Cauchy's loss and 1 / max(1, d) for Huber's.
 double weight_at(const Evidence::Trust& trust, double residual) {
   const Evidence::Pull& pull = residual > agreement / 4 ? trust.above : trust.below;
   const double distance = std::abs(residual) / agreement;
@@ -112,6 +115,7 @@ double weight_at(const Evidence::Trust& trust, double residual) {
 }  // namespace
 
 void Evidence::add(Entries sum, double target, const Trust& trust) {
+  invariant(trust.rank >= 0 && trust.rank < ranks, "evidence has one of the known ranks");
   if (!std::isfinite(target)) return;
   equations_.add(sum, target, 1);
   trusts_.push_back(trust);

@@ -22,6 +22,8 @@ constexpr double idle = 1e8;
 /// A small problem gets the steps to converge, and a large one a few passes over its data.
 constexpr int least_steps = 20;
 constexpr double products_for_a_small_problem = 2e5;
+/// A step costs as much as so many nonzeros, beside its own.
+constexpr std::size_t overhead_of_a_centre_step = 1000;
 constexpr double centre_accuracy = 1e-4;
 
 /// The point that comes nearest to putting each row at its side and each member of a cone at 0, in least squares. It
@@ -39,10 +41,11 @@ class Centre {
   /// The view's own origin, if the steps do not converge.
   [[nodiscard]] std::vector<double> find(Budget& budget) const {
     std::vector<double> move(sizes_.size());
-    const int steps =
-        least_steps + static_cast<int>(products_for_a_small_problem / static_cast<double>(fit_.rows.nonzeros() + 1000));
+    const auto products = static_cast<double>(fit_.rows.nonzeros() + overhead_of_a_centre_step);
+    const int steps = least_steps + static_cast<int>(products_for_a_small_problem / products);
     std::vector<double> centre = view_.origin;
-    if (!fit_.improve(move, steps, centre_accuracy, budget)) return centre;
+    const bool has_converged = fit_.improve(move, steps, centre_accuracy, budget);
+    if (!has_converged) return centre;
     for (std::size_t j = 0; j < centre.size(); ++j)
       centre[j] = std::max(view_.box.lower[j], std::min(centre[j] + move[j], view_.box.upper[j]));
     return centre;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
+#include "backend/core/invariant.hpp"
 #include "backend/core/power_of_two.hpp"
 #include "backend/core/tolerances.hpp"
 #include "backend/units/sizes.hpp"
@@ -28,6 +30,11 @@ constexpr double most_over_data = 128;
 constexpr double least_share = 1e-7;
 /// The same holds below this share of the terms that a far origin has moved into the side.
 constexpr double least_share_of_origin = 4e-9;
+/// A small median or a small step of an integer lowers a unit by no more than this factor.
+constexpr double most_below_size = most_over_data * most_over_data;
+
+/// The objective's unit is the lower quartile of its terms, since penalties are as likely to be many as costs are.
+constexpr double lower_quartile = 0.25;
 
 bool lies_in(Interval range, double size) { return size >= range.lower && size <= range.upper; }
 
@@ -44,17 +51,18 @@ class UnitChoice {
   UnitChoice(const View& view, Point sizes)
       : view_(view), problem_(view.problem), sizes_(sizes), median_cost_(objective_term(0.5)) {}
 
+  /// A row over integers alone moves in steps, and its unit is the least of those, unless rounding would hide that. Any
+  /// other row has its size, but not so far above its integers' least step that the tolerance would swallow one.
   [[nodiscard]] double row_unit(int row) const {
     const View::Data data = view_.of_row(row);
     if (data.continuous_terms == 0 && data.has_integers()) {
-      const double error =
-          std::min(least_share_of_origin * data.magnitude, most_over_data * most_over_data * data.least_step);
+      const double error = std::min(least_share_of_origin * data.magnitude, most_below_size * data.least_step);
       return unit_for(std::max({data.least_step, least_share * least_share * data.largest_step, error}),
                       plain_rows_with_integers);
     }
     const double size = size_of(problem_.rows[row], data);
-    const double most = std::max({most_over_data * data.least_step, size / (most_over_data * most_over_data),
-                                  least_share_of_origin * data.magnitude});
+    const double most =
+        std::max({most_over_data * data.least_step, size / most_below_size, least_share_of_origin * data.magnitude});
     return unit_for(std::min(size, most), data.has_integers() ? plain_rows_with_integers : never_plain);
   }
 
@@ -77,26 +85,42 @@ class UnitChoice {
   }
 
  private:
-  /// The largest continuous term, or the side if the terms add up to that. Integers are exact and need no tolerance, so
-  /// a big M earns none. A form without continuous terms has the size of its side.
+  /// The size of a form, where a term is a continuous variable's size times its coefficient. Integers are exact and
+  /// need no tolerance, so a big M earns none. A form without continuous terms has the size of its side.
+  ///
+  /// The natural size is the largest term, or the side as far as the terms add up to it. A ceiling keeps the tolerance
+  /// from swallowing the form's smaller data. A floor keeps it above rounding error, and wins over the ceiling.
   [[nodiscard]] double size_of(Entries entries, const View::Data& data) const {
     if (data.continuous_terms == 0) return data.side();
     std::vector<double> terms;
-    double sum = 0;
-    double affordable = 0;  // How far the median term of the objective moves the form, in the cheapest way.
+    for (const auto [j, value] : entries) {
+      if (!problem_.integer[j]) terms.push_back(std::abs(value) * sizes_[j]);
+    }
+    invariant(std::ssize(terms) == data.continuous_terms, "a form is measured with its own data");
+    const double largest = std::ranges::max(terms);
+    const double sum = std::accumulate(terms.begin(), terms.end(), 0.0);
+    const double natural = std::min(sum, std::max(largest, data.side()));
+
+    const double by_median = std::max(most_over_data * quantile(terms, 0.5), largest / most_below_size);
+    const double by_cost = most_over_data * affordable_move(entries);
+    const bool has_real_side = data.side() > residue * largest && !data.is_fitted;
+    const double by_side = has_real_side ? most_over_data * data.side() : infinity;
+    const double ceiling = std::min({by_median, by_cost, by_side});
+
+    const double floor = std::max(least_share * largest, least_share_of_origin * data.magnitude);
+    return std::max(floor, std::min(natural, ceiling));
+  }
+
+  /// How far the median term of the objective moves a form, if it is spent on the cheapest continuous variable: the
+  /// most of median |a / cost|. A violation is worth little only if it is far below this.
+  [[nodiscard]] double affordable_move(Entries entries) const {
+    double move = 0;
     for (const auto [j, value] : entries) {
       if (problem_.integer[j]) continue;
-      sum += terms.emplace_back(std::abs(value) * sizes_[j]);
-      affordable =
-          problem_.cost[j] == 0 ? infinity : std::max(affordable, median_cost_ * std::abs(value / problem_.cost[j]));
+      if (problem_.cost[j] == 0) return infinity;
+      move = std::max(move, median_cost_ * std::abs(value / problem_.cost[j]));
     }
-    const double largest = std::ranges::max(terms);
-    double most = most_over_data * quantile(terms, 0.5);
-    most = std::max(most, largest / (most_over_data * most_over_data));
-    most = std::min(most, most_over_data * affordable);
-    if (data.side() > residue * largest && !data.is_fitted) most = std::min(most, most_over_data * data.side());
-    return std::max({least_share * largest, least_share_of_origin * data.magnitude,
-                     std::min({sum, std::max(largest, data.side()), most})});
+    return move;
   }
 
   [[nodiscard]] double size_of(const Cone& cone, int member) const {
@@ -147,6 +171,7 @@ class UnitChoice {
     };
     const double excess = reach > 0 ? std::max(0.0, mean(logs) - std::log2(reach)) / mean(shrinks) : 0;
     for (int k = 0; k < heads; ++k) logs[k] = std::floor(shrinks[k] ? logs[k] - excess : logs[k]);
+    // The mean of two powers of two is one only if their exponents have an even sum.
     if (cone.kind == ConeKind::rotated && mean(logs) != std::floor(mean(logs))) logs[shrinks[0] ? 0 : 1] -= 1;
     std::vector<double> units(cone.size, std::exp2(mean(logs)));
     for (int k = 0; k < heads; ++k) units[k] = std::exp2(logs[k]);
@@ -211,8 +236,7 @@ Units units_of(const ConicProblem& problem, Budget& budget, const Viewpoint& ans
   for (int i = 0; i < problem.rows.size(); ++i) units.rows.push_back(choice.row_unit(i));
   for (const Cone& cone : problem.cones)
     std::ranges::copy(choice.member_units(cone), std::back_inserter(units.members));
-  // The lower quartile, since penalties are as likely to be many as costs are.
-  const double term = choice.objective_term(0.25);
+  const double term = choice.objective_term(lower_quartile);
   units.objective = unit_for(term, plain_objectives);
   units.objective_term = term / units.objective;
   return units;
