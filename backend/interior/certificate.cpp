@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/core/invariant.hpp"
+#include "backend/core/tolerances.hpp"
 #include "dcp/conic/violation.hpp"
 
 namespace conifer {
@@ -17,6 +19,10 @@ constexpr double largest_unpaid = 1e-7;
 
 /// A bound beyond this multiple of its variable would magnify a residual.
 constexpr double far_multiple = 1e3;
+/// A multiplier whose terms are below this share of the largest may be one that the iterations have not yet taken to 0.
+constexpr double negligible_multiplier = 1e-6;
+/// An optimum's bound must come within this share of its point's value, or of 1.
+constexpr double largest_certified_gap = 1e-5;
 
 /// The least of the Lagrangian over the variables' bounds.
 struct Lagrangian {
@@ -61,7 +67,8 @@ struct Terms {
 std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult& result, double sense) {
   const std::vector<double> row_weights = weights_of(problem.rows, result.row_duals);
   std::vector<double> member_weights = weights_of(problem.members, result.member_duals);
-  const double noise = 1e-6 * std::max({std::abs(sense) * largest_magnitude(problem.cost),
+  const double noise =
+      negligible_multiplier * std::max({std::abs(sense) * largest_magnitude(problem.cost),
                                         largest_magnitude(row_weights), largest_magnitude(member_weights)});
   // A multiplier whose member counts in the objective is not negligible, however small the member's coefficients are.
   for (int k = 0; k < problem.members.size() && sense != 0; ++k) {
@@ -75,7 +82,7 @@ std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult
     for (int i = 0; i < rows.size(); ++i) {
       for (const auto [j, value] : rows[i]) {
         const bool is_negligible = weights[i] <= noise;
-        terms[j].size += (is_negligible ? 1e-9 : 1) * std::abs(duals[i] * value);
+        terms[j].size += (is_negligible ? tolerance::rounding : 1) * std::abs(duals[i] * value);
         if (is_negligible) terms[j].negligible -= duals[i] * value;
       }
     }
@@ -85,8 +92,14 @@ std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult
   return terms;
 }
 
-/// A reduced cost that is only a residual is charged for twice the variable's size, where that costs less than its
-/// bound.
+/// With the multipliers y of the rows A x, and z of the members M x + m, the reduced costs are d = c - A'y - M'z. Since
+/// z is in the dual cones, every feasible point has
+///
+///     c·x >= sum y_i side_i - z·m + sum d_j bound_j,
+///
+/// where the sign of each multiplier selects its side or its bound. With `sense` 0 there are no costs, and a positive
+/// sum is a contradiction. A reduced cost that is only a residual, and selects a bound that is far or missing, is
+/// charged d x - |d x| instead, as if its variable could move by its own size.
 Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double sense) {
   Lagrangian total{sense * problem.offset};
   std::vector<double>& costs = result.reduced_costs = problem.cost;
@@ -128,6 +141,7 @@ Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double s
   return total;
 }
 
+/// The bound must be proved, and the point must be feasible and come near it.
 bool proves_optimum(const ConicProblem& problem, ConicResult& result) {
   const double sense = problem.maximize ? -1 : 1;
   const Lagrangian dual = lagrangian(problem, result, sense);
@@ -143,9 +157,10 @@ bool proves_optimum(const ConicProblem& problem, ConicResult& result) {
   // check.
   const std::vector<double> least_scales(problem.rows.size() + problem.members.size(), 1);
   return violation_of_terms(problem, result.x, least_scales) <= feasibility_tolerance &&
-         std::abs(value - dual.bound) <= 1e-5 * std::max(1.0, std::abs(value));
+         std::abs(value - dual.bound) <= largest_certified_gap * std::max(1.0, std::abs(value));
 }
 
+/// The multipliers must give 0 >= a positive number, which they are scaled to make 1.
 bool proves_infeasibility(const ConicProblem& problem, ConicResult& result) {
   const Lagrangian dual = lagrangian(problem, result, 0);
   if (!(dual.bound > 0)) return false;
@@ -155,6 +170,7 @@ bool proves_infeasibility(const ConicProblem& problem, ConicResult& result) {
   return dual.unpaid <= largest_unpaid * dual.bound;
 }
 
+/// A ray is a point of the problem with all finite sides and constants set to 0. It is scaled to gain 1.
 bool proves_ray(const ConicProblem& problem, ConicResult& result) {
   ConicProblem recession = problem;
   for (auto* sides :
@@ -170,6 +186,9 @@ bool proves_ray(const ConicProblem& problem, ConicResult& result) {
 
 void certify(const ConicProblem& problem, ConicResult& result) {
   if (result.x.size() != problem.cost.size()) return;
+  invariant(
+      std::ssize(result.row_duals) == problem.rows.size() && std::ssize(result.member_duals) == problem.members.size(),
+      "an iterate has a multiplier for each row and each member");
   const bool holds = result.kind == Finding::infeasible  ? proves_infeasibility(problem, result)
                      : result.kind == Finding::unbounded ? proves_ray(problem, result)
                                                          : proves_optimum(problem, result);

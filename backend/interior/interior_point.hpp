@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "backend/core/budget.hpp"
+#include "backend/core/tolerances.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {
@@ -27,6 +28,6 @@ struct ConicResult {
 /// A primal-dual interior-point method on the homogeneous self-dual embedding, with Mehrotra's predictor and
 /// corrector, after Goulart and Chen, "Clarabel: an interior-point solver for conic programs with quadratic
 /// objectives". It ignores integrality, and takes power cones of three members only.
-ConicResult solve_conic(const ConicProblem& problem, Budget& budget, double tolerance = 1e-8);
+ConicResult solve_conic(const ConicProblem& problem, Budget& budget, double tolerance = tolerance::accurate);
 
 }  // namespace conifer
