@@ -33,6 +33,11 @@ Value uniform_between(Call c) {
   return c.result(low + (high - low) * uniform(c));
 }
 
+Value seconds_since_1970(Call c) {
+  c.model.has_read_clock = true;
+  return Value(static_cast<double>(std::time(nullptr)));
+}
+
 Value rounded(Call c, double (*to_integer)(double)) {
   const double scale = c.arguments.size() > 1 ? std::pow(10.0, c.integer(1)) : 1;
   const double scaled = c.number(0) * scale;
@@ -123,7 +128,7 @@ std::span<const Builtin> builtins() {
       {"sprintf", 1, 1000, [](Call c) { return c.string(format_like_printf(c.arguments, *c.model.symbols, c.span)); }},
       {"str2time", 2, 2, [](Call c) { return Value(parse_time(c.text(0), c.text(1), c.span)); }},
       {"time2str", 2, 2, [](Call c) { return c.string(format_time(c.number(0), c.text(1), c.span)); }},
-      {"gmtime", 0, 0, [](Call) { return Value(static_cast<double>(std::time(nullptr))); }, changing},
+      {"gmtime", 0, 0, seconds_since_1970, changing},
       {"Irand224", 0, 0, [](Call c) { return Value(std::floor(std::ldexp(uniform(c), 24))); }, changing},
       {"Uniform01", 0, 0, [](Call c) { return Value(uniform(c)); }, changing},
       {"Uniform", 2, 2, uniform_between, changing},

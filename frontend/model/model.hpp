@@ -93,6 +93,8 @@ class Model {
   std::optional<std::pair<Entity*, std::vector<Value>>> chosen_objective;
   Outcome outcome;
   bool after_solve = false;  ///< A `solve` has been passed, so declarations may read variables.
+  /// A call has asked for the time, so the same text and seed need not give the same model again.
+  bool has_read_clock = false;
 
  private:
   void invalidate(std::vector<Entity*> pending);

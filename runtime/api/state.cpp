@@ -101,8 +101,8 @@ std::uint64_t ModelState::fingerprint(const Options& options) const {
     print.add(read_bytes(given->path, {}, true));
     return print.value();
   }
+  if (session.model().has_read_clock) return 0;
   for (const SourceFile& file : sources->files()) {
-    if (file.text.find("gmtime") != std::string::npos) return 0;
     if (file.name != options.start) print.add(file.text);
   }
   print.add(to_bytes(session.options().seed, session.options().strict_margin));

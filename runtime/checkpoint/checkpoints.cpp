@@ -35,7 +35,8 @@ bool Checkpoints::begin_solve(ConicProblem& problem, std::size_t variables) {
   if (resumed_ && resumed_->provenance.solve < current_.solve) resumed_.reset();
   if (!resumed_) return false;
   const auto [inputs, solve] = resumed_->provenance;
-  if (solve > current_.solve && inputs != current_.inputs)
+  // Where the saved run had no fingerprint, only the problem of its solve can tell.
+  if (solve > current_.solve && inputs != 0 && inputs != current_.inputs)
     fail_on_file({}, "cannot resume from {}: it is of another problem, solve {} of a run with other inputs",
                  setup_.resume, solve);
   if (solve > current_.solve || problem == resumed_->problem) return false;

@@ -173,7 +173,9 @@ Session::Flow Session::run_statement(const Statement& statement) {
     return {};
   }
   if (statement.directive(Do::reset) != nullptr && open_commands_ == 0) {
+    const bool has_read_clock = state_->model.has_read_clock;
     state_ = std::make_shared<State>(*this);
+    state_->model.has_read_clock = has_read_clock;
     return {};
   }
   Command command = resolve_command(state_->model, statement);

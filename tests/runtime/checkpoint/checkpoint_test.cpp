@@ -191,6 +191,19 @@ TEST_F(Checkpoints, TheTreeOutlastsAChangeOfFormulation) {
   EXPECT_TRUE(close(parse_result(read("result")).objective, split_.optimum()));
 }
 
+TEST_F(Checkpoints, OnlyACallOfTheClockMakesTheInputsUnrepeatable) {
+  const auto inputs_after = [&](const std::string& beginning) {
+    write("m.mod", beginning + split_.model());
+    stop_early();
+    return parse_checkpoint(read("saved"), "saved").provenance.inputs;
+  };
+  EXPECT_NE(inputs_after("# gmtime() is not called.\n"), 0U);
+  EXPECT_NE(inputs_after("param my_gmtime symbolic := 'gmtime()'; print my_gmtime;"), 0U);
+  EXPECT_NE(inputs_after("print Uniform01();"), 0U);
+  EXPECT_EQ(inputs_after("param now := gmtime(); var late >= 0, <= now;"), 0U);
+  EXPECT_EQ(inputs_after("print gmtime(); reset;"), 0U);
+}
+
 /// These files were written in format version 1, after 12 nodes and with a pool. They must never be written again.
 TEST_F(Checkpoints, Version1StillOpensWhole) {
   const std::string folder = project_file("tests/runtime/version1/");
