@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
-#include "runtime/solving/options.hpp"
 
 namespace conifer {
 
@@ -12,18 +12,35 @@ api::Options::Options(std::initializer_list<std::pair<std::string, Scalar>> sett
 }
 
 api::Options& api::Options::set(const std::string& name, const Scalar& value) {
+  if (const auto objection = try_set(name, value))
+    throw OptionError({without_place(fmt::format("`{}` {}", name, *objection))});
+  return *this;
+}
+
+std::optional<std::string> api::Options::try_set(const std::string& name, const Scalar& value) {
   const OptionSpec* spec = find_option(name);
   if (spec == nullptr)
     throw OptionError(
         {without_place(fmt::format("`{}` is not an option{}", name, did_you_mean(name, option_names())))});
   const double* number = std::get_if<double>(&value);
-  std::string text = number != nullptr ? fmt::format("{}", *number) : std::get<std::string>(value);
-  conifer::Options trial;
-  if (const auto objection = spec->set(trial, text))
-    throw OptionError({without_place(fmt::format("`{}` {}", name, *objection))});
+  OptionInput input =
+      number != nullptr ? OptionInput(*number, fmt::format("{}", *number)) : OptionInput(std::get<std::string>(value));
+  // Copies of these options share the values, so a change makes new ones.
+  auto values = std::make_shared<Values>(values_of(*this));
+  if (auto objection = values->overrides.set(*spec, input)) return objection;
+  values_ = std::move(values);
   std::erase_if(settings_, [&](const auto& setting) { return setting.first == spec->name; });
-  settings_.emplace_back(spec->name, std::move(text));
-  return *this;
+  settings_.emplace_back(spec->name, std::move(input.text));
+  return std::nullopt;
 }
+
+namespace api {
+
+const Options::Values& values_of(const Options& options) {
+  static const Options::Values none;
+  return options.values_ ? *options.values_ : none;
+}
+
+}  // namespace api
 
 }  // namespace conifer

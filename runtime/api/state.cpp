@@ -31,8 +31,8 @@ Session& ModelState::model_session() {
 }
 
 void ModelState::configure(const Options& options, bool translate_only) {
-  SessionSetup setup{.means = {host.interrupt}, .translate_only = translate_only};
-  for (const auto& [name, text] : options.settings()) setup.flags.emplace_back(find_option(name), text);
+  SessionSetup setup{
+      .overrides = values_of(options).overrides, .means = {host.interrupt}, .translate_only = translate_only};
   session.configure(std::move(setup));
 }
 

@@ -14,6 +14,10 @@ struct GivenProblem {
   std::optional<std::vector<bool>> is_linear = {};
 };
 
+struct api::Options::Values {
+  Overrides overrides;
+};
+
 struct api::Result::Content {
   std::shared_ptr<const Answer> answer;
   std::shared_ptr<const Sources> sources;

@@ -23,7 +23,7 @@ api::Streams streams_for(const Request& request, const Console& console) {
 api::Options after_loading(api::Options options, const Stopwatch& clock) {
   for (const auto& [name, text] : std::vector(options.settings())) {
     Options parsed;
-    if (name == "time_limit" && !find_option(name)->set(parsed, text))
+    if (name == "time_limit" && !find_option(name)->set(parsed, OptionInput(text)))
       options.set(name, std::max(0.0, parsed.time_limit - clock.elapsed()));
   }
   return options;

@@ -18,9 +18,8 @@ namespace {
 
 void add_option(CLI::App& command, const OptionSpec& spec, Request& request) {
   const auto record = [&](const std::string& value) {
-    Options trial;
-    if (const auto objection = spec.set(trial, value)) throw CLI::ValidationError(spec.flag() + " " + *objection);
-    request.options.set(std::string(spec.name), value);
+    if (const auto objection = request.options.try_set(std::string(spec.name), value))
+      throw CLI::ValidationError(spec.flag() + " " + *objection);
   };
   if (spec.argument.empty()) {
     command.add_flag_callback(

@@ -139,7 +139,7 @@ void Session::set_option(const Command::Option::Setting& setting) {
                                   did_you_mean(name.text, option_names())));
   } else if (!setting.value) {
     if (!setup_.translate_only) console_.out(fmt::format("option {} {};\n", spec->name, spec->get(options())));
-  } else if (const auto objection = spec->set(options_, text_of(*setting.value))) {
+  } else if (const auto objection = spec->set(options_, OptionInput(text_of(*setting.value)))) {
     fail(setting.value->span, "`{}` {}", name.text, *objection);
   } else if (spec->name == "seed") {
     state_->model.random.seed(options().seed);

@@ -42,16 +42,12 @@ Session::Session(Sources& sources, const Console& console)
 void Session::configure(SessionSetup setup) {
   setup_ = std::move(setup);
   clock_ = {};
-  if (std::ranges::any_of(setup_.flags, [](const auto& flag) { return flag.first->name == "seed"; }))
-    state_->model.random.seed(options().seed);
+  if (setup_.overrides.has("seed")) state_->model.random.seed(options().seed);
 }
 
 Options Session::options() const {
-  Options merged = options_;
-  for (const auto& [spec, value] : setup_.flags) {
-    spec->set(merged, value);
-    if (spec->name == "time_limit") merged.time_limit = std::max(0.0, merged.time_limit - clock_.elapsed());
-  }
+  Options merged = setup_.overrides.over(options_);
+  if (setup_.overrides.has("time_limit")) merged.time_limit = std::max(0.0, merged.time_limit - clock_.elapsed());
   merged.deadline = Deadline::after(merged.time_limit);
   return merged;
 }

@@ -15,13 +15,13 @@
 #include "runtime/session/command.hpp"
 #include "runtime/session/script.hpp"
 #include "runtime/solving/answer.hpp"
+#include "runtime/solving/overrides.hpp"
 
 namespace conifer {
 
 /// What the caller decides for one run.
 struct SessionSetup {
-  /// Options by name. They win over `option` statements, and their time limit counts from the start of the run.
-  std::vector<std::pair<const OptionSpec*, std::string>> flags = {};
+  Overrides overrides = {};  ///< They win over `option` statements.
   SolveMeans means = {};
   /// Run only up to the first `solve`, print nothing and write no files.
   bool translate_only = false;

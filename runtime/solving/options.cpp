@@ -14,34 +14,41 @@ namespace {
 
 using Objection = std::optional<std::string>;
 
+template <typename Member>
+auto copier(Member member) {
+  return [=](Options& to, const Options& from) { to.*member = from.*member; };
+}
+
 template <typename Number, typename Owner>
 OptionSpec number(std::string_view name, std::string argument, Number Owner::*member, double least, double most,
                   std::string_view help) {
   constexpr bool whole = std::is_integral_v<Number>;
   constexpr Number unlimited = whole ? std::numeric_limits<Number>::max() : std::numeric_limits<Number>::infinity();
-  const auto set = [=](Options& options, std::string_view text) -> Objection {
-    const auto value = lower_case(text) == "infinity" || text == "inf" ? HUGE_VAL : lexical::to_number(text);
-    if (!value || *value < least || *value > most || (whole && *value != std::floor(*value))) {
+  const auto set = [=](Options& options, const OptionInput& input) -> Objection {
+    const std::optional<double> value = input.number;
+    if (!value || std::isnan(*value) || *value < least || *value > most || (whole && *value != std::floor(*value))) {
       return fmt::format(
           "takes a {}number {}, not `{}`", whole ? "whole " : "",
-          std::isinf(most) ? fmt::format("of at least {}", least) : fmt::format("from {} to {}", least, most), text);
+          std::isinf(most) ? fmt::format("of at least {}", least) : fmt::format("from {} to {}", least, most),
+          input.text);
     }
     options.*member = *value >= static_cast<double>(unlimited) ? unlimited : static_cast<Number>(*value);
     return std::nullopt;
   };
-  return {name, std::move(argument), help, set, [=](const Options& options) {
-            return options.*member == unlimited ? "Infinity" : fmt::format("{}", options.*member);
-          }};
+  const auto get = [=](const Options& options) {
+    return options.*member == unlimited ? "Infinity" : fmt::format("{}", options.*member);
+  };
+  return {name, std::move(argument), help, set, get, copier(member)};
 }
 
 template <typename Owner>
 OptionSpec toggle(std::string_view name, bool Owner::*member, std::string_view help) {
-  const auto set = [=](Options& options, std::string_view text) -> Objection {
-    if (text != "0" && text != "1") return fmt::format("takes 0 or 1, not `{}`", text);
-    options.*member = text == "1";
+  const auto set = [=](Options& options, const OptionInput& input) -> Objection {
+    if (input.text != "0" && input.text != "1") return fmt::format("takes 0 or 1, not `{}`", input.text);
+    options.*member = input.text == "1";
     return std::nullopt;
   };
-  return {name, "", help, set, [=](const Options& options) { return options.*member ? "1" : "0"; }};
+  return {name, "", help, set, [=](const Options& options) { return options.*member ? "1" : "0"; }, copier(member)};
 }
 
 template <typename Choice>
@@ -58,38 +65,40 @@ Choice chosen(std::optional<Choice> value) {
 template <typename Choice, typename Owner>
 OptionSpec choice(std::string_view name, Choice Owner::*member, const std::vector<std::string>& names,
                   std::string_view help) {
-  const auto set = [=](Options& options, std::string_view text) -> Objection {
-    const auto found = std::find(names.begin(), names.end(), text);
-    if (found == names.end()) return fmt::format("takes one of {}, not `{}`", fmt::join(names, ", "), text);
+  const auto set = [=](Options& options, const OptionInput& input) -> Objection {
+    const auto found = std::find(names.begin(), names.end(), input.text);
+    if (found == names.end()) return fmt::format("takes one of {}, not `{}`", fmt::join(names, ", "), input.text);
     options.*member = static_cast<decltype(chosen(options.*member))>(found - names.begin());
     return std::nullopt;
   };
-  return {name, fmt::format("{}", fmt::join(names, "|")), help, set,
-          [=](const Options& options) { return names[static_cast<std::size_t>(chosen(options.*member))]; }};
+  const auto get = [=](const Options& options) { return names[static_cast<std::size_t>(chosen(options.*member))]; };
+  return {name, fmt::format("{}", fmt::join(names, "|")), help, set, get, copier(member)};
 }
 
 OptionSpec convexity_tolerance() {
-  const auto set = [](Options& options, std::string_view text) -> Objection {
-    const std::optional<double> value = lexical::to_number(text);
-    if (text != "auto" && !(value >= 0 && value <= 1))
-      return fmt::format("takes auto or a number from 0 to 1, not `{}`", text);
-    options.convexity_tolerance = value;
+  const auto set = [](Options& options, const OptionInput& input) -> Objection {
+    if (input.text != "auto" && !(input.number >= 0 && input.number <= 1))
+      return fmt::format("takes auto or a number from 0 to 1, not `{}`", input.text);
+    options.convexity_tolerance = input.number;
     return std::nullopt;
   };
   const auto get = [](const Options& options) {
     return options.convexity_tolerance ? fmt::format("{}", *options.convexity_tolerance) : "auto";
   };
-  return {"convexity_tolerance", "T",
-          "Repair a quadratic with eigenvalues down to -T times its greatest; auto, if rounding explains them", set,
-          get};
+  return {"convexity_tolerance",
+          "T",
+          "Repair a quadratic with eigenvalues down to -T times its greatest; auto, if rounding explains them",
+          set,
+          get,
+          copier(&Options::convexity_tolerance)};
 }
 
 OptionSpec pieces_left_out() {
   const auto names = std::span(piece_names).subspan(static_cast<std::size_t>(first_optional_piece));
   const auto piece = [](auto name) { return static_cast<Piece>(&*name - piece_names.data()); };
-  const auto set = [=](Options& options, std::string_view text) -> Objection {
+  const auto set = [=](Options& options, const OptionInput& input) -> Objection {
     Pieces pieces;
-    for (std::string_view rest = text == "none" ? "" : text; !rest.empty();) {
+    for (std::string_view rest = input.text == "none" ? std::string_view() : input.text; !rest.empty();) {
       const std::string_view name = rest.substr(0, rest.find(','));
       rest.remove_prefix(std::min(rest.size(), name.size() + 1));
       const auto found = std::ranges::find(names, name);
@@ -107,10 +116,15 @@ OptionSpec pieces_left_out() {
     }
     return off.empty() ? "none" : fmt::format("{}", fmt::join(off, ","));
   };
-  return {"without", "PIECE,...", "Switch off pieces of the search, such as gomory or rins", set, get};
+  return {"without", "PIECE,...", "Switch off pieces of the search, such as gomory or rins",
+          set,       get,         copier(&Options::pieces)};
 }
 
 }  // namespace
+
+OptionInput::OptionInput(std::string spelling)
+    : number(lower_case(spelling) == "infinity" || spelling == "inf" ? HUGE_VAL : lexical::to_number(spelling)),
+      text(std::move(spelling)) {}
 
 std::string OptionSpec::flag() const {
   std::string text = fmt::format("--{}", name);

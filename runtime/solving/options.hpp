@@ -17,9 +17,18 @@ namespace conifer {
 struct Options : Settings, DiscreteSettings {
   Options() { threads = usable_cores(); }
 
-  double time_limit = infinity;
+  double time_limit = infinity;  ///< As it was given. Work stops by `deadline` alone, which is made from this.
   bool quiet = false;
   std::int64_t display_precision = 8;
+};
+
+/// A value as it arrives, before it is known to fit an option.
+struct OptionInput {
+  explicit OptionInput(std::string spelling);
+  OptionInput(double value, std::string spelling) : number(value), text(std::move(spelling)) {}
+
+  std::optional<double> number;  ///< If it is one, or spells one.
+  std::string text;
 };
 
 /// One option, for the flags, for `option` statements and for help alike.
@@ -27,9 +36,10 @@ struct OptionSpec {
   std::string_view name;  ///< As in `option time_limit 5;`. Its flag has dashes for the underscores.
   std::string argument;   ///< "SECONDS", or the choices. Empty for a switch.
   std::string_view help;
-  /// Returns what is wrong with the text, if anything.
-  std::function<std::optional<std::string>(Options&, std::string_view)> set;
+  /// Returns what is wrong with the value, if anything, and then changes nothing.
+  std::function<std::optional<std::string>(Options&, const OptionInput&)> set;
   std::function<std::string(const Options&)> get;
+  std::function<void(Options& to, const Options& from)> copy;
 
   [[nodiscard]] std::string flag() const;
   /// For help, which should read the same on every machine.

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <chrono>
+#include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -17,6 +20,9 @@ class CONIFER_API Options {
 
   /// Throws an `OptionError` for an unknown name or an unfit value.
   Options& set(const std::string& name, const Scalar& value);
+  /// The same, but an unfit value changes nothing and returns what is wrong with it: "takes 0 or 1, not `2`".
+  [[nodiscard]] std::optional<std::string> try_set(const std::string& name, const Scalar& value);
+  /// What has been set, as text for people.
   [[nodiscard]] const std::vector<std::pair<std::string, std::string>>& settings() const { return settings_; }
 
   /// Paths, as for the flags of these names.
@@ -24,8 +30,17 @@ class CONIFER_API Options {
   std::string checkpoint;
   std::string resume;
 
+  /// The moment from which `time_limit` counts, such as one before the model was loaded. Without it, the limit counts
+  /// from the call that takes these options.
+  std::optional<std::chrono::steady_clock::time_point> started;
+
+  struct Values;
+
  private:
+  friend const Values& values_of(const Options& options);
+
   std::vector<std::pair<std::string, std::string>> settings_;
+  std::shared_ptr<const Values> values_;
 };
 
 }  // namespace conifer::api
