@@ -50,9 +50,10 @@ void write_as(api::Model::State& state, const std::string& path, const api::Sink
   });
 }
 
-void describe(const ConicProblem& problem, Options settings, const api::Sink& output) {
+void describe(const ConicProblem& problem, Settings settings, const api::Sink& output) {
   output(fmt::format("The model is convex: {}.\n", summary(problem)));
-  settings.deadline = Deadline::after(std::min(settings.time_limit, 10.0));
+  constexpr double most_seconds = 10;
+  settings.deadline = settings.deadline.or_after(most_seconds);
   if (const std::string account = describe_strengthening(problem, settings); !account.empty()) output(account + ".\n");
 }
 

@@ -18,6 +18,14 @@ using Content = api::Result::Content;
 
 static_assert(static_cast<int>(api::Status::numerical_trouble) == static_cast<int>(Status::numerical_trouble));
 
+/// For a call that explains a result, and begins now.
+SolveContext context_of(const Content& content) {
+  static const Console silent{[](std::string_view) {}, [](std::string_view) {}, [](std::string_view) {}};
+  SolveContext context{content.options, silent, {content.interrupt}};
+  context.options.deadline = Deadline::after(content.seconds_left);
+  return context;
+}
+
 /// The variables or the constraints of a result, with a number for each.
 class Named {
  public:
@@ -95,8 +103,7 @@ class Named {
       fail({}, "this result has no values: its status is {}, without a feasible point",
            name_of(answer.solution.status));
     if (!are_rows_) return answer.solution.x;
-    if (content_.row_duals.empty())
-      content_.row_duals = duals_with_integers_fixed(answer, content_.options, content_.interrupt);
+    if (content_.row_duals.empty()) content_.row_duals = duals_with_integers_fixed(answer, context_of(content_));
     if (content_.row_duals.empty() && !answer.model->instance.rows.empty())
       fail({}, "the solver found no dual values for this point");
     return content_.row_duals;
@@ -107,11 +114,6 @@ class Named {
   const std::vector<Family>* families_ = nullptr;
   const Symbols* symbols_ = nullptr;
 };
-
-SolveContext context_of(const Content& content) {
-  static const Console silent{[](std::string_view) {}, [](std::string_view) {}, [](std::string_view) {}};
-  return {content.options, silent, {content.interrupt}};
-}
 
 }  // namespace
 
@@ -146,7 +148,7 @@ std::vector<double> Result::conic_duals() const {
   const Solution& solution = content_->answer->solution;
   Multipliers duals{solution.row_duals, solution.member_duals};
   for (double& dual : duals.rows) dual *= problem.maximize ? -1 : 1;
-  if (status == Status::infeasible) duals = prove_infeasible(problem, content_->options);
+  if (status == Status::infeasible) duals = prove_infeasible(problem, context_of(*content_).options);
   if (std::ssize(duals.rows) != problem.rows.size() || std::ssize(duals.members) != problem.members.size()) return {};
   std::vector<double> ordered;
   auto row = duals.rows.begin();

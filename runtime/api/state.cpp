@@ -31,9 +31,13 @@ Session& ModelState::model_session() {
 }
 
 void ModelState::configure(const Options& options, bool translate_only) {
-  SessionSetup setup{
-      .overrides = values_of(options).overrides, .means = {host.interrupt}, .translate_only = translate_only};
-  session.configure(std::move(setup));
+  const Overrides& overrides = values_of(options).overrides;
+  const auto now = std::chrono::steady_clock::now();
+  const std::chrono::duration<double> gone = now - options.started.value_or(now);
+  session.configure({.overrides = overrides,
+                     .deadline = overrides.deadline(gone.count()),
+                     .means = {host.interrupt},
+                     .translate_only = translate_only});
 }
 
 void ModelState::protect_inputs(std::vector<OutputOption> outputs, const Options& options) {
@@ -75,8 +79,9 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
 }
 
 api::Result ModelState::result_of(std::shared_ptr<const Answer> answer) const {
-  return Result(std::make_shared<const Result::Content>(
-      Result::Content{std::move(answer), sources, given, title, session.options(), host.interrupt}));
+  const conifer::Options options = session.options();
+  return Result(std::make_shared<const Result::Content>(Result::Content{
+      std::move(answer), sources, given, title, options, options.deadline.remaining(), host.interrupt}));
 }
 
 Observer ModelState::observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const {

@@ -24,6 +24,8 @@ struct api::Result::Content {
   std::shared_ptr<const GivenProblem> given;  ///< Null for a model.
   std::string title;
   conifer::Options options;
+  /// What the solve has left of the time. A result may be asked about much later, so each such call gets this anew.
+  double seconds_left = infinity;
   /// For the solves that explain this one. The public interface has no way to stop those, but the command line does.
   const std::atomic<bool>* interrupt = nullptr;
   mutable std::vector<double> row_duals = {};

@@ -19,16 +19,6 @@ api::Streams streams_for(const Request& request, const Console& console) {
   return {is_taken ? console.errors : console.out, console.log, console.errors, console.colour};
 }
 
-/// The flag's time limit counts from the start of the run.
-api::Options after_loading(api::Options options, const Stopwatch& clock) {
-  for (const auto& [name, text] : std::vector(options.settings())) {
-    Options parsed;
-    if (name == "time_limit" && !find_option(name)->set(parsed, OptionInput(text)))
-      options.set(name, std::max(0.0, parsed.time_limit - clock.elapsed()));
-  }
-  return options;
-}
-
 void save(const std::string& path, const Console& console, const api::Result& result,
           void (api::Result::*write)(const api::Sink&) const) {
   if (path.empty()) return;
@@ -46,7 +36,6 @@ std::vector<OutputOption> result_files(const Request& request) {
 }
 
 void solve_and_report(const Request& request, const Console& console, const Host& host) {
-  const Stopwatch clock;
   // An unwritable result is reported before the solve, not after it.
   for (const OutputOption& file : result_files(request)) const OutputFile trial(file.path);
   if (request.why && std::ranges::any_of(request.files, is_problem_file))
@@ -56,7 +45,7 @@ void solve_and_report(const Request& request, const Console& console, const Host
   api::Model model = api::Model::from_files(request.files, streams);
   state_of(model).host = host;
   state_of(model).result_files = result_files(request);
-  const std::optional<api::Result> result = model.run(after_loading(request.options, clock), {.stop = host.interrupt});
+  const std::optional<api::Result> result = model.run(request.options, {.stop = host.interrupt});
   if (!result && !request.json.empty()) fail({}, "the script quit before any solve, so there is no result for --json");
   if (!result) return;
   if (!model.has_reported() && request.json != "-") streams.output(result->listing());

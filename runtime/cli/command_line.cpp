@@ -93,6 +93,7 @@ void define_command_line(CLI::App& app, Request& request) {
 
 int run_command_line(std::vector<std::string> arguments, const Console& console, const Host& host) {
   Request request;
+  request.options.started = std::chrono::steady_clock::now();
   CLI::App app;
   define_command_line(app, request);
   try {

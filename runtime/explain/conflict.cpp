@@ -14,12 +14,9 @@ using Demands = std::vector<Demand>;
 
 class ConflictFinder {
  public:
-  ConflictFinder(const Instance& instance, const Formulation& formulation, double time_limit,
+  ConflictFinder(const Instance& instance, const Formulation& formulation, Deadline deadline,
                  const std::atomic<bool>* interrupt)
-      : instance_(instance),
-        formulation_(formulation),
-        problem_(formulation.problem),
-        budget_(Deadline::after(time_limit), interrupt) {
+      : instance_(instance), formulation_(formulation), problem_(formulation.problem), budget_(deadline, interrupt) {
     hooks_.interrupt = interrupt;
   }
 
@@ -160,9 +157,9 @@ class ConflictFinder {
 
 }  // namespace
 
-Conflict find_conflict(const Instance& instance, const Formulation& formulation, double time_limit,
+Conflict find_conflict(const Instance& instance, const Formulation& formulation, Deadline deadline,
                        const std::atomic<bool>* interrupt) {
-  return ConflictFinder(instance, formulation, time_limit, interrupt).run();
+  return ConflictFinder(instance, formulation, deadline, interrupt).run();
 }
 
 }  // namespace conifer

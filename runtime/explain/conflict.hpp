@@ -21,7 +21,7 @@ struct Conflict {
 
 /// For an infeasible model. It starts from the rows in the relaxation's certificate, if there is one, and filters by
 /// halves (Junker, "QuickXplain: preferred explanations and relaxations for over-constrained problems").
-Conflict find_conflict(const Instance& instance, const Formulation& formulation, double time_limit,
+Conflict find_conflict(const Instance& instance, const Formulation& formulation, Deadline deadline,
                        const std::atomic<bool>* interrupt);
 
 }  // namespace conifer

@@ -39,7 +39,7 @@ std::string describe(const Demand& demand, const Instance& instance, const Sourc
 
 std::string why_infeasible(const SolvedModel& model, const Sources& sources, const SolveContext& context) {
   const Conflict conflict =
-      find_conflict(model.instance, model.formulation, context.options.time_limit, context.means.interrupt);
+      find_conflict(model.instance, model.formulation, context.options.deadline, context.means.interrupt);
   std::string text = conflict.is_minimal
                          ? "These cannot all hold, and without any one of them the rest can:\n"
                          : "These cannot all hold. The search was cut short, so the set may not be minimal:\n";
@@ -49,7 +49,7 @@ std::string why_infeasible(const SolvedModel& model, const Sources& sources, con
 
 std::string why_unbounded(const SolvedModel& model, const Sources& sources, const SolveContext& context) {
   const Instance& instance = model.instance;
-  Budget budget(Deadline::after(context.options.time_limit), context.means.interrupt);
+  Budget budget(context.options.deadline, context.means.interrupt);
   const ConicResult ray = solve_conic(split_power_cones(model.formulation.problem), budget);
   // A ray of the relaxation may cross from one alternative to another.
   if (ray.kind != ConicResult::Kind::unbounded || !model.formulation.problem.sets.empty())
@@ -121,27 +121,31 @@ std::string why_optimal(const Answer& answer, const Sources& sources, const Solv
 
 }  // namespace
 
-std::vector<double> duals_with_integers_fixed(const Answer& answer, const Settings& settings,
-                                              const std::atomic<bool>* interrupt) {
+std::vector<double> duals_with_integers_fixed(const Answer& answer, const SolveContext& context) {
   if (!answer.solution.row_duals.empty()) return answer.solution.row_duals;
   const Formulation& formulation = answer.model->formulation;
   ConicProblem fixed = formulation.problem;
   const std::vector<double>& x = answer.full_point;
-  for (std::size_t j = 0; j < x.size() && !settings.relax; ++j) {
+  for (std::size_t j = 0; j < x.size() && !context.options.relax; ++j) {
     if (fixed.integer[j]) fixed.lower[j] = fixed.upper[j] = x[j];
   }
   for (const SpecialSet& set : fixed.sets) keep_heaviest_window(set, x, fixed.lower, fixed.upper);
   Hooks hooks;
-  hooks.interrupt = interrupt;
-  Solution solution =
-      solve(fixed, {.deadline = Deadline::after(std::max(1.0, settings.deadline.remaining())), .relax = true}, hooks);
+  hooks.interrupt = context.means.interrupt;
+  // A search that has used up its time still gets its duals.
+  constexpr double least_seconds = 1;
+  const Deadline& deadline = context.options.deadline;
+  Solution solution = solve(
+      fixed,
+      {.deadline = deadline.remaining() < least_seconds ? Deadline::after(least_seconds) : deadline, .relax = true},
+      hooks);
   formulation.restore_duals(solution.x, solution.row_duals);
   return solution.row_duals;
 }
 
 std::vector<RowState> row_states(const Answer& answer, const SolveContext& context) {
   const Instance& instance = answer.model->instance;
-  const std::vector<double> duals = duals_with_integers_fixed(answer, context.options, context.means.interrupt);
+  const std::vector<double> duals = duals_with_integers_fixed(answer, context);
   const std::vector<double> nodes = node_values(answer);
   std::vector<RowState> states;
   for (const Row& row : instance.rows) {

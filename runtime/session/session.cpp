@@ -41,14 +41,12 @@ Session::Session(Sources& sources, const Console& console)
 
 void Session::configure(SessionSetup setup) {
   setup_ = std::move(setup);
-  clock_ = {};
   if (setup_.overrides.has("seed")) state_->model.random.seed(options().seed);
 }
 
 Options Session::options() const {
   Options merged = setup_.overrides.over(options_);
-  if (setup_.overrides.has("time_limit")) merged.time_limit = std::max(0.0, merged.time_limit - clock_.elapsed());
-  merged.deadline = Deadline::after(merged.time_limit);
+  merged.deadline = setup_.deadline.value_or(Deadline::after(merged.time_limit));
   return merged;
 }
 

@@ -21,7 +21,8 @@ namespace conifer {
 
 /// What the caller decides for one run.
 struct SessionSetup {
-  Overrides overrides = {};  ///< They win over `option` statements.
+  Overrides overrides = {};               ///< They win over `option` statements.
+  std::optional<Deadline> deadline = {};  ///< Of the whole run. Without it, `option time_limit` counts for each solve.
   SolveMeans means = {};
   /// Run only up to the first `solve`, print nothing and write no files.
   bool translate_only = false;
@@ -123,7 +124,6 @@ class Session {
   Sources& sources_;
   const Console& console_;
   SessionSetup setup_;
-  Stopwatch clock_;
   Options options_;
   std::shared_ptr<State> state_;
   syntax::Block script_;

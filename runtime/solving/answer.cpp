@@ -74,7 +74,6 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
 }  // namespace
 
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
-  const Deadline deadline = Deadline::after(context.options.time_limit);
   Formulation formulation = formulate(instance, context.options);
   if (context.formulated) context.formulated(formulation);
   if (Checkpoints* checkpoints = context.means.checkpoints;
@@ -89,8 +88,6 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
   named.model = model;
   named.variable_name = [model](std::size_t j) { return model->instance.variable_name(j); };
   if (!model->instance.objective_name.empty()) named.objective_name = model->instance.objective_name;
-  SolveContext rest = context;
-  rest.options.deadline = deadline;
   Hooks hooks;
   hooks.start = std::move(start);
   if (can_appraise)
@@ -110,7 +107,7 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
     model->formulation.restore_duals(solution.x, solution.row_duals);
     keep_first(solution.row_duals, model->instance.rows.size());
   };
-  return run_solver(std::move(named), model->formulation.problem, model->instance.variable_count(), rest, hooks,
+  return run_solver(std::move(named), model->formulation.problem, model->instance.variable_count(), context, hooks,
                     complete);
 }
 
@@ -121,9 +118,7 @@ Answer solve_file(const ProblemFile& file, const SolveContext& context) {
                               std::size_t j) { return (*names)[j]; };
   ConicProblem problem = file.problem;
   if (context.means.checkpoints != nullptr) context.means.checkpoints->begin_solve(problem, file.own_variables);
-  SolveContext timed = context;
-  timed.options.deadline = Deadline::after(context.options.time_limit);
-  return run_solver(std::move(named), problem, file.own_variables, timed, {}, {});
+  return run_solver(std::move(named), problem, file.own_variables, context, {}, {});
 }
 
 }  // namespace conifer

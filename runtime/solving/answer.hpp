@@ -55,7 +55,7 @@ struct SolveMeans {
 
 /// What a solve needs besides the problem.
 struct SolveContext {
-  Options options;
+  Options options;  ///< With the deadline, which formulating counts against too.
   const Console& console;
   SolveMeans means = {};
   StartValues start = {};

@@ -176,6 +176,27 @@ TEST(Api, CallbacksSeeEachIncumbentAndCanStopTheSearch) {
   EXPECT_EQ(model.solve({{"node_limit", 5}}).status, api::Status::node_limit);
 }
 
+TEST(Api, ATimeLimitCountsFromTheStartOfTheRun) {
+  api::Model model = api::Model::from_text(MarketSplit(1, 12).model());
+  api::Options options{{"time_limit", 600}};
+  EXPECT_EQ(model.solve(options).status, api::Status::optimal);
+  options.started = std::chrono::steady_clock::now() - std::chrono::seconds(601);
+  EXPECT_EQ(model.solve(options).status, api::Status::time_limit);
+  EXPECT_EQ(model.solve().status, api::Status::optimal);
+}
+
+TEST(Api, OptionsKeepTheirValuesThroughACopyAndARefusal) {
+  api::Options options{{"node_limit", 5}};
+  api::Options copy = options;
+  copy.set("node_limit", "7");
+  EXPECT_EQ(options.try_set("node_limit", 1.5), "takes a whole number of at least 0, not `1.5`");
+  EXPECT_TRUE(options.try_set("gap", std::nan("")));
+  api::Model model = api::Model::from_text(MarketSplit(1, 50).model() + "option node_limit 9;");
+  EXPECT_EQ(model.solve(options).nodes, 5);
+  EXPECT_EQ(model.solve(copy).nodes, 7);
+  EXPECT_EQ(model.solve().nodes, 9);
+}
+
 TEST(Api, TwoModelsSolveAtOnceAndPrintNothing) {
   ::testing::internal::CaptureStdout();
   ::testing::internal::CaptureStderr();
