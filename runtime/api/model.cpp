@@ -27,9 +27,11 @@ void load_files(api::Model::State& state, const std::vector<std::string>& paths)
 void with_instance(api::Model::State& state, const api::Options& options, const std::vector<OutputOption>& outputs,
                    const std::function<void(const Instance*)>& use) {
   translating(*state.sources, [&] {
-    const Rollback reset([&] { state.session.configure({}); });
-    state.configure(options, true);
-    state.protect_inputs(outputs, {});
+    RunSetup setup = state.setup_for(options);
+    setup.translate_only = true;
+    setup.outputs = state.checked_outputs(outputs, {});
+    const Rollback end_run([&] { state.session.begin_run({}); });
+    state.session.begin_run(std::move(setup));
     if (state.given) return use(nullptr);
     state.session.run();
     const Instance instance = state.session.instance();
@@ -107,7 +109,7 @@ Result Model::solve(const Options& options, const Callbacks& callbacks) {
   return run(options, callbacks).value();
 }
 
-bool Model::has_reported() const { return state_->session.reported(); }
+bool Model::has_reported() const { return state_->session.transcript().has_reported(); }
 
 void Model::check(const Sink& output, const Options& options, bool explain) {
   with_instance(*state_, options, {}, [&](const Instance* instance) {
@@ -115,7 +117,7 @@ void Model::check(const Sink& output, const Options& options, bool explain) {
     if (instance == nullptr) return output ? describe(state_->given->file.problem, settings, output) : void();
     if (explain && output) output(conifer::explain(*instance, settings));
     const Formulation formulation = formulate(*instance, settings);
-    state_->session.warn_about(formulation);
+    state_->session.transcript().warn_about(formulation);
     if (!output) return;
     describe(formulation.problem, settings, output);
     output(construct_listing(formulation.constructs, *state_->sources));

@@ -30,17 +30,14 @@ Session& ModelState::model_session() {
   return session;
 }
 
-void ModelState::configure(const Options& options, bool translate_only) {
+RunSetup ModelState::setup_for(const Options& options) const {
   const Overrides& overrides = values_of(options).overrides;
   const auto now = std::chrono::steady_clock::now();
   const std::chrono::duration<double> gone = now - options.started.value_or(now);
-  session.configure({.overrides = overrides,
-                     .deadline = overrides.deadline(gone.count()),
-                     .means = {host.interrupt},
-                     .translate_only = translate_only});
+  return {overrides, overrides.deadline(gone.count()), {host.interrupt, host.ranks}};
 }
 
-void ModelState::protect_inputs(std::vector<OutputOption> outputs, const Options& options) {
+std::vector<OutputOption> ModelState::checked_outputs(std::vector<OutputOption> outputs, const Options& options) const {
   // A checkpoint may replace the one that it goes on from.
   require_no_output_to(options.resume, outputs);
   if (!options.checkpoint.empty()) outputs.push_back({"--checkpoint", options.checkpoint});
@@ -48,22 +45,20 @@ void ModelState::protect_inputs(std::vector<OutputOption> outputs, const Options
   require_no_output_to(options.start, outputs);
   if (given) require_no_output_to(given->path, outputs);
   for (const SourceFile& file : sources->files()) require_no_output_to(file.name, outputs);
-  session.setup().outputs = std::move(outputs);
+  return outputs;
 }
 
 std::optional<api::Result> ModelState::run(const Options& options, const Callbacks& callbacks) {
-  const Rollback reset([&] { session.configure({}); });
-  configure(options, false);
+  RunSetup setup = setup_for(options);
   std::atomic<bool> own_stop = false;
   std::atomic<bool>& stop = callbacks.stop != nullptr ? *callbacks.stop : own_stop;
-  const auto warn = [&](const std::string& message) {
-    console.errors(render({{}, message, {}, Severity::warning}, *sources, console.colour));
-  };
+  const auto warn = [&](const std::string& message) { session.transcript().warn({}, message); };
   Checkpoints checkpoints({options.checkpoint, options.resume, [&] { return fingerprint(options); }, warn});
-  protect_inputs(result_files, options);
-  SessionSetup& setup = session.setup();
+  setup.outputs = checked_outputs(result_files, options);
   setup.means = {&stop, host.ranks, &checkpoints, observer_for(callbacks, stop)};
   if (!options.start.empty()) setup.start = read_start(*sources, options.start);
+  const Rollback end_run([&] { session.begin_run({}); });
+  session.begin_run(setup);
 
   std::shared_ptr<const Answer> answer;
   if (given) {

@@ -37,11 +37,11 @@ class api::Model::State {
 
   /// Throws unless this is a model, and not a problem.
   Session& model_session();
-  /// Takes options that hold until the next call of this.
-  void configure(const Options& options, bool translate_only);
-  /// Refuses outputs that name an input: one that is known now, or one that the script reads before the next
-  /// `configure`.
-  void protect_inputs(std::vector<OutputOption> outputs, const Options& options);
+  /// For a run that begins now. This is where its deadline is made.
+  [[nodiscard]] RunSetup setup_for(const Options& options) const;
+  /// Refuses outputs that name each other, or an input that is known now. Returns them with the checkpoint.
+  [[nodiscard]] std::vector<OutputOption> checked_outputs(std::vector<OutputOption> outputs,
+                                                          const Options& options) const;
   std::optional<Result> run(const Options& options, const Callbacks& callbacks);
 
   const std::shared_ptr<Sources> sources = std::make_shared<Sources>();

@@ -68,8 +68,8 @@ bool interact(const Request& request, const Console& console, const Host& host) 
   std::atomic<bool> never = false;
   std::atomic<bool>& interrupt = host.interrupt != nullptr ? *host.interrupt : never;
   api::Model::State state(streams_for(request, console));
-  state.configure(request.options, false);
-  state.session.setup().means = {&interrupt, host.ranks};
+  state.host = {&interrupt, host.ranks};
+  state.session.begin_run(state.setup_for(request.options));
   return run_repl(*state.sources, state.session, request.files, console, interrupt);
 }
 

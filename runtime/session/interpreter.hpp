@@ -1,0 +1,109 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "frontend/tables/table.hpp"
+#include "grammar/parser.hpp"
+#include "runtime/session/active_model.hpp"
+#include "runtime/session/control_flow.hpp"
+#include "runtime/session/run_options.hpp"
+#include "runtime/session/script_files.hpp"
+#include "runtime/session/transcript.hpp"
+#include "runtime/session/waiting_data.hpp"
+
+namespace conifer {
+
+/// What the caller decides for one run.
+struct RunSetup {
+  Overrides overrides = {};  ///< They win over `option` statements.
+  /// Of the whole run. Without it, `option time_limit` counts for each solve.
+  std::optional<Deadline> deadline = {};
+  SolveMeans means = {};
+  /// Run only up to the first `solve`, print nothing and write no files.
+  bool translate_only = false;
+  StartValues start = {};                  ///< For the first solve.
+  std::vector<OutputOption> outputs = {};  ///< Files that the caller will write, so the script may not read them.
+};
+
+/// Gives each statement its effect, through the part whose job that is. Which statements run, and when waiting data
+/// must be complete, is for its caller to say. A statement that throws may have had a part of its effect.
+class Interpreter {
+ public:
+  /// What `roll_back` returns to.
+  struct Savepoint {
+    std::shared_ptr<ActiveModel> active;
+    std::size_t checks = 0;
+    Options stated;
+    std::optional<Model::Snapshot> model;
+  };
+
+  /// All three must outlive it.
+  Interpreter(const Sources& sources, ScriptFiles& files, Transcript& transcript);
+  Interpreter(const Interpreter&) = delete;
+  Interpreter& operator=(const Interpreter&) = delete;
+
+  void begin_run(RunSetup setup);
+
+  /// Takes the statements of `Script::data`.
+  void add_waiting_data(syntax::Block data);
+  void load_waiting_data(WaitingData::Which which) { waiting_data_.load(which); }
+
+  /// Looks over a block before any of it runs.
+  void prepare(const syntax::Block& statements);
+  /// Runs a prepared block up to `end`, and moves `next` past each statement that has had its effect.
+  Flow run(const syntax::Block& statements, std::size_t& next, std::size_t end);
+  /// Prepares and runs a whole block.
+  Flow run(const syntax::Block& statements);
+  Flow solve();
+
+  /// The model as it stands, expanded, once its checks have passed.
+  Instance instance();
+  /// The conic problem as a file can hold it.
+  ConicProblem problem_for_a_file(const Instance& expanded);
+
+  /// A snapshot of the model takes time, and is needed only before a statement that can fail after it has stored.
+  [[nodiscard]] Savepoint savepoint(bool with_model) const;
+  /// Also forgets waiting data, and output that has not reached its file.
+  void roll_back(Savepoint saved);
+
+  /// It lasts until the next `reset`.
+  [[nodiscard]] ActiveModel& active() const { return *active_; }
+  /// For work that begins now.
+  [[nodiscard]] Options options() const { return options_.now(); }
+  /// Of the last solve, or null.
+  [[nodiscard]] const std::shared_ptr<const Answer>& answer() const { return answer_; }
+  [[nodiscard]] bool translates_only() const { return translates_only_; }
+  [[nodiscard]] bool is_interrupted() const { return means_.interrupt != nullptr && *means_.interrupt; }
+
+ private:
+  Flow run_statement(const syntax::Statement& statement);
+  Flow run_command(const Command& command);
+  Flow act(const Command& command);
+  Flow direct(const Command::Directive& directive, Span span);
+  void reset();
+  Flow include(const Formula& name, Mode mode);
+  void note_table_commands(const syntax::Block& statements);
+  void transfer(const Table& table, bool read);
+  void print(const Command::Output& output);
+  void write_problem(const Formula& name);
+  void set_option(const Command::Option::Setting& setting);
+  void show_option(const OptionSpec& spec) const;
+
+  const Sources& sources_;
+  ScriptFiles& files_;
+  Transcript& transcript_;
+  RunOptions options_;
+  SolveMeans means_;
+  StartValues start_;
+  bool translates_only_ = false;
+  std::shared_ptr<ActiveModel> active_;
+  WaitingData waiting_data_;
+  std::set<std::string> commanded_tables_;  ///< Named in `read table` or `write table`, so they wait for it.
+  int open_commands_ = 0;                   ///< Those that are running, and need the model to last.
+  std::shared_ptr<const Answer> answer_;
+};
+
+}  // namespace conifer

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "runtime/files/output_options.hpp"
+#include "runtime/files/redirections.hpp"
+
+namespace conifer {
+
+/// The files that a script names. A read sees all that the script has written, and is refused if the caller will
+/// replace that file. Failures are reported at `request`, the text that names the file.
+class ScriptFiles {
+ public:
+  explicit ScriptFiles(Sources& sources) : sources_(sources) {}
+
+  /// The files that the caller will write, in place of any that were named before.
+  void reserve(std::vector<OutputOption> outputs) { reserved_ = std::move(outputs); }
+
+  const SourceFile& read(const std::string& name, Span request);
+  /// Reads a file of statements for `run`, which may include others. Refuses a cycle, and nesting beyond the limit.
+  void include(const std::string& name, Span request, const std::function<void(const SourceFile&)>& run);
+
+  /// The text is held back until a `flush` or a read.
+  void write(const std::string& path, std::string_view text, bool append, Span request) {
+    pending_.write(path, text, append, request);
+  }
+  void flush() { pending_.flush(); }
+  /// Forgets what is held back.
+  void discard() { pending_ = {}; }
+
+ private:
+  const SourceFile& load(const std::filesystem::path& path, Span request);
+
+  Sources& sources_;
+  std::vector<OutputOption> reserved_;
+  std::vector<std::filesystem::path> includers_;  ///< The files that wait for an included one, outermost first.
+  Redirections pending_;
+};
+
+}  // namespace conifer
