@@ -68,7 +68,7 @@ Model::Model(Model&& other) noexcept = default;
 Model& Model::operator=(Model&& other) noexcept = default;
 Model::~Model() = default;
 
-Model::State& state_of(Model& model) { return *model.state_; }
+void Model::set_host(Host host) { state_->host = std::move(host); }
 
 Model Model::from_files(const std::vector<std::string>& paths, Streams streams) {
   auto state = std::make_unique<State>(std::move(streams));

@@ -13,7 +13,7 @@ api::Options::Options(std::initializer_list<std::pair<std::string, Scalar>> sett
 
 api::Options& api::Options::set(const std::string& name, const Scalar& value) {
   if (const auto objection = try_set(name, value))
-    throw OptionError({without_place(fmt::format("`{}` {}", name, *objection))});
+    throw OptionError({make_diagnostic(fmt::format("`{}` {}", name, *objection))});
   return *this;
 }
 
@@ -21,7 +21,7 @@ std::optional<std::string> api::Options::try_set(const std::string& name, const 
   const OptionSpec* spec = find_option(name);
   if (spec == nullptr)
     throw OptionError(
-        {without_place(fmt::format("`{}` is not an option{}", name, did_you_mean(name, option_names())))});
+        {make_diagnostic(fmt::format("`{}` is not an option{}", name, did_you_mean(name, option_names())))});
   const double* number = std::get_if<double>(&value);
   OptionInput input =
       number != nullptr ? OptionInput(*number, fmt::format("{}", *number)) : OptionInput(std::get<std::string>(value));
@@ -39,6 +39,13 @@ namespace api {
 const Options::Values& values_of(const Options& options) {
   static const Options::Values none;
   return options.values_ ? *options.values_ : none;
+}
+
+std::vector<OptionDescription> describe_options() {
+  std::vector<OptionDescription> all;
+  for (const OptionSpec& spec : option_table())
+    all.push_back({std::string(spec.name), spec.flag(), spec.argument, std::string(spec.help), spec.default_text()});
+  return all;
 }
 
 }  // namespace api

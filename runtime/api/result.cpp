@@ -142,7 +142,7 @@ const std::vector<double>& Result::x() const { return content_->answer->solution
 std::vector<double> Result::conic_duals() const {
   const GivenProblem* given = content_->given.get();
   if (given == nullptr || !given->is_linear)
-    throw ModelError({without_place("only a problem that was given as matrices has conic duals")});
+    throw ModelError({make_diagnostic("only a problem that was given as matrices has conic duals")});
   const conifer::ConicProblem& problem = given->file.problem;
   if (!problem.is_continuous() && !content_->options.relax) return {};
   const Solution& solution = content_->answer->solution;

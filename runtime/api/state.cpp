@@ -51,10 +51,12 @@ std::vector<OutputOption> ModelState::checked_outputs(std::vector<OutputOption> 
 std::optional<api::Result> ModelState::run(const Options& options, const Callbacks& callbacks) {
   RunSetup setup = setup_for(options);
   std::atomic<bool> own_stop = false;
-  std::atomic<bool>& stop = callbacks.stop != nullptr ? *callbacks.stop : own_stop;
+  std::atomic<bool>& lent_stop = host.interrupt != nullptr ? *host.interrupt : own_stop;
+  std::atomic<bool>& stop = callbacks.stop != nullptr ? *callbacks.stop : lent_stop;
   const auto warn = [&](const std::string& message) { session.transcript().warn({}, message); };
   Checkpoints checkpoints({options.checkpoint, options.resume, [&] { return fingerprint(options); }, warn});
-  setup.outputs = checked_outputs(result_files, options);
+  for (const auto& [label, path] : host.result_files) setup.outputs.push_back({label, path});
+  setup.outputs = checked_outputs(std::move(setup.outputs), options);
   setup.means = {&stop, host.ranks, &checkpoints, observer_for(callbacks, stop)};
   if (!options.start.empty()) setup.start = read_start(*sources, options.start);
   const Rollback end_run([&] { session.begin_run({}); });

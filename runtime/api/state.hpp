@@ -26,7 +26,7 @@ struct api::Result::Content {
   conifer::Options options;
   /// What the solve has left of the time. A result may be asked about much later, so each such call gets this anew.
   double seconds_left = infinity;
-  /// For the solves that explain this one. The public interface has no way to stop those, but the command line does.
+  /// The host's, for the solves that explain this one.
   const std::atomic<bool>* interrupt = nullptr;
   mutable std::vector<double> row_duals = {};
 };
@@ -50,8 +50,7 @@ class api::Model::State {
   std::shared_ptr<const GivenProblem> given;
   std::string title;
   bool has_memory_data = false;
-  Host host;                               ///< Lent by the command line.
-  std::vector<OutputOption> result_files;  ///< Those that the command line writes after a run.
+  Host host;
 
  private:
   [[nodiscard]] Result result_of(std::shared_ptr<const Answer> answer) const;

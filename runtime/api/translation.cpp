@@ -47,6 +47,9 @@ std::string render(const FileMessage& message, std::string_view label, bool colo
                 message.message, colour);
 }
 
-api::Diagnostic without_place(const std::string& message) { return published({{}, message}, Sources()); }
+api::Diagnostic api::make_diagnostic(const std::string& message, const std::string& file) {
+  const Location place{.file = file, .text = {}};
+  return {file, 0, 0, message, render(place, "error", message), render(place, "error", message, true)};
+}
 
 }  // namespace conifer

@@ -11,7 +11,6 @@ namespace conifer {
 [[noreturn]] void throw_public(const FileError& error);
 
 std::string render(const FileMessage& message, std::string_view label, bool colour);
-api::Diagnostic without_place(const std::string& message);
 
 template <typename Step>
 auto translating(const Sources& sources, Step step) {

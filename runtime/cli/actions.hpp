@@ -4,8 +4,7 @@
 #include <vector>
 
 #include "conifer/options.hpp"
-#include "runtime/files/console.hpp"
-#include "runtime/solving/host.hpp"
+#include "runtime/cli/surroundings.hpp"
 
 namespace conifer {
 
@@ -25,7 +24,7 @@ struct Request {
 
 enum ExitCode { exit_success = 0, exit_internal_fault = 1, exit_bad_input = 2 };
 
-/// Carries out a request, and reports bad input on the console.
-ExitCode perform(const Request& request, const Console& console, const Host& host);
+/// Carries out a request, and reports bad input on the terminal.
+ExitCode perform(const Request& request, const Terminal& terminal, const Surroundings& surroundings);
 
 }  // namespace conifer

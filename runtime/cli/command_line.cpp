@@ -7,28 +7,26 @@
 #include <sstream>
 
 #include "conifer/model.hpp"
-#include "grammar/diagnostic.hpp"
 #include "runtime/cli/actions.hpp"
 #include "runtime/cli/line_editor.hpp"
-#include "runtime/solving/options.hpp"
 #include "versions.hpp"
 
 namespace conifer {
 namespace {
 
-void add_option(CLI::App& command, const OptionSpec& spec, Request& request) {
-  const auto record = [&](const std::string& value) {
-    if (const auto objection = request.options.try_set(std::string(spec.name), value))
-      throw CLI::ValidationError(spec.flag() + " " + *objection);
+void add_option(CLI::App& command, const api::OptionDescription& option, Request& request) {
+  const auto record = [option, &request](const std::string& value) {
+    if (const auto objection = request.options.try_set(option.name, value))
+      throw CLI::ValidationError(option.flag + " " + *objection);
   };
-  if (spec.argument.empty()) {
+  if (option.argument.empty()) {
     command.add_flag_callback(
-        spec.flag(), [record] { record("1"); }, std::string(spec.help));
+        option.flag, [record] { record("1"); }, option.meaning);
   } else {
     command
-        .add_option_function<std::string>(spec.flag(), record,
-                                          fmt::format("{} (default: {})", spec.help, spec.default_text()))
-        ->option_text(spec.argument)
+        .add_option_function<std::string>(option.flag, record,
+                                          fmt::format("{} (default: {})", option.meaning, option.default_value))
+        ->option_text(option.argument)
         ->take_last();
   }
 }
@@ -57,8 +55,9 @@ void define_command_line(CLI::App& app, Request& request) {
   app.require_subcommand(0, 1);
   app.footer("Without a command, `conifer [FILE...]` starts the REPL.");
 
+  const std::vector<api::OptionDescription> options = api::describe_options();
   CLI::App& solve = add_action(app, "solve", "Solve a model, and run its commands", Request::Action::solve, request);
-  for (const OptionSpec& spec : option_table()) add_option(solve, spec, request);
+  for (const api::OptionDescription& option : options) add_option(solve, option, request);
   solve.add_option("--json", request.json, "Write the last solve's result as JSON; - is standard output")
       ->option_text("FILE");
   solve.add_option("--solution", request.solution, "Write the variables as CSV")->option_text("FILE");
@@ -76,7 +75,7 @@ void define_command_line(CLI::App& app, Request& request) {
   solve.add_flag("--why", request.why, "Explain the result: a conflict, a ray, or the binding constraints");
   CLI::App& repl =
       add_action(app, "repl", "Run files, then statements from the keyboard or a pipe", Request::Action::repl, request);
-  for (const OptionSpec& spec : option_table()) add_option(repl, spec, request);
+  for (const api::OptionDescription& option : options) add_option(repl, option, request);
   CLI::App& check =
       add_action(app, "check", "Prove a model convex, without solving it", Request::Action::check, request);
   check.add_flag("--explain", request.explain, "Print each expression's tree, with ranges and curvatures");
@@ -86,12 +85,13 @@ void define_command_line(CLI::App& app, Request& request) {
                   "A .cbf file, or for a linear model .mps or .lp, each also as .gz; - is standard output")
       ->required()
       ->option_text("FILE");
-  for (const char* name : {"seed", "piecewise", "chance", "strict_margin", "convexity_tolerance"}) {
-    for (CLI::App* command : {&check, &compile}) add_option(*command, *find_option(name), request);
+  for (const std::string name : {"seed", "piecewise", "chance", "strict_margin", "convexity_tolerance"}) {
+    const auto option = std::ranges::find(options, name, &api::OptionDescription::name);
+    for (CLI::App* command : {&check, &compile}) add_option(*command, *option, request);
   }
 }
 
-int run_command_line(std::vector<std::string> arguments, const Console& console, const Host& host) {
+int run_command_line(std::vector<std::string> arguments, const Terminal& terminal, const Surroundings& surroundings) {
   Request request;
   request.options.started = std::chrono::steady_clock::now();
   CLI::App app;
@@ -104,17 +104,17 @@ int run_command_line(std::vector<std::string> arguments, const Console& console,
     app.parse(arguments);
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() != 0) {
-      console.errors(fmt::format(
+      terminal.errors(fmt::format(
           "error: {}\n  note: `conifer --help` lists the commands, and `conifer solve --help` the options\n",
           error.what()));
       return exit_bad_input;
     }
     std::ostringstream help;
     app.exit(error, help, help);
-    console.out(help.str());
+    terminal.out(help.str());
     return exit_success;
   }
-  return perform(request, console, host);
+  return perform(request, terminal, surroundings);
 }
 
 }  // namespace conifer

@@ -3,8 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "runtime/files/console.hpp"
-#include "runtime/solving/host.hpp"
+#include "runtime/cli/surroundings.hpp"
 
 namespace CLI {
 class App;
@@ -18,6 +17,7 @@ struct Request;
 void define_command_line(CLI::App& app, Request& request);
 
 /// The `conifer` program: takes its arguments without its own name, and returns its exit code.
-int run_command_line(std::vector<std::string> arguments, const Console& console, const Host& host = {});
+int run_command_line(std::vector<std::string> arguments, const Terminal& terminal,
+                     const Surroundings& surroundings = {});
 
 }  // namespace conifer

@@ -50,8 +50,7 @@ char** LineEditor::complete(const char* text, int start, int /*end*/) {
   for (const std::string_view lead : {"\"", "'", "model ", "data ", "include ", "write "}) {
     if (before.ends_with(lead)) return nullptr;
   }
-  completions = active_editor->words_();
-  std::erase_if(completions, [&](const std::string& word) { return !word.starts_with(text); });
+  completions = active_editor->words_(text);
   rl_completion_append_character = 0;
   return rl_completion_matches(text, [](const char* /*prefix*/, int /*state*/) -> char* {
     if (completions.empty()) return nullptr;

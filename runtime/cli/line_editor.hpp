@@ -4,6 +4,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace conifer {
@@ -11,9 +12,9 @@ namespace conifer {
 /// Reads lines from a terminal with GNU Readline. Readline's state is global, so one editor exists at a time.
 class LineEditor {
  public:
-  using Words = std::function<std::vector<std::string>()>;
+  using Words = std::function<std::vector<std::string>(std::string_view prefix)>;
 
-  /// `words` are completed; where none fits, or inside quotes, file names are.
+  /// `words` gives the completions of a prefix. Where it has none, or inside quotes, file names are completed.
   LineEditor(Words words, const std::atomic<bool>& interrupt);
   ~LineEditor();
   LineEditor(const LineEditor&) = delete;

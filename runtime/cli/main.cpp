@@ -9,8 +9,7 @@
 #include <ctime>
 #include <exception>
 
-#include "backend/driver/search.hpp"
-#include "grammar/diagnostic.hpp"
+#include "conifer/host.hpp"
 #include "runtime/cli/actions.hpp"
 #include "runtime/cli/command_line.hpp"
 #include "runtime/cli/ranks.hpp"
@@ -53,10 +52,10 @@ int run_program(std::vector<std::string> arguments, conifer::Transport* ranks) {
   // A limit on the size of files then fails a write, as a full disk does.
   std::signal(SIGXFSZ, SIG_IGN);
   const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe): nothing sets the environment.
-  const conifer::Console console{write_out, write_error, write_error,
-                                 isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
-  const int code = conifer::run_command_line(std::move(arguments), console,
-                                             {&interrupt, ranks, [] { std::signal(SIGTERM, on_interrupt); }});
+  const conifer::Terminal terminal{write_out, write_error, write_error,
+                                   isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
+  const int code = conifer::run_command_line(std::move(arguments), terminal,
+                                             {{&interrupt, ranks}, [] { std::signal(SIGTERM, on_interrupt); }});
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return code;
   write_error("error: cannot write to standard output\n");
   return conifer::exit_bad_input;
@@ -66,7 +65,7 @@ int run_program(std::vector<std::string> arguments, conifer::Transport* ranks) {
 int run_worker(conifer::Transport& coordinator) {
   std::signal(SIGINT, SIG_IGN);
   std::signal(SIGTERM, SIG_IGN);
-  conifer::serve(coordinator);
+  conifer::api::serve(coordinator);
   return conifer::exit_success;
 }
 
@@ -80,8 +79,8 @@ int main(int argc, char** argv) {
         !ranks || ranks->is_first() ? run_program({argv + 1, argv + argc}, ranks.get()) : run_worker(*ranks);
     if (ranks) ranks->leave();
     return code;
-  } catch (const conifer::InputError& error) {
-    std::fprintf(stderr, "error: %s\n", error.what());
+  } catch (const conifer::api::Error& error) {
+    std::fprintf(stderr, "%s\n", error.what());
     return conifer::exit_bad_input;
   } catch (const std::exception& fault) {
     std::fprintf(stderr, "conifer: internal fault: %s\n", fault.what());

@@ -7,8 +7,9 @@
 #include <map>
 #include <stdexcept>
 #include <thread>
+#include <utility>
 
-#include "backend/core/budget.hpp"
+#include "backend/core/deadline.hpp"
 #include "backend/parallel/mailboxes.hpp"
 #include "runtime/cli/ranks.hpp"
 

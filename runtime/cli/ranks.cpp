@@ -5,10 +5,12 @@
 
 #include <cstdlib>
 
-#include "grammar/diagnostic.hpp"
+#include "conifer/errors.hpp"
 
 namespace conifer {
 namespace {
+
+[[noreturn]] void refuse_to_join(const std::string& cause) { throw api::Error({api::make_diagnostic(cause)}); }
 
 /// By the variables of Open MPI's `mpirun`, and of `srun` with PMIx or PMI.
 bool is_one_of_several() {
@@ -30,9 +32,9 @@ void* load_mpi_module() {
     if (void* module = dlopen(path, RTLD_NOW | RTLD_GLOBAL)) return module;
     causes += fmt::format("\n  {}", dlerror());  // NOLINT(concurrency-mt-unsafe): there is one thread yet.
   }
-  fail({}, "cannot load the module for MPI; install Conifer whole, or use --threads{}", causes);
+  refuse_to_join("cannot load the module for MPI; install Conifer whole, or use --threads" + causes);
 #else
-  fail({}, "this build has no MPI, so its processes cannot share a search; use --threads");
+  refuse_to_join("this build has no MPI, so its processes cannot share a search; use --threads");
 #endif
 }
 
@@ -42,7 +44,7 @@ std::unique_ptr<Ranks> Ranks::join() {
   std::unique_ptr<Ranks> ranks;
   if (!is_one_of_several()) return ranks;
   void* entry = dlsym(load_mpi_module(), "conifer_join_ranks");
-  if (entry == nullptr) fail({}, "the module for MPI does not belong to this program; install Conifer again");
+  if (entry == nullptr) refuse_to_join("the module for MPI does not belong to this program; install Conifer again");
   // NOLINTNEXTLINE(cppcoreguidelines-pro-type-reinterpret-cast): dlsym has no other way to give a function.
   reinterpret_cast<decltype(&conifer_join_ranks)>(entry)(ranks);
   return ranks;

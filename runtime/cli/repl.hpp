@@ -1,14 +1,15 @@
 #pragma once
 
-#include <atomic>
+#include <string>
+#include <vector>
 
-#include "runtime/session/session.hpp"
+#include "conifer/model.hpp"
 
 namespace conifer {
 
 /// Runs files and then the statements of standard input, and goes on after errors. At a terminal it prompts and edits
 /// lines. Returns false if input that was not typed had an error.
-bool run_repl(Sources& sources, Session& session, std::span<const std::string> files, const Console& console,
-              std::atomic<bool>& interrupt);
+bool run_repl(const std::vector<std::string>& files, const api::Options& options, const api::Streams& streams,
+              api::Host host);
 
 }  // namespace conifer

@@ -10,7 +10,7 @@
 #include "backend/core/settings.hpp"
 #include "dcp/conic/problem.hpp"
 #include "dcp/discrete/settings.hpp"
-#include "runtime/solving/host.hpp"
+#include "runtime/solving/cores.hpp"
 
 namespace conifer {
 

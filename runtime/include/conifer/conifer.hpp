@@ -6,6 +6,7 @@
 /// are independent.
 
 #include "conifer/conic.hpp"
+#include "conifer/interactive.hpp"
 #include "conifer/model.hpp"
 
 namespace conifer {

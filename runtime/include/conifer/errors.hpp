@@ -18,6 +18,9 @@ struct Diagnostic {
   std::string coloured_text;
 };
 
+/// An error of the caller's own, laid out as Conifer's are. It may name a whole file.
+CONIFER_API Diagnostic make_diagnostic(const std::string& message, const std::string& file = {});
+
 /// Bad input of any kind. `what()` is the text of all its diagnostics. Any other exception from the library is
 /// `std::bad_alloc`, one that a callback threw, or a fault of Conifer's own.
 class CONIFER_API Error : public std::runtime_error {

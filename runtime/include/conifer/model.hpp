@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "conifer/host.hpp"
 #include "conifer/options.hpp"
 #include "conifer/result.hpp"
 
@@ -56,6 +57,9 @@ class CONIFER_API Model {
   /// Runs statements as the REPL does, such as `fix x[1] := 0;` or one more constraint.
   void execute(std::string statements);
 
+  /// Holds for all later calls.
+  void set_host(Host host);
+
   /// The first call also runs the model's own commands, and returns its last solve.
   Result solve(const Options& options = {}, const Callbacks& callbacks = {});
   /// The same, but a script that quits before any solve is left at that.
@@ -75,7 +79,6 @@ class CONIFER_API Model {
 
  private:
   explicit Model(std::unique_ptr<State> state);
-  friend State& state_of(Model& model);
 
   std::unique_ptr<State> state_;
 };

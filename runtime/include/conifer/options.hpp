@@ -43,4 +43,16 @@ class CONIFER_API Options {
   std::shared_ptr<const Values> values_;
 };
 
+/// What help says of an option.
+struct OptionDescription {
+  std::string name;
+  std::string flag;      ///< "--time-limit".
+  std::string argument;  ///< "SECONDS", or the choices with `|` between them. Empty for a switch, which takes 0 or 1.
+  std::string meaning;
+  std::string default_value;
+};
+
+/// Every option, in the order of `conifer solve --help`.
+CONIFER_API std::vector<OptionDescription> describe_options();
+
 }  // namespace conifer::api

@@ -3,6 +3,7 @@
 #include <future>
 
 #include "conifer/conic.hpp"
+#include "conifer/interactive.hpp"
 #include "conifer/model.hpp"
 #include "tests/support/harness.hpp"
 #include "tests/support/market_split.hpp"
@@ -195,6 +196,29 @@ TEST(Api, OptionsKeepTheirValuesThroughACopyAndARefusal) {
   EXPECT_EQ(model.solve(options).nodes, 5);
   EXPECT_EQ(model.solve(copy).nodes, 7);
   EXPECT_EQ(model.solve().nodes, 9);
+}
+
+TEST(Api, AnInteractiveSessionGathersLinesAndGoesOnAfterErrors) {
+  std::string out;
+  std::string errors;
+  api::InteractiveSession session({.output = [&](std::string_view text) { out += text; },
+                                   .warnings = [&](std::string_view text) { errors += text; }});
+  session.enter("var depth >= 2; minimize cost:");
+  EXPECT_TRUE(session.is_mid_statement());
+  session.enter("3 * depth;");
+  session.enter("s.t. forgotten: depth >=");
+  session.cancel();
+  EXPECT_FALSE(session.is_mid_statement() || session.has_had_errors());
+  session.enter("print dept; solve;");
+  EXPECT_TRUE(session.has_had_errors());
+  EXPECT_TRUE(contains(errors, "<stdin>:5:7: error: `dept` is not declared"));
+  EXPECT_EQ(session.completions("dep"), std::vector<std::string>{"depth"});
+  session.enter("if depth = 2 then print 'deep';");
+  EXPECT_EQ(out, "optimal: cost = 6\n");
+  session.enter("quit");
+  EXPECT_TRUE(session.has_ended());
+  session.enter("print 'late';");
+  EXPECT_EQ(out, "optimal: cost = 6\ndeep\n");
 }
 
 TEST(Api, TwoModelsSolveAtOnceAndPrintNothing) {

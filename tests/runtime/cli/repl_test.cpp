@@ -1,7 +1,7 @@
 // The REPL through a pipe.
 
+#include "conifer/interactive.hpp"
 #include "grammar/parser.hpp"
-#include "runtime/cli/help.hpp"
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {
@@ -57,7 +57,7 @@ TEST(Repl, DeleteAndRedeclare) {
 }
 
 TEST(Repl, HasHelpForEveryStatement) {
-  for (const std::string& keyword : statement_keywords()) EXPECT_FALSE(contains(help(keyword), "no help"));
+  for (const std::string& keyword : statement_keywords()) EXPECT_FALSE(contains(api::help(keyword), "no help"));
   const Folder folder;
   const Exit run = piped("help huber\nhelp gap;\n");
   EXPECT_EQ(run.code, 0);

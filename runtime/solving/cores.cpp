@@ -1,4 +1,4 @@
-#include "runtime/solving/host.hpp"
+#include "runtime/solving/cores.hpp"
 
 #include <sched.h>
 

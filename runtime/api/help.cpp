@@ -1,7 +1,8 @@
-#include "runtime/cli/help.hpp"
+// What `help` says.
 
 #include <utility>
 
+#include "conifer/interactive.hpp"
 #include "dcp/atoms/atom.hpp"
 #include "grammar/diagnostic.hpp"
 #include "runtime/solving/options.hpp"
@@ -92,7 +93,7 @@ std::vector<std::pair<std::string, std::vector<Topic>>> topic_groups() {
 
 }  // namespace
 
-std::vector<std::string> help_topics() {
+std::vector<std::string> api::help_topics() {
   std::vector<std::string> names;
   for (const auto& [title, topics] : topic_groups()) {
     for (const Topic& topic : topics) names.push_back(topic.name);
@@ -100,7 +101,7 @@ std::vector<std::string> help_topics() {
   return names;
 }
 
-std::string help(std::string_view topic) {
+std::string api::help(std::string_view topic) {
   constexpr std::size_t line_width = 90;
   std::string overview;
   for (const auto& [title, topics] : topic_groups()) {
