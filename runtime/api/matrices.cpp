@@ -78,11 +78,12 @@ GivenProblem problem_of(const api::ConicProblem& given) {
   }
   for (const int j : given.integers) problem.integer[j] = true;
   const std::vector<Affine> rows = rows_of(given);
-  std::vector<bool> is_linear;
+  std::vector<RowPart> parts;
   for (const api::Cone& cone : given.cones) {
-    const std::span own = std::span(rows).subspan(is_linear.size(), cone.size);
+    const std::span own = std::span(rows).subspan(parts.size(), cone.size);
     const bool is_cone = cone.kind != GivenKind::zero && cone.kind != GivenKind::nonnegative;
-    is_linear.resize(is_linear.size() + own.size(), !is_cone);
+    const int first = is_cone ? problem.members.size() : problem.rows.size();
+    for (int k = 0; k < cone.size; ++k) parts.push_back({static_cast<int>(parts.size()), is_cone, first + k});
     if (is_cone) {
       problem.add_cone(kind_of(cone.kind), {own.begin(), own.end()}, cone.weights);
     } else {
@@ -91,7 +92,7 @@ GivenProblem problem_of(const api::ConicProblem& given) {
   }
   if (const std::optional<std::string> defect = defect_of(problem)) fail({}, "{}", *defect);
   const int variables = problem.variable_count();
-  return {{std::move(problem), variables, {}, {}}, "", std::move(is_linear)};
+  return {{std::move(problem), variables, {}, {}, static_cast<int>(rows.size()), std::move(parts)}};
 }
 
 }  // namespace

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "backend/driver/solve.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
 #include "runtime/explain/report.hpp"
 #include "runtime/explain/why.hpp"
 #include "runtime/output/answer_text.hpp"
 #include "runtime/output/solution_file.hpp"
+#include "runtime/solving/duals.hpp"
 
 namespace conifer {
 namespace {
@@ -38,7 +38,7 @@ class Named {
   }
 
   [[nodiscard]] std::vector<std::string> names() const {
-    if (families_ == nullptr) return are_rows_ ? std::vector<std::string>() : content_.given->file.variable_names;
+    if (families_ == nullptr) return names_in_file();
     std::vector<std::string> list;
     for (const Family& family : *families_) list.push_back(family.name);
     return list;
@@ -70,14 +70,17 @@ class Named {
   }
 
  private:
+  [[nodiscard]] const std::vector<std::string>& names_in_file() const {
+    return are_rows_ ? content_.given->file.row_names : content_.given->file.variable_names;
+  }
+
   [[nodiscard]] std::size_t position_of(const std::string& name) const {
     const auto position = [&](const auto& list, auto name_of) {
       const auto found = std::ranges::find(list, name, name_of);
       return found != list.end() ? std::optional<std::size_t>(found - list.begin()) : std::nullopt;
     };
-    const auto found = families_ != nullptr ? position(*families_, &Family::name)
-                       : are_rows_          ? std::nullopt
-                                            : position(content_.given->file.variable_names, std::identity());
+    const auto found =
+        families_ != nullptr ? position(*families_, &Family::name) : position(names_in_file(), std::identity());
     if (!found)
       fail({}, "there is no {} `{}`{}", are_rows_ ? "constraint" : "variable", name, did_you_mean(name, names()));
     return *found;
@@ -104,7 +107,7 @@ class Named {
            name_of(answer.solution.status));
     if (!are_rows_) return answer.solution.x;
     if (content_.row_duals.empty()) content_.row_duals = duals_with_integers_fixed(answer, context_of(content_));
-    if (content_.row_duals.empty() && !answer.model->instance.rows.empty())
+    if (content_.row_duals.empty() && (answer.file || !answer.model->instance.rows.empty()))
       fail({}, "the solver found no dual values for this point");
     return content_.row_duals;
   }
@@ -140,21 +143,13 @@ Result::Table Result::duals(const std::string& constraint) const { return Named(
 const std::vector<double>& Result::x() const { return content_->answer->solution.x; }
 
 std::vector<double> Result::conic_duals() const {
-  const GivenProblem* given = content_->given.get();
-  if (given == nullptr || !given->is_linear)
-    throw ModelError({make_diagnostic("only a problem that was given as matrices has conic duals")});
-  const conifer::ConicProblem& problem = given->file.problem;
-  if (!problem.is_continuous() && !content_->options.relax) return {};
-  const Solution& solution = content_->answer->solution;
-  Multipliers duals{solution.row_duals, solution.member_duals};
-  for (double& dual : duals.rows) dual *= problem.maximize ? -1 : 1;
-  if (status == Status::infeasible) duals = prove_infeasible(problem, context_of(*content_).options);
-  if (std::ssize(duals.rows) != problem.rows.size() || std::ssize(duals.members) != problem.members.size()) return {};
-  std::vector<double> ordered;
-  auto row = duals.rows.begin();
-  auto member = duals.members.begin();
-  for (const bool is_linear : *given->is_linear) ordered.push_back(is_linear ? *row++ : *member++);
-  return ordered;
+  const Answer& answer = *content_->answer;
+  if (!answer.file)
+    throw ModelError(
+        {make_diagnostic("only a problem that was given as matrices or as a .cbf, .mps or .lp file has conic duals")});
+  if (!answer.file->problem.is_continuous() && !content_->options.relax) return {};
+  return status == Status::infeasible ? infeasibility_certificate(*answer.file, context_of(*content_).options)
+                                      : conifer::conic_duals(answer);
 }
 
 std::string Result::listing() const {

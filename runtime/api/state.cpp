@@ -64,9 +64,8 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
 
   std::shared_ptr<const Answer> answer;
   if (given) {
-    SolveContext context{session.options(), console, setup.means, setup.start};
-    context.options.duals = given->is_linear.has_value();
-    answer = std::make_shared<const Answer>(solve_file(given->file, context));
+    const SolveContext context{session.options(), console, setup.means, setup.start};
+    answer = std::make_shared<const Answer>(solve_file({given, &given->file}, context));
     console.out(status_line(*answer, static_cast<int>(context.options.display_precision)));
   } else {
     answer = session.run();

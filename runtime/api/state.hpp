@@ -10,8 +10,6 @@ namespace conifer {
 struct GivenProblem {
   ProblemFile file;
   std::string path = {};  ///< Empty if it came as matrices.
-  /// Then for each row of theirs, whether it became a linear row and not the member of a cone.
-  std::optional<std::vector<bool>> is_linear = {};
 };
 
 struct api::Options::Values {

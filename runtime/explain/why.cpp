@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "backend/driver/solve.hpp"
 #include "backend/interior/interior_point.hpp"
 #include "backend/presolve/power_cones.hpp"
 #include "dcp/atoms/atom.hpp"
@@ -10,6 +9,7 @@
 #include "frontend/model/expression_text.hpp"
 #include "runtime/explain/conflict.hpp"
 #include "runtime/output/display.hpp"
+#include "runtime/solving/duals.hpp"
 
 namespace conifer {
 namespace {
@@ -120,28 +120,6 @@ std::string why_optimal(const Answer& answer, const Sources& sources, const Solv
 }
 
 }  // namespace
-
-std::vector<double> duals_with_integers_fixed(const Answer& answer, const SolveContext& context) {
-  if (!answer.solution.row_duals.empty()) return answer.solution.row_duals;
-  const Formulation& formulation = answer.model->formulation;
-  ConicProblem fixed = formulation.problem;
-  const std::vector<double>& x = answer.full_point;
-  for (std::size_t j = 0; j < x.size() && !context.options.relax; ++j) {
-    if (fixed.integer[j]) fixed.lower[j] = fixed.upper[j] = x[j];
-  }
-  for (const SpecialSet& set : fixed.sets) keep_heaviest_window(set, x, fixed.lower, fixed.upper);
-  Hooks hooks;
-  hooks.interrupt = context.means.interrupt;
-  // A search that has used up its time still gets its duals.
-  constexpr double least_seconds = 1;
-  const Deadline& deadline = context.options.deadline;
-  Solution solution = solve(
-      fixed,
-      {.deadline = deadline.remaining() < least_seconds ? Deadline::after(least_seconds) : deadline, .relax = true},
-      hooks);
-  formulation.restore_duals(solution.x, solution.row_duals);
-  return solution.row_duals;
-}
 
 std::vector<RowState> row_states(const Answer& answer, const SolveContext& context) {
   const Instance& instance = answer.model->instance;

@@ -15,9 +15,6 @@ struct RowState {
   std::optional<double> dual;  ///< With the integers fixed.
 };
 
-/// For an answer with a point: by the rows of its instance, or empty if the solver finds none.
-std::vector<double> duals_with_integers_fixed(const Answer& answer, const SolveContext& context);
-
 /// For an answer with a point.
 std::vector<RowState> row_states(const Answer& answer, const SolveContext& context);
 

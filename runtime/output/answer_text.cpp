@@ -9,8 +9,28 @@
 #include "grammar/diagnostic.hpp"
 #include "grammar/encoding.hpp"
 #include "runtime/output/display.hpp"
+#include "runtime/solving/duals.hpp"
 
 namespace conifer {
+namespace {
+
+std::string dump(const nlohmann::json& value) {
+  return value.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace);
+}
+
+/// One more key of the result, if the solver has given duals: by name, or as a list for a file without names.
+void write_duals(const Answer& answer, const TextSink& sink) {
+  if (answer.solution.row_duals.empty() && answer.solution.member_duals.empty()) return;
+  const bool named = answer.names_rows();
+  const std::vector<double> duals = named ? answer.solution.row_duals : conic_duals(answer);
+  if (duals.empty()) return;
+  sink(named ? ",\n  \"duals\": {" : ",\n  \"y\": [");
+  for (std::size_t i = 0; i < duals.size(); ++i)
+    sink(fmt::format("{}\n    {}{}", i > 0 ? "," : "", named ? dump(answer.row_name(i)) + ": " : "", dump(duals[i])));
+  sink(named ? "\n  }" : "\n  ]");
+}
+
+}  // namespace
 
 std::string status_line(const Answer& answer, int digits) {
   const Solution& solution = answer.solution;
@@ -55,7 +75,6 @@ std::string variable_listing(const Answer& answer, int digits) {
 void write_json(const Answer& answer, const TextSink& sink) {
   using Json = nlohmann::json;
   const Solution& solution = answer.solution;
-  const auto dump = [](const Json& value) { return value.dump(-1, ' ', false, Json::error_handler_t::replace); };
   const auto number = [](std::optional<double> value) { return value ? Json(*value) : Json(); };
   const auto field = [&](std::string_view key, const Json& value) {
     sink(fmt::format("  \"{}\": {},\n", key, dump(value)));
@@ -81,6 +100,7 @@ void write_json(const Answer& answer, const TextSink& sink) {
   };
   sink("  ");
   point(solution.x, "  ");
+  write_duals(answer, sink);
   for (const PooledPoint& pooled : solution.pool) {
     sink(fmt::format("{}\n    {{\"objective\": {}, ", &pooled == solution.pool.data() ? ",\n  \"pool\": [" : ",",
                      dump(pooled.objective)));

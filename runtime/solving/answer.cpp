@@ -111,14 +111,17 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
                     complete);
 }
 
-Answer solve_file(const ProblemFile& file, const SolveContext& context) {
+Answer solve_file(const std::shared_ptr<const ProblemFile>& file, const SolveContext& context) {
   Answer named;
-  if (!file.variable_names.empty())
-    named.variable_name = [names = std::make_shared<const std::vector<std::string>>(file.variable_names)](
-                              std::size_t j) { return (*names)[j]; };
-  ConicProblem problem = file.problem;
-  if (context.means.checkpoints != nullptr) context.means.checkpoints->begin_solve(problem, file.own_variables);
-  return run_solver(std::move(named), problem, file.own_variables, context, {}, {});
+  named.file = file;
+  if (!file->variable_names.empty()) named.variable_name = [file](std::size_t j) { return file->variable_names[j]; };
+  ConicProblem problem = file->problem;
+  if (context.means.checkpoints != nullptr) context.means.checkpoints->begin_solve(problem, file->own_variables);
+  // A checkpoint's problem may have other rows than this reading of the file.
+  const auto complete = [&](Answer& answer) {
+    if (problem.rows.size() != file->problem.rows.size()) answer.solution.row_duals.clear();
+  };
+  return run_solver(std::move(named), problem, file->own_variables, context, {}, complete);
 }
 
 }  // namespace conifer

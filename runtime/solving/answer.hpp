@@ -30,12 +30,19 @@ struct Answer {
   /// Absent for a file that does not name its variables.
   std::function<std::string(std::size_t)> variable_name;
   std::shared_ptr<const SolvedModel> model;  ///< Null for a problem file.
+  std::shared_ptr<const ProblemFile> file;   ///< Null for a model.
   std::vector<Progress> history;             ///< Thinned to a few hundred moments.
   std::vector<double> full_point;            ///< With the variables that the formulation added.
   std::vector<double> node_values;           ///< Of the model's graph at the point, if it has discrete constructs.
 
   [[nodiscard]] std::string name_of(std::size_t j) const {
     return variable_name ? variable_name(j) : "x[" + std::to_string(j) + "]";
+  }
+  /// If so, the rows of the solution are the user's.
+  [[nodiscard]] bool names_rows() const { return model || !file->row_names.empty(); }
+  /// Requires `names_rows`.
+  [[nodiscard]] std::string row_name(std::size_t i) const {
+    return model ? model->instance.row_name(i) : file->row_names[i];
   }
 };
 
@@ -65,6 +72,6 @@ struct SolveContext {
 /// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.
 /// `start` has values by column, as `Hooks::start`; those of the context replace them.
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context);
-Answer solve_file(const ProblemFile& file, const SolveContext& context);
+Answer solve_file(const std::shared_ptr<const ProblemFile>& file, const SolveContext& context);
 
 }  // namespace conifer

@@ -247,6 +247,24 @@ class CbfReader {
     file_.problem.add_cone(segment.cone.value(), std::move(x), segment.weights);
   }
 
+  /// Says how the members of the cone that is added next are made of the rows that were taken last, as in `add_cone`.
+  void note_row_parts(const Segment& segment) {
+    const int first_row = next_row_ - segment.size;
+    const int first_member = file_.problem.members.size();
+    const auto note = [&](int member, int row, double factor) {
+      file_.row_parts.push_back({first_row + row, true, first_member + member, factor});
+    };
+    if (segment.dual && segment.cone == ConeKind::exponential) {
+      note(0, 0, 1);
+      note(1, 2, -1);
+      note(2, 2, 1);
+      note(2, 1, -1);
+      return;
+    }
+    for (int k = 0; k < segment.size; ++k)
+      note(k, k, segment.dual && k < std::ssize(segment.weights) ? 1 / segment.weights[k] : 1);
+  }
+
   void sort_distinct(std::vector<Coordinate>& list) const {
     const auto before = [](const Coordinate& a, const Coordinate& b) {
       return std::pair(a.row, a.column) < std::pair(b.row, b.column);
@@ -299,8 +317,11 @@ class CbfReader {
           add_linear_row(segment, std::move(body));
         }
       }
-      if (segment.cone) add_cone(segment, std::move(members));
+      if (!segment.cone) continue;
+      note_row_parts(segment);
+      add_cone(segment, std::move(members));
     }
+    file_.own_rows = next_row_;
   }
 
   /// Adds the row that was taken last. The format has no word for infinity, so its writers put a huge constant there.
@@ -308,7 +329,8 @@ class CbfReader {
     const double lower = as_side(segment.lower - body.constant, body.terms);
     const double upper = as_side(segment.upper - body.constant, body.terms);
     if (lower == infinity || upper == -infinity) in_.fail_at(constants_[next_constant_ - 1].line, unmeetable_bound);
-    file_.problem.add_row(Affine{std::move(body.terms)}, lower, upper);
+    const int index = file_.problem.add_row(Affine{std::move(body.terms)}, lower, upper);
+    file_.row_parts.push_back({next_row_ - 1, false, index});
   }
 
   /// The rows in turn, from the sorted coordinates.

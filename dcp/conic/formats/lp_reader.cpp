@@ -7,6 +7,7 @@
 #include <cmath>
 #include <locale>
 #include <optional>
+#include <unordered_set>
 #include <utility>
 
 #include "dcp/conic/bounds.hpp"
@@ -235,7 +236,7 @@ class LpReader {
     fail("the right side of a row is one number; move the other terms to the left");
   }
 
-  void add_row(Affine body, const std::vector<Limit>& limits, std::size_t line) {
+  void add_row(Affine body, const std::vector<Limit>& limits, std::size_t line, const std::string& label) {
     double lower = -infinity;
     double upper = infinity;
     for (Limit own : limits) {
@@ -244,16 +245,20 @@ class LpReader {
       own.apply(lower, upper);
     }
     named_.file.problem.add_row(Affine{std::move(body.terms)}, lower, upper);
+    // A row without a label of its own is named by its place.
+    const bool is_own = !label.empty() && row_labels_.insert(label).second;
+    named_.file.name_last_row(is_own ? label : "row[" + std::to_string(named_.file.own_rows) + "]");
   }
 
   void read_constraint() {
+    const std::string label(at_label() ? in_.text(at_) : "");
     if (!skip_label() && at_relation()) fail("expected the left side of a row");
     const std::size_t line = in_.line_number();
     Affine body = form();
     const int direction = relation();
     if (!body.terms.empty() || at_last_number()) {
       const bool has_variables = !body.terms.empty();
-      add_row(std::move(body), {{direction, number()}}, line);
+      add_row(std::move(body), {{direction, number()}}, line, label);
       require_end_of_row();
       if (!has_variables) warn_if_row_could_go_on();
       return;
@@ -264,7 +269,7 @@ class LpReader {
       limits.push_back(closing_limit(limits[0]));
       require_end_of_row();
     }
-    add_row(std::move(body), limits, line);
+    add_row(std::move(body), limits, line, label);
   }
 
   /// `0 <= 5` and then `- x <= 10` are two rows, but could be one range over two lines.
@@ -310,6 +315,7 @@ class LpReader {
   std::size_t at_ = 0;
   NamedProblem named_;
   std::size_t header_indent_ = 0;
+  std::unordered_set<std::string> row_labels_;
   bool has_objective_ = false;
 };
 

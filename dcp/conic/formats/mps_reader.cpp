@@ -41,6 +41,7 @@ class MpsReader {
  private:
   struct MpsRow {
     char kind;
+    std::string name;
     std::vector<Entry> entries = {};
     std::optional<double> side = {};
     std::optional<double> range = {};
@@ -181,7 +182,7 @@ class MpsReader {
         std::string_view("NELG").find(in_.text(0)) == std::string_view::npos)
       in_.fail(0, "expected N, E, L or G, and a name");
     if (!row_indices_.emplace(in_.text(1), rows_.size()).second) in_.fail(1, "this row is declared twice");
-    rows_.push_back({in_.text(0)[0]});
+    rows_.push_back({in_.text(0)[0], std::string(in_.text(1))});
   }
 
   void read_column() {
@@ -266,6 +267,7 @@ class MpsReader {
         const double other = std::isinf(range) || std::isinf(side) ? (upward ? infinity : -infinity)
                                                                    : side + (upward ? 1 : -1) * std::abs(range);
         problem.add_row(Affine{std::move(row.entries)}, upward ? side : other, upward ? other : side);
+        named_.file.name_last_row(std::move(row.name));
       } else if (&row == objective) {
         for (const Entry& entry : row.entries) problem.cost[entry.index] = entry.value;
         problem.offset = 0.0 - side;

@@ -25,12 +25,30 @@ class FileError : public std::runtime_error {
   FileMessage detail;
 };
 
+/// A row of the problem, or a member of one of its cones, has `factor` times a row of the file in it. So the dual of
+/// the file's row has `factor` times the dual of that row or member in it.
+struct RowPart {
+  int own_row = 0;
+  bool is_member = false;
+  int index = 0;
+  double factor = 1;
+};
+
 /// What a problem file holds.
 struct ProblemFile {
   ConicProblem problem;
   int own_variables = 0;  ///< The file's scalar variables come first. The rest are entries of its matrix variables.
   std::vector<std::string> variable_names;  ///< If the format has them.
   std::vector<FileMessage> warnings;
+  int own_rows = 0;  ///< The file's scalar rows, and then the entries of its matrix constraints.
+  std::vector<RowPart> row_parts = {};
+  std::vector<std::string> row_names = {};  ///< If the format has them. Its rows are then those of the problem.
+
+  /// Records that the problem's last row is the file's next one.
+  void name_last_row(std::string name) {
+    row_parts.push_back({own_rows++, false, problem.rows.size() - 1});
+    row_names.push_back(std::move(name));
+  }
 };
 
 /// Names to write beside variables and rows. A function may be absent, and may return "" for an item without one.

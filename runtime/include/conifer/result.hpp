@@ -51,7 +51,7 @@ class CONIFER_API Result : public Progress {
   Status status;
   double max_violation;
 
-  /// The declared names, in their order.
+  /// The declared names, or those of an MPS or LP file, in their order.
   [[nodiscard]] std::vector<std::string> variables() const;
   [[nodiscard]] std::vector<std::string> constraints() const;
 
@@ -67,6 +67,7 @@ class CONIFER_API Result : public Progress {
   /// For a `ConicProblem` without integers: a point y of the dual cones, with an entry for each row of `a`. At an
   /// optimum, c − aᵀy (or −c − aᵀy when maximising) is 0 but for variables at their bounds. If the problem is
   /// infeasible, y proves it: yᵀ(a x + b) < 0 for all x within the bounds. Empty if the solver has no such point.
+  /// A `.cbf`, `.mps` or `.lp` file has the same for its own rows, as docs/command-line.md lays out.
   [[nodiscard]] std::vector<double> conic_duals() const;
 
   /// The variables that are not zero, as the command line lists them.

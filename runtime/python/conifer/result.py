@@ -103,8 +103,9 @@ class Result:
         return pd.DataFrame({name: pd.Series([t[()]] if () in t else t, dtype=float) for name, t in tables.items()})
 
     def conic_duals(self) -> NDArray[np.float64]:
-        """For a ConicProblem without integers: the optimal multipliers of its rows, or those that prove it infeasible.
+        """The optimal multipliers of the rows, or those that prove the problem infeasible.
 
+        This is for a ConicProblem, or a .cbf, .mps or .lp file, without integers.
         They lie in the dual cones. The array is empty if the solver has none.
         """
         return np.array(self._core.conic_duals(), dtype=np.float64)
