@@ -71,6 +71,7 @@ Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incu
       fmt::format("Searching on {} {}.", team_size(task), task.hooks.ranks != nullptr ? "ranks" : "threads"));
   std::vector<std::future<void>> threads =
       start_workers(transport, task.hooks.ranks != nullptr ? 0 : task.settings.threads - 1, tree_setup);
+  tree.stop_reporting();
   coordinator.emplace(transport, tree, incumbent, task, checkpoints);
   team_is_complete.set_value();
   std::packaged_task<void()> own_part([&] {

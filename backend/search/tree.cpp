@@ -72,7 +72,7 @@ std::optional<Status> Tree::reason_to_stop() {
     const double used = resident_megabytes();
     if (used >= settings.memory_limit) return Status::memory_limit;
     if (used >= crowded * settings.memory_limit && !open_.is_depth_first()) {
-      hooks.say(std::string(memory_notice));
+      if (reports_) hooks.say(std::string(memory_notice));
       open_.turn_depth_first();
     }
   }
@@ -88,7 +88,7 @@ Verdict Tree::solve_next() {
     current_bound_ = node.bound;
     if (node.depth == 0) report();
   });
-  if (task.hooks.visit) task.hooks.visit(node, task.budget.work(), incumbent_.cutoff());
+  if (reports_ && task.hooks.visit) task.hooks.visit(node, task.budget.work(), incumbent_.cutoff());
   if (verdict == Verdict::split) {
     next_ = branch(node);
   } else if (verdict == Verdict::again) {
@@ -129,7 +129,7 @@ bool Tree::should_dive(const Node& child) const {
 
 void Tree::report() {
   const Task& task = setup_.task;
-  if (!task.hooks.progress) return;
+  if (!reports_ || !task.hooks.progress) return;
   Progress progress = incumbent_.progress(bound());
   progress.nodes = nodes_;
   progress.open_nodes = open_count();

@@ -42,6 +42,8 @@ class Tree {
 
   // Once nodes have come or may go, the tree does not restart.
 
+  /// For a tree that holds only a share of the nodes, whose bound says nothing to the caller.
+  void stop_reporting() { reports_ = false; }
   /// All that holds at every node, in the variables of the problem.
   [[nodiscard]] Knowledge knowledge() const;
   /// A copy of where the search stands, for any later one.
@@ -80,6 +82,7 @@ class Tree {
   std::int64_t nodes_;
   std::int64_t next_jump_ = 0;
   bool wants_restart_ = false;
+  bool reports_ = true;
 };
 
 }  // namespace conifer
