@@ -100,8 +100,8 @@ class FrameChoice {
 
  private:
   [[nodiscard]] Frame frame_at(std::vector<double> origin, std::vector<bool> is_fitted, Care care = Care::fit) const {
-    std::vector<double> sizes = variable_sizes(View(problem_, box_, origin, is_fitted, miss_), care, budget_);
-    return {std::move(origin), std::move(is_fitted), std::move(sizes), miss_};
+    Sizes sizes = variable_sizes(View(problem_, box_, origin, is_fitted, miss_), care, budget_);
+    return {std::move(origin), std::move(is_fitted), std::move(sizes.values), miss_, sizes.is_partly_guessed};
   }
 
   /// A variable starts at the declared bound that is nearer to its origin, unless that is far.
@@ -158,7 +158,8 @@ class FrameChoice {
     };
     if (!is_remote(frame_at(candidate, fitted_in(candidate), Care::glance))) return;
     const Frame trial = frame_at(candidate, fitted_in(candidate));
-    if (!is_remote(trial)) return;
+    // Near a fitted origin, a trajectory that dies away would pass its last, tiny sizes on to its start.
+    if (!is_remote(trial) || (is_guess && trial.is_partly_guessed)) return;
     std::vector<double> origin = frame_.origin;
     for (int j = 0; j < problem_.variable_count(); ++j) {
       if (distance_to(trial, j) <= distant) continue;

@@ -18,7 +18,8 @@ struct Frame {
   std::vector<double> origin;
   std::vector<bool> is_fitted;  ///< As in `View`.
   std::vector<double> sizes;
-  double miss = near_miss;  ///< As in `View`.
+  double miss = near_miss;         ///< As in `View`.
+  bool is_partly_guessed = false;  ///< As in `Sizes`.
 };
 
 /// The origin is 0, but for variables that the constraints keep in a small region far from it, such as timestamps. An

@@ -8,6 +8,7 @@
 #include <array>
 #include <cmath>
 
+#include "backend/units/chains.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 #include "dcp/conic/activity.hpp"
 
@@ -24,6 +25,9 @@ constexpr Trust term_of_a_form{0, {1, holds_on}, {1, lets_go}};
 /// A side that the origin misses must be reached, but it may be a mere epsilon.
 constexpr Trust demand_on_a_sum{0, {1, lets_go}, {1, holds_on}};
 constexpr Trust shape_of_a_cone{0, {1, holds_on}, {1, holds_on}};
+/// Where sizes would drift along a chain, the units as given are the better guess: those of its steps are alike. One
+/// variable's terms outweigh this, but the drift of many does not.
+constexpr Trust member_of_a_chain{0, {0.5, holds_on}, {0.5, holds_on}};
 /// A side that the origin meets may be idle.
 constexpr Trust limit_on_a_sum{1, {0.5, holds_on}, {0.3, lets_go}};
 /// Bounds are epsilons, idle, or big Ms more often than the sides of longer rows are.
@@ -68,17 +72,31 @@ class SizeFit {
     add_objective();
   }
 
-  std::vector<double> sizes(Evidence::Care care, Budget& budget) {
+  Sizes sizes(Evidence::Care care, Budget& budget) {
     std::vector<double> defaults;
     for (const double origin : view_.origin) defaults.push_back(origin == 0 ? 0 : std::log2(size_in(origin)));
+    // A drift may come with the first estimate, or only with the fit.
+    const bool drifts_at_once = tie_drifting_chains(evidence_.weigh(defaults, Evidence::Care::glance, budget));
     std::vector<double> result = evidence_.weigh(defaults, care, budget);
+    const bool has_drifted = care == Evidence::Care::fit && tie_drifting_chains(result);
+    if (has_drifted) result = evidence_.weigh(defaults, care, budget);
     result.resize(problem_.variable_count());
     for (int j = 0; j < problem_.variable_count(); ++j)
       result[j] = problem_.integer[j] ? 1 : std::min(std::exp2(result[j]), width_of(j));
-    return result;
+    return {std::move(result), drifts_at_once || has_drifted};
   }
 
  private:
+  /// Returns whether there are any.
+  bool tie_drifting_chains(Point logarithms) {
+    const std::vector<std::vector<int>> chains = find_drifting_chains(view_, logarithms);
+    for (const std::vector<int>& chain : chains) {
+      const int common = evidence_.add_unknown();
+      for (const int j : chain) relate(1, j, common, member_of_a_chain);
+    }
+    return !chains.empty();
+  }
+
   void equate(int unknown, double size, const Trust& trust) {
     evidence_.add(std::array{Entry{unknown, 1}}, std::log2(size), trust);
   }
@@ -262,8 +280,9 @@ View::Data View::read(Entries entries, Interval sides) const {
   return data;
 }
 
-std::vector<double> variable_sizes(const View& view, Evidence::Care care, Budget& budget) {
-  if (view.problem.integer_count() == view.problem.variable_count()) return std::vector<double>(view.origin.size(), 1);
+Sizes variable_sizes(const View& view, Evidence::Care care, Budget& budget) {
+  if (view.problem.integer_count() == view.problem.variable_count())
+    return {std::vector<double>(view.origin.size(), 1)};
   return SizeFit(view).sizes(care, budget);
 }
 

@@ -46,8 +46,14 @@ class View {
   [[nodiscard]] Data read(Entries entries, Interval sides) const;
 };
 
+struct Sizes {
+  std::vector<double> values;
+  bool is_partly_guessed = false;  ///< Some would have drifted along a chain, and were made alike instead.
+};
+
 /// How far each variable typically is from the origin. An integer's size is 1. Multiplying a variable by a constant
-/// multiplies its size, and no other change of units changes anything.
-std::vector<double> variable_sizes(const View& view, Evidence::Care care, Budget& budget);
+/// multiplies its size, and no other change of units changes anything, except on a chain along which the sizes
+/// would drift.
+Sizes variable_sizes(const View& view, Evidence::Care care, Budget& budget);
 
 }  // namespace conifer

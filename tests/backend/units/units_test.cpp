@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "backend/driver/solve.hpp"
 #include "backend/units/units.hpp"
@@ -236,6 +237,44 @@ TEST(Units, PowersOfCalendarYearsFitAsThoseOfSmallNumbersDo) {
     const Result split = fit("var p{0..3} >= 0; var q{0..3} >= 0; var c{k in 0..3} = p[k] - q[k];", "t");
     EXPECT_TRUE(split.status == "numerical_trouble" || close(split.objective, plain.objective)) << loss;
   }
+}
+
+/// Steering six weakly coupled states to rest. They are variables with equations, or else expressions in the inputs.
+ConicProblem steering(bool has_states) {
+  constexpr int size = 6;
+  Random random(1);
+  ConicProblem problem;
+  const auto pay_square_of = [&](const Affine& value) {
+    const int t = problem.add_variable();
+    problem.cost[t] = 1;
+    problem.add_cone(ConeKind::rotated, {Affine::variable(t), Affine::number(0.5), value});
+  };
+  std::vector<Affine> state(size, Affine::number(2));
+  for (int step = 0; step < 30; ++step) {
+    const Affine input = Affine::variable(problem.add_variable());
+    pay_square_of(input);
+    std::vector<Affine> next(size, 0.3 * input);
+    for (int i = 0; i < size; ++i) {
+      for (int j = 0; j < size; ++j) next[i].add(state[j], i == j ? 0.9 : random.real(-0.03, 0.03));
+      normalize(next[i].terms);
+      if (has_states) {
+        const Affine own = Affine::variable(problem.add_variable(-20, 20));
+        problem.add_row(own - std::exchange(next[i], own), 0, 0);
+      }
+      pay_square_of(next[i]);
+    }
+    state = next;
+  }
+  return problem;
+}
+
+TEST(Units, SizesDoNotDriftAlongTheStepsOfADynamicSystem) {
+  const ConicProblem problem = steering(true);
+  Budget budget;
+  EXPECT_GT(std::ranges::min(units_of(problem, budget).variables), 1e-6);
+  const Solution solution = conifer::solve(problem);
+  EXPECT_EQ(solution.status, Status::optimal);
+  EXPECT_TRUE(close(solution.objective.value_or(NAN), conifer::solve(steering(false)).objective.value_or(NAN)));
 }
 
 TEST(Units, DualsAreThoseOfTheProblemAsGiven) {
