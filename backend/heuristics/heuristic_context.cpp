@@ -43,6 +43,24 @@ bool HeuristicContext::fix_near(int column, double value) {
   return fix(column, nearest) || fix(column, nearest - 1) || fix(column, nearest + 1);
 }
 
+bool HeuristicContext::grant(std::span<const Wish> wishes, const std::function<bool(const Wish&)>& instead) {
+  for (std::size_t run = 1; !wishes.empty();) {
+    run = std::min(run, wishes.size());
+    const std::size_t mark = domain_.mark();
+    for (const auto& [column, range] : wishes.first(run)) {
+      domain_.apply({column, false, range.lower});
+      domain_.apply({column, true, range.upper});
+    }
+    const bool fits = domain_.propagate();
+    if (!fits) domain_.undo(mark);
+    const bool is_refused = !fits && run == 1 && !instead(wishes[0]);
+    if (is_refused) return false;
+    if (fits || run == 1) wishes = wishes.subspan(run);
+    run = fits ? 2 * run : 1;
+  }
+  return true;
+}
+
 bool HeuristicContext::solve() {
   Relaxation& relaxation = means_.relaxation;
   relaxation.begin_node();
@@ -52,9 +70,10 @@ bool HeuristicContext::solve() {
 }
 
 bool HeuristicContext::finish(Point x) {
-  for (const int j : integers()) {
-    if (!fix(j, std::round(x[j]))) return false;
-  }
+  std::vector<Wish> wishes;
+  for (const int j : integers()) wishes.push_back({j, {std::round(x[j]), std::round(x[j])}});
+  const bool is_fixed = grant(wishes, [](const Wish& /*wish*/) { return false; });
+  if (!is_fixed) return false;
   const double before = incumbent().value();
   constexpr int most_rounds = 20;
   bool solved = solve();

@@ -52,6 +52,13 @@ class HeuristicContext {
   bool fix(int column, double value);
   /// Fixes an integer at a value within its bounds, or else at a neighbour of that.
   bool fix_near(int column, double value);
+  struct Wish {
+    int column = 0;
+    Interval range;
+  };
+  /// Narrows to each range in turn. One that would empty the domain goes to `instead`, and if that returns false, so
+  /// does this. Runs of wishes that succeed are propagated together, or each would scan the long rows again.
+  bool grant(std::span<const Wish> wishes, const std::function<bool(const Wish&)>& instead);
   void back_to(std::size_t mark) { domain_.undo(mark); }
   void start_over() { domain_.undo(first_mark_); }
 

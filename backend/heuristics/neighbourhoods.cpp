@@ -21,10 +21,16 @@ void search_if_small(HeuristicContext& context) {
 class Rens final : public Heuristic {
  public:
   void run(HeuristicContext& context) override {
+    std::vector<HeuristicContext::Wish> wishes;
     for (const int j : context.integers()) {
-      context.narrow({j, false, std::floor(context.guide()[j] + tolerance::integrality)});
-      context.narrow({j, true, std::ceil(context.guide()[j] - tolerance::integrality)});
+      const double value = context.guide()[j];
+      wishes.push_back({j, {std::floor(value + tolerance::integrality), std::ceil(value - tolerance::integrality)}});
     }
+    context.grant(wishes, [&](const HeuristicContext::Wish& wish) {
+      context.narrow({wish.column, false, wish.range.lower});
+      context.narrow({wish.column, true, wish.range.upper});
+      return true;
+    });
     search_if_small(context);
   }
 };
@@ -37,10 +43,12 @@ class Rins final : public Heuristic {
   [[nodiscard]] bool is_global() const override { return true; }
 
   void run(HeuristicContext& context) override {
+    std::vector<HeuristicContext::Wish> wishes;
     for (const int j : context.integers()) {
       if (const double value = context.incumbent().point()[j]; std::abs(value - context.guide()[j]) < 0.01)
-        context.fix(j, value);
+        wishes.push_back({j, {value, value}});
     }
+    context.grant(wishes, [](const HeuristicContext::Wish& /*wish*/) { return true; });
     search_if_small(context);
   }
 };

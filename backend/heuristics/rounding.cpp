@@ -29,10 +29,11 @@ bool round_by_weight(HeuristicContext& context, Point x, double threshold) {
       ranked.emplace_back(below - x[j], Entry{j, x[j] - below > threshold ? below + 1 : below});
   }
   std::ranges::stable_sort(ranked, {}, &std::pair<double, Entry>::first);
-  for (const auto& [weight, wish] : ranked) {
-    if (!context.fix_near(wish.index, wish.value)) return false;
-  }
-  return context.finish(context.domain().lower());
+  std::vector<HeuristicContext::Wish> wishes;
+  for (const auto& [weight, wish] : ranked) wishes.push_back({wish.index, {wish.value, wish.value}});
+  const bool is_fixed =
+      context.grant(wishes, [&](const auto& wish) { return context.fix_near(wish.column, wish.range.lower); });
+  return is_fixed && context.finish(context.domain().lower());
 }
 
 std::unique_ptr<Heuristic> make_rounding() { return std::make_unique<Rounding>(); }
