@@ -7,6 +7,7 @@ namespace conifer {
 ConvexModel::ConvexModel(const Instance& instance, const DiscreteSettings& settings, const Rows& repairable)
     : instance_(instance), analysis_(graph_, variable_ranges(instance)) {
   const Graph& source = *instance.graph;
+  algebra_.finds_factors = settings.finds_factors;
   // Each remembers its images, and a repaired one must not turn up in an exact row.
   Rewriter exact(instance, algebra_);
   Rewriter repairing(instance, algebra_);

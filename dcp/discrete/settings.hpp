@@ -24,9 +24,12 @@ struct DiscreteSettings {
   /// A quadratic is repaired if, on a unit diagonal, no eigenvalue is below this share of the greatest, negated. If it
   /// is not given, the rounding of the data must explain the negative ones.
   std::optional<double> convexity_tolerance = {};
+  /// Whether a dense matrix that is a few factors plus a diagonal is written as those. A file gets its triangular
+  /// factor.
+  bool finds_factors = true;
 
   [[nodiscard]] DiscreteSettings for_a_file() const {
-    return {piecewise, chance, strict_margin, false, convexity_tolerance};
+    return {piecewise, chance, strict_margin, false, convexity_tolerance, false};
   }
 };
 

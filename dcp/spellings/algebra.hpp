@@ -58,6 +58,7 @@ class Algebra {
   /// As `repair_semidefinite` takes it. While it is 0, each rewrite is an identity.
   std::optional<double> convexity_tolerance = 0;
   std::vector<QuadraticRepair> repairs;
+  bool finds_factors = false;  ///< As in `DiscreteSettings`.
 };
 
 inline Term operator*(double scale, Term term) { return {term.ref, term.site, scale * term.coefficient}; }

@@ -14,6 +14,9 @@ namespace {
 /// A sparse pivot below this waits for the dense phase, which takes the largest first.
 constexpr double smallest_sparse_pivot = 1e-4;
 
+/// On a unit diagonal, a smaller entry of a factor is what rounding has left of 0.
+constexpr double factor_noise = 1e-14;
+
 class Factorizer {
  public:
   explicit Factorizer(LowerRows lower_rows)
@@ -182,5 +185,35 @@ class Factorizer {
 }  // namespace
 
 Factorization factor_semidefinite(LowerRows lower_rows) { return Factorizer(std::move(lower_rows)).run(); }
+
+std::optional<Factorization> factor_as_model(const LowerRows& lower_rows) {
+  // Completing the squares divides by the diagonal, so it must be no rounding error.
+  constexpr double least_own_share = 1e-6;
+  const std::size_t size = lower_rows.size();
+  std::size_t entries = 0;
+  for (const std::vector<Entry>& row : lower_rows) entries += row.size();
+  if (4 * entries < size * size) return std::nullopt;
+  std::vector<double> matrix(size * size);
+  for (std::size_t i = 0; i < size; ++i) {
+    for (const auto [j, value] : lower_rows[i]) matrix[i * size + j] += value;
+    for (std::size_t j = 0; j < i; ++j) matrix[j * size + i] = matrix[i * size + j];
+    if (!(matrix[i * size + i] > 0)) return std::nullopt;
+  }
+  std::optional<FactorModel> model = find_factor_model(matrix, static_cast<int>(size));
+  if (!model || !model->is_exact) return std::nullopt;
+  Factorization result;
+  for (const std::vector<double>& factor : model->factors) {
+    std::vector<Entry>& row = result.squares.emplace_back(Factorization::Square{-1, {}}).row;
+    for (int j = 0; j < std::ssize(factor); ++j) {
+      if (std::abs(factor[j]) > factor_noise * std::sqrt(matrix[j * (size + 1)])) row.push_back({j, factor[j]});
+    }
+  }
+  for (int j = 0; j < std::ssize(model->diagonal); ++j) {
+    if (!(model->diagonal[j] > least_own_share * matrix[j * (size + 1)])) return std::nullopt;
+    result.squares.push_back({-1, {{j, std::sqrt(model->diagonal[j])}}});
+  }
+  result.model = std::move(model);
+  return result;
+}
 
 }  // namespace conifer

@@ -99,14 +99,32 @@ class Quadratic {
   std::vector<Term> bases(const Block& block, const Factorization& factors, ExpandedBlock& expanded, bool complete) {
     std::vector<Term> result;
     const Site site = block.terms[0].site;
+    const std::vector<double> shifts =
+        complete ? absorb(factors, expanded) : std::vector<double>(factors.squares.size());
     for (const Factorization::Square& square : factors.squares) {
       Sum base;
-      base.offset = complete ? absorb(square, expanded) : 0;
+      base.offset = shifts[result.size()];
       base.offset -= dot(square.row, expanded.centre);
       for (const Entry& entry : square.row) base.terms.push_back(entry.value * block.unknowns[entry.index]);
       result.push_back(algebra_.store(std::move(base), site));
     }
     return result;
+  }
+
+  /// The shift of each square. For a factor model, x'Qx + b·x = (x + c)'Q(x + c) - c'Qc with 2Qc = b.
+  static std::vector<double> absorb(const Factorization& factors, ExpandedBlock& expanded) {
+    std::vector<double> shifts;
+    if (!factors.model) {
+      for (const Factorization::Square& square : factors.squares) shifts.push_back(absorb(square, expanded));
+      return shifts;
+    }
+    const std::vector<double> twice = factors.model->solve(expanded.linear);
+    for (const Factorization::Square& square : factors.squares) {
+      shifts.push_back(dot(square.row, twice) / 2);
+      expanded.constant -= shifts.back() * shifts.back();
+    }
+    std::ranges::fill(expanded.linear, 0);
+    return shifts;
   }
 
   /// (r·x)^2 + 2 s (r·x) = (r·x + s)^2 - s^2. Returns the s that clears the pivot's linear term.
@@ -219,7 +237,7 @@ void add_linear(Sum& sum, const Block& block, const std::vector<double>& coeffic
 /// out. The solver then need not find a small optimum as the difference of large numbers.
 bool completing_pays(const Factorization& factors, ExpandedBlock expanded, double constant) {
   const double before = expanded.constant + constant;
-  for (const Factorization::Square& square : factors.squares) Quadratic::absorb(square, expanded);
+  Quadratic::absorb(factors, expanded);
   return std::abs(expanded.constant + constant) < std::abs(before) / 2;
 }
 
@@ -242,6 +260,8 @@ void note_repair(Algebra& algebra, const Block& block, double sign, Point centre
 /// The factors of the matrix of `sign` times a block, repaired if that is needed and allowed.
 std::optional<Factorization> factor_block(Algebra& algebra, const Block& block, double sign, LowerRows matrix,
                                           Point centre) {
+  if (std::optional<Factorization> compact = algebra.finds_factors ? factor_as_model(matrix) : std::nullopt)
+    return compact;
   const bool may_repair = algebra.convexity_tolerance != 0;
   const LowerRows kept = may_repair ? matrix : LowerRows{};
   Factorization exact = factor_semidefinite(std::move(matrix));

@@ -30,6 +30,10 @@ Checkpoints::Checkpoints(Setup setup) : setup_(std::move(setup)) {
   if (!setup_.save.empty()) require_replaceable(setup_.save);
 }
 
+bool Checkpoints::expects_other_than(const ConicProblem& problem) const {
+  return resumed_ && resumed_->provenance.solve == current_.solve + 1 && !(problem == resumed_->problem);
+}
+
 bool Checkpoints::begin_solve(ConicProblem& problem, std::size_t variables) {
   if (++current_.solve == 1) current_.inputs = setup_.fingerprint();
   if (resumed_ && resumed_->provenance.solve < current_.solve) resumed_.reset();

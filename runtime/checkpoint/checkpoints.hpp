@@ -26,6 +26,8 @@ class Checkpoints {
   /// Before each solve, with the number of the user's own variables. If the same inputs were once compiled to another
   /// conic problem, this puts that one in place, since the tree is over it, and returns true.
   bool begin_solve(ConicProblem& problem, std::size_t variables);
+  /// Whether the next solve is the one to resume, and its problem is not this.
+  [[nodiscard]] bool expects_other_than(const ConicProblem& problem) const;
   /// The problem must outlive the hooks.
   void attach(Hooks& hooks, const ConicProblem& problem);
   /// Warns of a checkpoint whose solve the run never reached.

@@ -75,6 +75,12 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
 
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
   Formulation formulation = formulate(instance, context.options);
+  if (context.means.checkpoints != nullptr && context.means.checkpoints->expects_other_than(formulation.problem)) {
+    // A checkpoint may hold a factor model by its triangular factor.
+    DiscreteSettings triangular = context.options;
+    triangular.finds_factors = false;
+    formulation = formulate(instance, triangular);
+  }
   if (context.formulated) context.formulated(formulation);
   if (Checkpoints* checkpoints = context.means.checkpoints;
       checkpoints != nullptr && checkpoints->begin_solve(formulation.problem, instance.variable_count()))

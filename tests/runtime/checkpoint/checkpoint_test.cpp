@@ -219,5 +219,15 @@ TEST_F(Checkpoints, Version1StillOpensWhole) {
   }
 }
 
+/// This file holds a factor model by its triangular factor. It is of a second solve, which no fingerprint vouches for.
+TEST_F(Checkpoints, Version1OfAWrittenOutFactorModelStillResumes) {
+  const std::string stem = project_file("tests/runtime/version1/factors");
+  const Exit run =
+      conifer({"solve", stem + ".mod", "--resume", stem + ".checkpoint", "--node-limit", "100000", "--json", "result"});
+  EXPECT_TRUE(contains(run.errors, "Resuming after 20 nodes"));
+  EXPECT_TRUE(close(parse_result(read("result")).objective,
+                    solve_files({stem + ".mod", "--node-limit", "100000"}).objective, 1e-7));
+}
+
 }  // namespace
 }  // namespace conifer::test
