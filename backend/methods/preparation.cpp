@@ -46,8 +46,7 @@ Preparation::Preparation(const Restatement& restatement, const Task& task, Incum
   if (!known.empty()) known_ = KnownSolution(problem(), std::move(known));
   if (restatement.uses_active_set) {
     const Budget::Charge charge(task.budget, Piece::strengthening);
-    switches_ = find_switches(problem(), task.budget);
-    try_dense_relaxation();
+    try_dense_relaxation(false);
   }
   if (!relaxation_.nodes) relaxation_ = factory().general(problem());
 }
@@ -71,17 +70,21 @@ void Preparation::strengthen_problem(Strengthen choice) {
   if (problem().cones.empty() || problem().integer_count() == 0) return;
   const Settings& settings = task_.settings;
   const Budget::Charge charge(task_.budget, Piece::strengthening);
-  switches_ = find_switches(problem(), task_.budget);
-  if (std::ranges::none_of(switches_, [](const auto& own) { return own.has_value(); })) return;
-  Presolved gathered = gather_quadratics(problem(), switches_);
+  const bool takes_diagonals = choice == Strengthen::automatic || choice == Strengthen::perspective;
+  if (takes_diagonals && settings.method == Method::automatic && !settings.relax && problem().sets.empty()) {
+    stack_.push(gather_densely(problem()));
+    view_top();
+    try_dense_relaxation(true);
+    if (relaxation_.nodes) return;
+    stack_.pop();
+  }
+  Switches switches = find_switches(problem(), task_.budget);
+  if (std::ranges::none_of(switches, [](const auto& own) { return own.has_value(); })) return;
+  Presolved gathered = gather_quadratics(problem(), switches);
   const bool has_changed = !gathered.undo.steps.empty();
   stack_.push(std::move(gathered));
-  if (has_changed) switches_ = find_switches(problem(), task_.budget);
-  const bool takes_diagonals = choice == Strengthen::automatic || choice == Strengthen::perspective;
-  if (takes_diagonals && settings.method == Method::automatic && !settings.relax && problem().sets.empty())
-    try_dense_relaxation();
-  if (relaxation_.nodes) return;
-  if (std::optional<Strengthened> result = strengthen(problem(), switches_, choice, task_.budget)) {
+  if (has_changed) switches = find_switches(problem(), task_.budget);
+  if (std::optional<Strengthened> result = strengthen(problem(), switches, choice, task_.budget)) {
     account_ = result->account;
     stack_.extend(std::move(result->extension));
   } else {
@@ -89,16 +92,21 @@ void Preparation::strengthen_problem(Strengthen choice) {
   }
 }
 
-void Preparation::try_dense_relaxation() {
-  std::optional<ChosenRelaxation> dense = factory().dense(problem(), switches_);
+void Preparation::try_dense_relaxation(bool must_win) {
+  std::optional<ChosenRelaxation> dense = factory().dense(problem(), must_win);
   if (!dense) return;
   relaxation_ = std::move(*dense);
   account_ = relaxation_.account;
 }
 
-void Preparation::finish(Point known) {
+void Preparation::view_top() {
   incumbent_.view_through(
-      problem(), [this](Point x) { return restore(x); }, stack_.project(incumbent_.point()));
+      problem(), [this](Point x) { return restore(x); },
+      incumbent_.value() == first_value_ ? stack_.project(first_point_) : std::vector<double>());
+}
+
+void Preparation::finish(Point known) {
+  if (!relaxation_.nodes) view_top();
   follow_known_solution(known);
   if (!relaxation_.nodes) relaxation_ = factory().general(problem());
 }

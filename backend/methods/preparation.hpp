@@ -52,20 +52,23 @@ class Preparation {
   void set_method(Method method);
   void reduce(const ConicProblem& problem);
   void strengthen_problem(Strengthen choice);
-  void try_dense_relaxation();
+  void try_dense_relaxation(bool must_win);
+  void view_top();
   void finish(Point known);
   void follow_known_solution(Point given);
-  [[nodiscard]] RelaxationFactory factory() const { return {policy_, incumbent_, known_, task_.budget}; }
+  [[nodiscard]] RelaxationFactory factory() const { return {policy_, incumbent_, known_, task_.hooks, task_.budget}; }
 
   const Task task_;
   Incumbent& incumbent_;
+  /// The incumbent as it was at the start, in the variables of the stack's base.
+  const double first_value_ = incumbent_.value();
+  const std::vector<double> first_point_{incumbent_.point().begin(), incumbent_.point().end()};
   Transformations stack_;
   std::size_t presolved_depth_ = 0;  ///< One more reduction may gather the quadratics.
   bool is_infeasible_ = false;
   bool is_restated_ = false;
   Method method_ = Method::automatic;
   Policy policy_;
-  Switches switches_;
   std::optional<Strengthening> account_;
   KnownSolution known_;
   ChosenRelaxation relaxation_;

@@ -24,11 +24,13 @@ struct RelaxationFactory {
   const Policy& policy;
   Incumbent& incumbent;
   const KnownSolution& known;
+  const Hooks& hooks;
   Budget& budget;
 
   [[nodiscard]] ChosenRelaxation general(const ConicProblem& problem) const;
-  /// The active-set method, if the problem has its form and the method copes with the root.
-  [[nodiscard]] std::optional<ChosenRelaxation> dense(const ConicProblem& problem, const Switches& switches) const;
+  /// The active-set method, if the problem has its form and the method copes with the root. With `must_win`, its nodes
+  /// must also stand a trial against the LP's. The incumbent must take points of this problem, and may get one.
+  [[nodiscard]] std::optional<ChosenRelaxation> dense(const ConicProblem& problem, bool must_win) const;
 };
 
 }  // namespace conifer

@@ -11,8 +11,6 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-/// Kept free on the unit diagonal. The backward error of a Cholesky factor is about n^2 * 1e-16.
-constexpr double diagonal_margin = 1e-9;
 /// The weight of a block's off-diagonal entry, relative to its diagonal's, as Jeon, Linderoth and Miller have it. Their
 /// cutting surfaces are strong only where that entry is positive.
 constexpr double coupling_weight = 0.4;
@@ -89,7 +87,7 @@ BlockBarrier::BlockBarrier(std::vector<double> matrix, std::vector<Block> patter
   Eigen::Map<MatrixXd> m(matrix_.data(), size_, size_);
   for (int j = 0; j < size_; ++j) units_.push_back(std::sqrt(m(j, j)));
   for (int j = 0; j < size_; ++j) {
-    for (int i = 0; i < size_; ++i) m(i, j) = i == j ? 1 - diagonal_margin : m(i, j) / (units_[i] * units_[j]);
+    for (int i = 0; i < size_; ++i) m(i, j) = i == j ? 1 - semidefinite_margin : m(i, j) / (units_[i] * units_[j]);
   }
   Eigen::LLT<MatrixXd> factor(m);
   if (size_ == 0 || factor.info() != Eigen::Success) return;
@@ -115,8 +113,8 @@ std::vector<Block> BlockBarrier::blocks() const {
   return result;
 }
 
-void BlockBarrier::improve(Point weights, double slack, int steps) {
-  if (!usable_) return;
+int BlockBarrier::improve(Point weights, double slack, int steps, const Budget& budget) {
+  if (!usable_) return 0;
   const Eigen::Map<const MatrixXd> m(matrix_.data(), size_, size_);
   const std::vector<Position> positions = positions_of(blocks_);
   const int count = static_cast<int>(positions.size());
@@ -127,6 +125,7 @@ void BlockBarrier::improve(Point weights, double slack, int steps) {
   VectorXd gradient(count);
   MatrixXd hessian(count, count);
   for (int step = 0; step < steps; ++step) {
+    if (budget.exhausted()) return step;
     double sum = 0;
     for (const Block& block : blocks_)
       sum += weight(block.first) * block.first_entry + weight(block.second) * block.second_entry;
@@ -143,10 +142,10 @@ void BlockBarrier::improve(Point weights, double slack, int steps) {
     }
     const VectorXd direction = hessian.llt().solve(gradient);
     const double decrement = gradient.dot(direction);
-    if (!(decrement > 0.5)) return;
+    if (!(decrement > 0.5)) return step + 1;
     // The damped step 1 / (1 + sqrt(decrement)) is always safe, and one several times as long usually is.
     for (double length = std::min(1.0, 6 / std::sqrt(decrement));; length /= 2) {
-      if (length < 0.1 / (1 + std::sqrt(decrement))) return;
+      if (length < 0.1 / (1 + std::sqrt(decrement))) return step + 1;
       std::vector<Block> trial = moved(blocks_, direction, length);
       const double reached = barrier(m, trial, factor);
       if (!(reached + length * gains.dot(direction) >= value + 0.3 * length * decrement)) continue;
@@ -155,17 +154,23 @@ void BlockBarrier::improve(Point weights, double slack, int steps) {
       break;
     }
   }
+  return steps;
 }
 
 std::vector<Block> pair_rows(Point matrix, const std::vector<bool>& eligible) {
   const int size = static_cast<int>(eligible.size());
+  // A weaker partial correlation is rounding error.
+  constexpr double least_correlation = 1e-6;
+  const bool has_pairs = std::ranges::count(eligible, true) > 1;
   const MatrixXd inverse =
-      MatrixXd(Eigen::Map<const MatrixXd>(matrix.data(), size, size)).llt().solve(MatrixXd::Identity(size, size));
+      !has_pairs
+          ? MatrixXd()
+          : MatrixXd(Eigen::Map<const MatrixXd>(matrix.data(), size, size)).llt().solve(MatrixXd::Identity(size, size));
   std::vector<std::tuple<double, int, int>> links;
-  for (int i = 0; i < size; ++i) {
+  for (int i = 0; has_pairs && i < size; ++i) {
     for (int j = i + 1; j < size; ++j) {
       const double correlation = -inverse(i, j) / std::sqrt(inverse(i, i) * inverse(j, j));
-      if (eligible[i] && eligible[j] && correlation > 1e-6) links.emplace_back(-correlation, i, j);
+      if (eligible[i] && eligible[j] && correlation > least_correlation) links.emplace_back(-correlation, i, j);
     }
   }
   std::sort(links.begin(), links.end());

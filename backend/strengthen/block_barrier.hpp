@@ -2,9 +2,13 @@
 
 #include <vector>
 
+#include "backend/core/budget.hpp"
 #include "dcp/conic/sparse.hpp"
 
 namespace conifer {
+
+/// Kept free on a unit diagonal. The backward error of a Cholesky factor is about n^2 * 1e-16.
+inline constexpr double semidefinite_margin = 1e-9;
 
 /// A diagonal block of one or two rows. For one row, `second` is -1 and only `first_entry` counts.
 struct Block {
@@ -33,7 +37,8 @@ class BlockBarrier {
   [[nodiscard]] std::vector<Block> blocks() const;
 
   /// At most so many steps towards the point whose weighted sum is within `slack` of the largest, as a share of it.
-  void improve(Point weights, double slack, int steps);
+  /// Returns how many it took.
+  int improve(Point weights, double slack, int steps, const Budget& budget);
 
  private:
   int size_;

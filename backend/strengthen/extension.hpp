@@ -3,6 +3,7 @@
 #include <functional>
 #include <vector>
 
+#include "backend/core/tolerances.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {
@@ -24,7 +25,7 @@ struct Extension {
     Affine quotient = add_variable(0, [=](Point x) {
       double squares = 0;
       for (const Affine& base : bases) squares += base.at(x) * base.at(x);
-      return divisor.at(x) > 1e-9 ? squares / divisor.at(x) : 0;
+      return divisor.at(x) > tolerance::rounding ? squares / divisor.at(x) : 0;
     });
     bound_squares(bases, quotient, divisor);
     return quotient;

@@ -5,6 +5,7 @@
 
 #include "backend/strengthen/extension.hpp"
 #include "backend/strengthen/extraction.hpp"
+#include "backend/strengthen/quadratics.hpp"
 
 namespace conifer {
 

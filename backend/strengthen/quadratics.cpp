@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <map>
 
-#include "backend/presolve/workspace.hpp"
+#include "backend/strengthen/states.hpp"
 
 namespace conifer {
 namespace {
@@ -95,13 +96,21 @@ void merge(Workspace& work, std::vector<Epigraph> terms) {
   for (Epigraph& term : terms) work.define(std::move(term.value));
 }
 
+/// Merges each sum in which some base `couples` variables.
+void merge_sums(Workspace& work, const std::function<bool(const Affine&)>& couples) {
+  std::map<int, std::vector<Epigraph>> sums;
+  for (int c = 0; c < std::ssize(work.cones); ++c) {
+    if (std::optional<Epigraph> term = as_epigraph(work, c)) sums[term->row].push_back(std::move(*term));
+  }
+  const auto is_coupled = [&](const Epigraph& term) { return std::ranges::any_of(term.value.squares, couples); };
+  for (auto& [row, terms] : sums) {
+    if (terms.size() > 1 && std::ranges::any_of(terms, is_coupled)) merge(work, std::move(terms));
+  }
+}
+
 }  // namespace
 
 bool Quadratic::spans_switches(const Switches& switches) const { return has_two_switches(bases, switches); }
-
-bool Quadratic::is_coupled(const Switches& switches) const {
-  return std::ranges::any_of(bases, [&](const Affine& base) { return has_two_switches({&base, 1}, switches); });
-}
 
 std::optional<Quadratic> as_quadratic(ConeKind kind, std::vector<Affine> members) {
   const bool is_norm = kind == ConeKind::second_order;
@@ -124,16 +133,15 @@ std::optional<Quadratic> as_quadratic(const ConicProblem& problem, const Cone& c
 Presolved gather_quadratics(const ConicProblem& problem, const Switches& switches) {
   Workspace work(problem);
   look_through_equations(work);
-  std::map<int, std::vector<Epigraph>> sums;
-  for (int c = 0; c < std::ssize(work.cones); ++c) {
-    if (std::optional<Epigraph> term = as_epigraph(work, c)) sums[term->row].push_back(std::move(*term));
-  }
-  const auto is_coupled = [&](const Epigraph& term) {
-    return Quadratic{term.value.squares, {}, {}}.is_coupled(switches);
-  };
-  for (auto& [row, terms] : sums) {
-    if (terms.size() > 1 && std::ranges::any_of(terms, is_coupled)) merge(work, std::move(terms));
-  }
+  merge_sums(work, [&](const Affine& base) { return has_two_switches({&base, 1}, switches); });
+  return work.extract();
+}
+
+Presolved gather_densely(const ConicProblem& problem) {
+  Workspace work(problem);
+  look_through_equations(work);
+  eliminate_states(work);
+  merge_sums(work, [](const Affine& base) { return base.terms.size() > 1; });
   return work.extract();
 }
 

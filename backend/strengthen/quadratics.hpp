@@ -15,8 +15,6 @@ struct Quadratic {
   [[nodiscard]] bool has_constant_scale() const { return scale.terms.empty(); }
   /// Whether its bases have variables that rest at zero under two different switches.
   [[nodiscard]] bool spans_switches(const Switches& switches) const;
-  /// Whether one base has such variables.
-  [[nodiscard]] bool is_coupled(const Switches& switches) const;
 };
 
 std::optional<Quadratic> as_quadratic(ConeKind kind, std::vector<Affine> members);
@@ -26,5 +24,9 @@ std::optional<Quadratic> as_quadratic(const ConicProblem& problem, const Cone& c
 /// A variable that only names a member of some cones is replaced by its equation. Squares whose epigraphs are summed in
 /// one row or in the objective become one cone, unless they are separable by their switches.
 Presolved gather_quadratics(const ConicProblem& problem, const Switches& switches);
+
+/// The same for a solver that does not mind dense rows. All states are eliminated first, and summed squares become one
+/// cone if any of them has two variables.
+Presolved gather_densely(const ConicProblem& problem);
 
 }  // namespace conifer

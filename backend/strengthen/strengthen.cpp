@@ -18,11 +18,15 @@ constexpr double damping = 0.15;
 constexpr int most_reweighings = 8;
 /// The operations that the rounds may take together.
 constexpr double reweighing_work = 3e9;
+/// These roots only rank formulations.
+constexpr double root_accuracy = 1e-7;
+/// A smaller share of a switch, or of a bound, is the error of such a root.
+constexpr double least_fraction = 1e-5;
 
 class Strengthener {
  public:
-  Strengthener(const ConicProblem& problem, const Switches& switches, Strengthen choice)
-      : switches_(switches), choice_(choice), separable_(problem) {
+  Strengthener(const ConicProblem& problem, const Switches& switches, Strengthen choice, Budget& budget)
+      : switches_(switches), choice_(choice), budget_(budget), separable_(problem) {
     const bool in_pairs = choice == Strengthen::blocks || choice == Strengthen::hull;
     const std::vector<int> pressures = find_pressures(problem);
     for (auto& [cone, members] : separable_.take_cones()) {
@@ -30,7 +34,9 @@ class Strengthener {
       if (take_perspective(cone, members, switches, pressures)) {
         ++perspectives_;
       } else if (quadratic && can_gain(*quadratic)) {
-        if (Extraction extraction(*quadratic, switches, in_pairs); extraction.size() > 0) {
+        Extraction extraction(quadratic->bases, quadratic->has_constant_scale(), gifts(in_pairs));
+        extraction.deepen(budget);
+        if (extraction.size() > 0) {
           quadratics_.emplace_back(std::move(*quadratic), std::move(extraction));
           continue;
         }
@@ -58,13 +64,16 @@ class Strengthener {
     return result;
   }
 
-  Strengthened build() {
-    Strengthened result{{separable_, {}}, {.perspectives = perspectives_, .hulls = choice_ == Strengthen::hull}};
+  /// With `pairs`, blocks of that kind are taken from what the extractions leave.
+  Strengthened build(Strengthen pairs = Strengthen::none) {
+    const bool hulls = choice_ == Strengthen::hull || pairs == Strengthen::hull;
+    Strengthened result{{separable_, {}}, {.perspectives = perspectives_, .hulls = hulls}};
     OnOffCones cones(result.extension, switches_,
                      result.account.hulls ? OnOffCones::Pairs::hull : OnOffCones::Pairs::surfaces);
     shares_.clear();
     for (const auto& [quadratic, extraction] : quadratics_) {
-      const Decomposition parts = extraction.decomposition();
+      Decomposition parts = extraction.decomposition();
+      if (pairs != Strengthen::none) add_pairs(parts, quadratic.has_constant_scale());
       shares_.push_back(cones.add(quadratic, parts));
       ++result.account.quadratics;
       result.account.variables += extraction.size();
@@ -74,24 +83,52 @@ class Strengthener {
   }
 
   /// The best of some rounds, each with weights from the relaxation of the last.
-  Strengthened reweigh(int rounds, Budget& budget) {
+  Strengthened reweigh(int rounds) {
     std::optional<Strengthened> best;
+    auto best_quadratics = quadratics_;
     for (int round = 0;; ++round) {
       Strengthened trial = build();
-      const ConicResult root = solve_conic(trial.extension.problem, budget, 1e-7);
+      const ConicResult root = solve_conic(trial.extension.problem, budget_, root_accuracy);
       trial.account.bound = root.kind == ConicResult::Kind::infeasible ? infinity : root.bound;
-      if (!best || trial.account.bound > best->account.bound) best = std::move(trial);
-      if (round >= rounds || root.kind != ConicResult::Kind::optimal) return std::move(*best);
+      if (!best || trial.account.bound > best->account.bound) {
+        best = std::move(trial);
+        best_quadratics = quadratics_;
+      }
+      if (round >= rounds || root.kind != ConicResult::Kind::optimal) {
+        quadratics_ = std::move(best_quadratics);
+        return std::move(*best);
+      }
       for (std::size_t k = 0; k < quadratics_.size(); ++k) {
         std::vector<double> gains(separable_.variable_count());
         for (const auto [j, z] : shares_[k](root.x))
-          gains[j] = z > 1e-5 && z < 1 - 1e-5 ? root.x[j] * root.x[j] * (1 / z - 1) : 0;
+          gains[j] = z > least_fraction && z < 1 - least_fraction ? root.x[j] * root.x[j] * (1 / z - 1) : 0;
         quadratics_[k].second.learn(gains, damping, 6);
       }
     }
   }
 
  private:
+  [[nodiscard]] std::vector<Gift> gifts(bool in_pairs) const {
+    std::vector<Gift> all;
+    for (int j = 0; j < std::ssize(switches_); ++j) {
+      const std::optional<Switch>& own = switches_[j];
+      const bool gives = own && own->rest == 0;
+      const bool pairs =
+          gives && in_pairs && own->range.nonnegative() && std::isfinite(own->range.upper) && own->binary != j;
+      all.push_back(pairs ? Gift::pair : gives ? Gift::diagonal : Gift::nothing);
+    }
+    return all;
+  }
+
+  void add_pairs(Decomposition& parts, bool has_constant_scale) {
+    Extraction extraction(std::move(parts.bases), has_constant_scale, gifts(true));
+    extraction.deepen(budget_);
+    Decomposition rest = extraction.decomposition();
+    parts.bases = std::move(rest.bases);
+    parts.linear.add(rest.linear);
+    parts.blocks.insert(parts.blocks.end(), rest.blocks.begin(), rest.blocks.end());
+  }
+
   /// Under a variable scale, squares of binaries gain too little from McCormick's rows to pay for them.
   [[nodiscard]] bool can_gain(const Quadratic& quadratic) const {
     const auto has_continuous = [&](const Affine& base) {
@@ -104,6 +141,7 @@ class Strengthener {
 
   const Switches& switches_;
   Strengthen choice_;
+  Budget& budget_;
   ConicProblem separable_;  ///< The problem without the quadratics.
   int perspectives_ = 0;
   std::vector<std::pair<Quadratic, Extraction>> quadratics_;
@@ -115,17 +153,34 @@ class Strengthener {
 Strengthened choose(const ConicProblem& problem, const Switches& switches, Strengthener& diagonal, Budget& budget) {
   Strengthened plain = diagonal.without_extraction();
   if (!diagonal.has_quadratics()) return plain;
-  const double base = plain.account.bound = solve_conic(plain.extension.problem, budget, 1e-7).bound;
-  Strengthened best = diagonal.reweigh(0, budget);
+  const double base = plain.account.bound = solve_conic(plain.extension.problem, budget, root_accuracy).bound;
+  Strengthened best = diagonal.reweigh(0);
   const auto gain = [&](const Strengthened& trial) { return trial.account.bound - base; };
-  const double noise = 1e-5 * std::abs(base) + 1e-7;
-  if (diagonal.is_dense() && gain(best) > noise && diagonal.rounds() > 0)
-    best = diagonal.reweigh(diagonal.rounds(), budget);
+  const double noise = least_fraction * std::abs(base) + root_accuracy;
+  if (diagonal.is_dense() && gain(best) > noise && diagonal.rounds() > 0) best = diagonal.reweigh(diagonal.rounds());
   if (diagonal.is_dense() && diagonal.rounds() == most_reweighings) {
-    Strengthened hulls = Strengthener(problem, switches, Strengthen::hull).reweigh(0, budget);
+    Strengthened hulls = Strengthener(problem, switches, Strengthen::hull, budget).reweigh(0);
     if (gain(hulls) > 2 * gain(best) + 10 * noise) best = std::move(hulls);
   }
   return gain(best) > noise ? std::move(best) : std::move(plain);
+}
+
+/// Pairs that are taken from the whole matrix are often the strongest, but nothing makes them so. Those taken from what
+/// the best diagonal leaves can only add to it.
+Strengthened with_pairs(const ConicProblem& problem, const Switches& switches, Strengthen choice, Budget& budget) {
+  Strengthener diagonal(problem, switches, Strengthen::perspective, budget);
+  Strengthened whole = Strengthener(problem, switches, choice, budget).reweigh(0);
+  if (diagonal.is_dense()) diagonal.reweigh(diagonal.rounds());
+  Strengthened on_top = diagonal.build(choice);
+  on_top.account.bound = solve_conic(on_top.extension.problem, budget, root_accuracy).bound;
+  return whole.account.bound > on_top.account.bound ? std::move(whole) : std::move(on_top);
+}
+
+Strengthened as_chosen(const ConicProblem& problem, const Switches& switches, Strengthen choice, Budget& budget) {
+  if (choice == Strengthen::blocks || choice == Strengthen::hull) return with_pairs(problem, switches, choice, budget);
+  Strengthener diagonal(problem, switches, choice, budget);
+  if (choice == Strengthen::automatic) return choose(problem, switches, diagonal, budget);
+  return diagonal.is_dense() ? diagonal.reweigh(diagonal.rounds()) : diagonal.build();
 }
 
 std::string counted(int count, std::string_view noun) {
@@ -152,11 +207,7 @@ std::string Strengthening::describe(double objective_unit) const {
 
 std::optional<Strengthened> strengthen(const ConicProblem& problem, const Switches& switches, Strengthen choice,
                                        Budget& budget) {
-  Strengthener strengthener(problem, switches, choice);
-  Strengthened result = choice == Strengthen::automatic ? choose(problem, switches, strengthener, budget)
-                        : choice == Strengthen::perspective && strengthener.is_dense()
-                            ? strengthener.reweigh(strengthener.rounds(), budget)
-                            : strengthener.build();
+  Strengthened result = as_chosen(problem, switches, choice, budget);
   if (result.account.perspectives + result.account.quadratics == 0) return std::nullopt;
   return result;
 }

@@ -17,7 +17,7 @@ struct Strengthening {
   int variables = 0;     ///< In those parts.
   int pairs = 0;
   bool hulls = false;
-  /// Of the continuous relaxation as a minimisation, where they are known.
+  /// Of the continuous relaxation as a minimisation, where they are known. NaN is not worth finding.
   double plain_bound = -infinity;
   double bound = -infinity;
 

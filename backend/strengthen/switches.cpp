@@ -10,8 +10,9 @@ namespace {
 
 /// The one value that is left between two bounds, allowing for the rounding of propagation.
 std::optional<double> pinned_value(double lower, double upper) {
-  if (!(upper - lower <= 1e-11 * std::max(1.0, std::abs(lower))) || std::isinf(lower)) return std::nullopt;
-  return lower <= 1e-11 && upper >= -1e-11 ? 0 : (lower + upper) / 2;
+  constexpr double slack = 1e-11;
+  if (!(upper - lower <= slack * std::max(1.0, std::abs(lower))) || std::isinf(lower)) return std::nullopt;
+  return lower <= slack && upper >= -slack ? 0 : (lower + upper) / 2;
 }
 
 }  // namespace

@@ -1,110 +1,86 @@
 #pragma once
 
-#include <vector>
-
-#include "backend/relaxation/on_off/box_step.hpp"
-#include "backend/relaxation/on_off/perspective_term.hpp"
+#include "backend/relaxation/on_off/newton_step.hpp"
 
 namespace conifer {
 
-/// Solves the perspective relaxation of an `OnOffProblem` at a node, from the point and multipliers of the last solve.
+/// Solves the relaxation of an `OnOffProblem` in which each group has its convex hull, from the mixture and the
+/// multipliers of the last solve.
 ///
-/// Rows and constraint terms enter an augmented Lagrangian, which Newton's method minimises over the few variables that
-/// are not at zero, a bound or a threshold. The method only proposes: the bound is the exact minimum of a separable
-/// minorant of the Lagrangian, which holds whatever the point and the multipliers.
+/// It is the method of multipliers, with Newton steps over the few groups that are in play. Those only propose: each
+/// bound comes from the pricing, and holds whatever they did.
 class ActiveSet {
  public:
   struct Start {
-    std::vector<Entry> point;
-    std::vector<double> multipliers;  ///< Of the constraints, and then of each term's knapsack.
+    std::vector<Share> shares;
+    std::vector<Entry> multipliers;
   };
 
   struct Goal {
     double cutoff = infinity;
-    double accuracy = 0;    ///< Of the bound.
-    double coarseness = 0;  ///< Or this share of its distance to the cutoff, if that is more.
-    double feasibility = infinity;
+    double accuracy = 0;     ///< Of the bound.
+    double coarseness = 0;   ///< Or this share of its distance to the cutoff, if that is more.
+    double feasibility = 0;  ///< Of the rows, relative to their sizes.
+    double work = infinity;  ///< What the solve may spend.
   };
 
-  ActiveSet(const OnOffProblem& problem, Budget& budget);
+  /// With the bounds of the conic problem's columns.
+  ActiveSet(const OnOffProblem& problem, Point lower, Point upper, Budget& budget);
   ActiveSet(const ActiveSet&) = delete;
   ActiveSet& operator=(const ActiveSet&) = delete;
 
-  OnOffNode node;
-
+  void set_bounds(int column, double lower, double upper) { mixture_.set_bounds(column, lower, upper); }
   /// Returns whether it reached the goal or the cutoff.
   bool solve(const Goal& goal);
+  /// After a solve: puts each group at a single point with the same lead, if that is feasible and as good within the
+  /// goal. Returns whether it is.
+  bool try_pure_points(const Goal& goal);
 
   /// Proven. Infinite if the node is infeasible.
   [[nodiscard]] double bound() const { return bound_; }
-  /// For an open variable, the bound rises by this if it is turned on, or by its negative if it is turned off.
-  [[nodiscard]] Point reduced_costs() const { return reduced_costs_; }
-  [[nodiscard]] Point point() const { return x_; }
-  [[nodiscard]] std::span<const int> support() const { return support_; }
-  [[nodiscard]] PerspectiveTerm& term(int k) { return terms_[k]; }
+  /// For each allowed segment of a movable group, a value such that the bound rises by the difference from the least of
+  /// the group's, if the group is kept to this segment.
+  [[nodiscard]] Point segment_values() const { return segment_values_; }
+  [[nodiscard]] const Mixture& mixture() const { return mixture_; }
+  [[nodiscard]] Lagrangian& lagrangian() { return lagrangian_; }
+  [[nodiscard]] const Lagrangian& lagrangian() const { return lagrangian_; }
   /// The factor of a term in the Lagrangian.
-  [[nodiscard]] double factor(int k) const { return problem_.terms[k].cost + constraints_[k].estimate; }
+  [[nodiscard]] double factor(int k) const { return lagrangian_.factor(k, 1, multipliers_); }
 
   [[nodiscard]] Start save() const;
   void restore(const Start& start);
 
  private:
-  /// One for each term, where those of the objective have no sides, and then one for each row.
-  struct Constraint {
-    Interval sides;
-    double multiplier = 0;
-    double penalty = 1;
-    double estimate = 0;  ///< The next multiplier, as of the last point.
-
-    [[nodiscard]] double residual() const { return (estimate - multiplier) / penalty; }
+  /// How far the last point and multipliers are from a solution.
+  struct Standing {
+    double value = 0;  ///< Of the Lagrangian.
+    double gap = 0;    ///< From there to its bound.
+    double worth = 0;  ///< Of the rows' violations and slacks, by their multipliers.
+    double violation = 0;
   };
 
-  [[nodiscard]] int term_count() const { return static_cast<int>(terms_.size()); }
-  [[nodiscard]] Interval bounds(int j) const;
-  /// The stretch of a variable's values, from its own in a direction, over which all terms are smooth.
-  [[nodiscard]] Interval piece(int j, double direction) const;
-  [[nodiscard]] double slope(int j, double direction) const;
-  [[nodiscard]] double tolerance(const Goal& goal) const;
-  /// How far the constraints are from holding: relative to their terms, and in units of the objective.
-  [[nodiscard]] std::pair<double, double> errors() const;
-
-  void calibrate(double stiffness);
-  void evaluate();
-  bool minimize(const Goal& goal);
-  bool choose_free_variables();
-  bool find_step();
-  bool search_line(double descent);
-  double lagrangian_bound(bool with_costs);
+  bool iterate(const Goal& goal);
+  bool begin_solve();
+  void move_anchors(double violation, const Goal& goal);
+  Standing price();
+  bool take_step(double least_gain);
+  bool proves_infeasible();
+  [[nodiscard]] static double tolerance_of(const Goal& goal, double value);
 
   const OnOffProblem& problem_;
   Budget& budget_;
-  std::vector<PerspectiveTerm> terms_;
-  std::vector<Constraint> constraints_;
-  std::vector<double> rows_;  ///< Dense, row by row.
-  std::vector<double> row_lengths_;
-  double reach_ = 1;      ///< The length of the point.
-  double steepness_ = 1;  ///< The size of the objective's slopes.
-
-  std::vector<double> x_;
-  std::vector<int> support_;
-  std::vector<double> costs_;  ///< With the rows' part of the Lagrangian.
-  double merit_ = 0;           ///< The augmented Lagrangian.
-  double lagrangian_ = 0;
-
-  std::vector<Entry> free_;  ///< The variables that move, each with the side of its value that it moves on.
-  std::vector<double> gradient_;
-  std::vector<double> hessian_;
-  std::vector<Interval> pieces_;
-  std::vector<Interval> room_;
-  std::vector<double> origin_;
-  std::vector<double> scratch_;
-  std::vector<std::pair<double, Entry>> entering_;
-  BoxStep step_;
-
-  SeparableMinorant minorant_;
+  Mixture mixture_;
+  Lagrangian lagrangian_;
+  Pricing pricing_;
+  WorkingSet working_set_;
+  NewtonStep step_;
+  std::vector<double> multipliers_;
+  std::vector<double> first_multipliers_;
+  double stiffness_ = 0;
+  double anchored_violation_ = infinity;  ///< When the anchors last moved.
+  double caution_ = 0;  ///< See `NewtonStep::find`. It is 1 after a step that went much too far, and then fades.
   double bound_ = -infinity;
-  std::vector<double> reduced_costs_;
-  std::vector<double> trial_costs_;
+  std::vector<double> segment_values_;
 };
 
 }  // namespace conifer

@@ -2,29 +2,33 @@
 
 #include <memory>
 
-#include "backend/core/budget.hpp"
 #include "backend/core/incumbent.hpp"
-#include "backend/relaxation/on_off/active_set.hpp"
+#include "backend/relaxation/on_off/diagonals.hpp"
+#include "backend/relaxation/on_off/groups/reader.hpp"
 #include "backend/relaxation/relaxation.hpp"
-#include "backend/strengthen/extraction.hpp"
 
 namespace conifer {
 
 /// The nodes of an `OnOffProblem`, solved by the active-set method. The diagonals keep learning from the nodes for as
-/// long as that takes a small share of the work; every diagonal gives valid bounds, so the tree need not know. A node
-/// that the method cannot settle goes to a general relaxation of the same problem.
+/// long as that takes a small share of the work. A node that the method can neither settle nor split goes to a general
+/// relaxation of the same problem.
 class OnOffRelaxation final : public Relaxation {
  public:
-  OnOffRelaxation(const ConicProblem& conic, OnOffProblem problem, const Switches& switches, const Incumbent& incumbent,
-                  Budget& budget, std::unique_ptr<Relaxation> general);
+  OnOffRelaxation(const ConicProblem& conic, OnOffReading reading, const Incumbent& incumbent, Budget& budget,
+                  std::unique_ptr<Relaxation> general);
+
+  /// From now on a solve stops after so much work, and gives the point that it has. With a limit, no node goes to the
+  /// general relaxation.
+  void limit_solves(double work) { work_limit_ = work; }
 
   struct RootBounds {
-    double plain;
+    double plain;  ///< NaN if it would have taken long.
     double strengthened;
     int variables;  ///< That gave part of their diagonal.
   };
-  /// Solves the root and chooses the first diagonals. Returns nothing if the method does not cope with this problem.
-  std::optional<RootBounds> prepare();
+  [[nodiscard]] double work_to_prepare() const { return diagonals_.work_to_deepen(); }
+  /// Chooses the first diagonals and solves the root, each time within some work. Returns nothing if it cannot.
+  std::optional<RootBounds> prepare(double work);
 
   void begin_node() override;
   void set_bounds(int column, double lower, double upper) override;
@@ -32,10 +36,10 @@ class OnOffRelaxation final : public Relaxation {
   bool refine(Effort effort) override;
   void set_precise(bool precise) override { general_->set_precise(precise); }
 
-  [[nodiscard]] double bound() const override { return uses_general_ ? general_->bound() : bound_; }
-  [[nodiscard]] Point point() const override { return uses_general_ ? general_->point() : point_; }
+  [[nodiscard]] double bound() const override { return uses_general() ? general_->bound() : bound_; }
+  [[nodiscard]] Point point() const override { return uses_general() ? general_->point() : point_; }
   [[nodiscard]] Point reduced_costs() const override {
-    return uses_general_ ? general_->reduced_costs() : reduced_costs_;
+    return uses_general() ? general_->reduced_costs() : reduced_costs_;
   }
   double probe(int column, double lower, double upper, double cutoff) override;
 
@@ -46,32 +50,35 @@ class OnOffRelaxation final : public Relaxation {
  private:
   struct Snapshot;
 
-  void describe_node();
-  [[nodiscard]] ActiveSet::Goal goal(double cutoff) const;
-  /// Whether the solver's point is one of the integer problem, with the value that the relaxation gives it.
-  [[nodiscard]] bool is_integral();
-  [[nodiscard]] double share(int j);
-  void write_point(bool integral);
-  void observe();
-  void reweigh(double share);
-  void use_diagonals();
+  /// What is tried at the node in hand. Each `refine` goes on to the next.
+  enum class Stage {
+    rounding,  ///< A mixture that is no better than single points is given as those.
+    mixing,
+    general,
+  };
 
-  OnOffProblem problem_;
-  const Switches& switches_;
+  [[nodiscard]] bool uses_general() const { return stage_ == Stage::general; }
+  [[nodiscard]] ActiveSet::Goal goal(double cutoff) const;
+  [[nodiscard]] ActiveSet::Goal exact_goal(double cutoff) const;
+  /// The solver's, as one of the conic problem.
+  [[nodiscard]] double last_bound() const { return reading_.objective.outer(solver_.bound()); }
+  bool solve_densely(double cutoff);
+  bool solve_within(const ActiveSet::Goal& goal, double cutoff);
+  double plain_bound(double work);
+
+  const OnOffReading reading_;
   const Incumbent& incumbent_;
   Budget& budget_;
   std::unique_ptr<Relaxation> general_;
-  ActiveSet solver_;
-  std::vector<int> variables_;  ///< Of each column.
   std::vector<double> lower_;
   std::vector<double> upper_;
+  ActiveSet solver_;
+  Diagonals diagonals_;
+  double next_learning_ = infinity;
+  double work_limit_ = infinity;
 
-  std::vector<Extraction> extractions_;
-  std::vector<std::vector<double>> gains_;  ///< For each term and column, summed since the last reweighing.
-  double reweighing_cost_ = 0;
-  double next_reweighing_ = 0;
-
-  bool uses_general_ = false;
+  Stage stage_ = Stage::rounding;
+  bool has_rounded_ = false;
   double bound_ = -infinity;
   std::vector<double> point_;
   std::vector<double> reduced_costs_;

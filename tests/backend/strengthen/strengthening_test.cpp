@@ -182,6 +182,7 @@ Gaps mean_gaps(double diagonal, double block) {
     const auto gap = [&](Strengthen choice) { return 1 - relaxation(problem, choice) / best; };
     const Gaps own{gap(Strengthen::none), gap(Strengthen::perspective), gap(Strengthen::blocks), gap(Strengthen::hull)};
     EXPECT_LE(own.hull, own.surfaces + 1e-5) << seed;
+    EXPECT_LE(own.surfaces, own.diagonal + 1e-5) << seed;
     EXPECT_GE(std::min(own.hull, own.diagonal), -2e-5) << seed;
     for (const auto member : {&Gaps::plain, &Gaps::diagonal, &Gaps::surfaces, &Gaps::hull})
       gaps.*member += own.*member / count;
@@ -191,7 +192,7 @@ Gaps mean_gaps(double diagonal, double block) {
   return gaps;
 }
 
-TEST(Strengthening, DiagonalsAndBlocksEachHelpWhereTheyDominate) {
+TEST(Strengthening, DiagonalsAndBlocksHelpWhereTheyDominateAndBlocksNeverHurt) {
   const Gaps neither = mean_gaps(0, 0);
   const Gaps diagonal = mean_gaps(100, 0);
   const Gaps blocks = mean_gaps(0, 100);
@@ -199,7 +200,6 @@ TEST(Strengthening, DiagonalsAndBlocksEachHelpWhereTheyDominate) {
   EXPECT_LT(closed(neither), 0.15);
   EXPECT_GT(closed(diagonal), 0.6);
   EXPECT_GT(closed(diagonal), 1.5 * closed(blocks));
-  EXPECT_LT(diagonal.diagonal, diagonal.surfaces);
   EXPECT_LT(blocks.surfaces, 0.85 * blocks.diagonal);
 }
 
