@@ -1,7 +1,7 @@
 """Times portfolios with the side constraints of practice, on made-up data, for each way to give the covariance.
 
-A run is one of RULES, a number of assets, and a spelling: `factor` has eight factors and a diagonal, `dense` writes that
-matrix out, `printed` writes it with six decimals, and `sample` estimates it from three returns for each asset.
+A run is one of RULES, a number of assets, and a spelling: `factor` has eight factors and a diagonal, `dense` writes
+that matrix out, `printed` has it with six decimals, and `sample` estimates it from three returns for each asset.
 """
 
 import argparse
