@@ -48,7 +48,7 @@ int Diagonals::size() const {
 void Diagonals::observe() {
   for (Source& source : sources_) {
     if (!source.extraction.is_dense()) continue;
-    const Term& term = solver_.lagrangian().term(source.term);
+    const SmoothTerm& term = solver_.lagrangian().term(source.term);
     for (const int j : solver_.lagrangian().support())
       source.gains[j] += solver_.factor(source.term) * term.diagonal_gain(j);
   }

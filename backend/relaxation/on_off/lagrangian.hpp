@@ -15,8 +15,8 @@ class Lagrangian {
   Lagrangian(const OnOffProblem& problem, const Mixture& mixture, Budget& budget);
 
   [[nodiscard]] int term_count() const { return static_cast<int>(terms_.size()); }
-  [[nodiscard]] Term& term(int k) { return *terms_[k]; }
-  [[nodiscard]] const Term& term(int k) const { return *terms_[k]; }
+  [[nodiscard]] SmoothTerm& term(int k) { return *terms_[k]; }
+  [[nodiscard]] const SmoothTerm& term(int k) const { return *terms_[k]; }
   /// The factor of a term, given those of the objective and of the rows.
   [[nodiscard]] double factor(int k, double objective_weight, Point multipliers) const {
     const OnOffProblem::Term& term = problem_.terms[k];
@@ -60,7 +60,7 @@ class Lagrangian {
  private:
   const OnOffProblem& problem_;
   const Mixture& mixture_;
-  std::vector<std::unique_ptr<Term>> terms_;
+  std::vector<std::unique_ptr<SmoothTerm>> terms_;
   std::vector<double> linear_sizes_;
   std::vector<double> sizes_;
   std::vector<double> penalties_;

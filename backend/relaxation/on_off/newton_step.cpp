@@ -153,7 +153,7 @@ void NewtonStep::add_limits(std::span<const WorkingSet::Member> members, std::sp
 
 void NewtonStep::add_terms(Point multipliers, double caution) {
   for (int k = 0; k < lagrangian_.term_count(); ++k) {
-    Term& term = lagrangian_.term(k);
+    SmoothTerm& term = lagrangian_.term(k);
     const int row = problem_.terms[k].row;
     const double factor =
         row < 0

@@ -21,7 +21,7 @@ double scale_of_switch(const OnOffProblem& problem, const ActiveSet& solver, int
   double weights = 0;
   double sum = 0;
   for (int k = 0; k < solver.lagrangian().term_count(); ++k) {
-    const Term& term = solver.lagrangian().term(k);
+    const SmoothTerm& term = solver.lagrangian().term(k);
     const auto [weight, share] = problem.terms[k].kind == OnOffProblem::Term::Kind::norm
                                      ? term.opinion_on_switch(group)
                                      : std::pair(term.diagonal()[group], in_use);

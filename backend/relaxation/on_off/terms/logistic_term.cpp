@@ -7,10 +7,10 @@ namespace {
 
 /// The sum of c_i log(1 + exp(u_i)) with u = Aw + b. With p = sigmoid(u), its gradient is A'(c p), and its Hessian
 /// A' diag(c p (1 - p)) A. It curves too little for a diagonal: any ridge is a term of its own.
-class LogisticTerm final : public Term {
+class LogisticTerm final : public SmoothTerm {
  public:
   LogisticTerm(const OnOffProblem& problem, const OnOffProblem::Term& term, Budget& budget)
-      : Term(problem.group_count()), term_(term), budget_(budget), dense_(problem.groups.size()) {
+      : SmoothTerm(problem.group_count()), term_(term), budget_(budget), dense_(problem.groups.size()) {
     SparseRows rows;
     for (const Affine& form : term.forms) rows.append(form.terms);
     columns_ = rows.transposed(problem.group_count());
@@ -112,7 +112,8 @@ class LogisticTerm final : public Term {
 
 }  // namespace
 
-std::unique_ptr<Term> make_logistic_term(const OnOffProblem& problem, const OnOffProblem::Term& term, Budget& budget) {
+std::unique_ptr<SmoothTerm> make_logistic_term(const OnOffProblem& problem, const OnOffProblem::Term& term,
+                                               Budget& budget) {
   return std::make_unique<LogisticTerm>(problem, term, budget);
 }
 

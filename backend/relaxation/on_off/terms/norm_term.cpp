@@ -19,10 +19,10 @@ constexpr double length_margin = 1e-13;
 /// The minimum is the squared k-support norm of Argyriou, Foygel and Srebro, "Sparse prediction with the k-support
 /// norm". It has z_j = min(1, b_j / level), for the level at which the z sum to k. The heavy groups, above the level,
 /// add b_j^2, and the light ones together (sum b_j)^2 / (k - heavy ones).
-class NormTerm final : public Term {
+class NormTerm final : public SmoothTerm {
  public:
   NormTerm(const OnOffProblem& problem, const OnOffProblem::Term& term, const Mixture& root, Budget& budget)
-      : Term(problem.group_count()), gram_(term.forms, problem.group_count(), budget), limit_(problem, root) {
+      : SmoothTerm(problem.group_count()), gram_(term.forms, problem.group_count(), budget), limit_(problem, root) {
     for (int j = 0; j < problem.group_count(); ++j) counts_at_root_.push_back(limit_.counts(j));
   }
 
@@ -130,8 +130,8 @@ class NormTerm final : public Term {
 
 }  // namespace
 
-std::unique_ptr<Term> make_norm_term(const OnOffProblem& problem, const OnOffProblem::Term& term, const Mixture& root,
-                                     Budget& budget) {
+std::unique_ptr<SmoothTerm> make_norm_term(const OnOffProblem& problem, const OnOffProblem::Term& term,
+                                           const Mixture& root, Budget& budget) {
   return std::make_unique<NormTerm>(problem, term, root, budget);
 }
 

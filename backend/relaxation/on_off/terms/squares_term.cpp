@@ -5,10 +5,10 @@ namespace {
 
 /// q(w) + sum of d_j (s_j - w_j^2), where s_j is the mean square: the remainder Q - D in the mean leads, and D in the
 /// convex hull of each group.
-class SquaresTerm final : public Term {
+class SquaresTerm final : public SmoothTerm {
  public:
   SquaresTerm(const OnOffProblem& problem, const OnOffProblem::Term& term, Budget& budget)
-      : Term(problem.group_count()), problem_(problem), gram_(term.forms, problem.group_count(), budget) {}
+      : SmoothTerm(problem.group_count()), problem_(problem), gram_(term.forms, problem.group_count(), budget) {}
 
   /// A diagonal also keeps the bound finite where a lead is unbounded and its slope is not quite 0.
   [[nodiscard]] bool gains_from(int g) const override {
@@ -64,7 +64,8 @@ class SquaresTerm final : public Term {
 
 }  // namespace
 
-std::unique_ptr<Term> make_squares_term(const OnOffProblem& problem, const OnOffProblem::Term& term, Budget& budget) {
+std::unique_ptr<SmoothTerm> make_squares_term(const OnOffProblem& problem, const OnOffProblem::Term& term,
+                                              Budget& budget) {
   return std::make_unique<SquaresTerm>(problem, term, budget);
 }
 

@@ -15,9 +15,9 @@ struct Move {
 
 /// A convex function of the groups' moments, which at every integer point of a node is at most the term of the problem
 /// that it stands for. Its value and slopes give a tangent that is nowhere above it.
-class Term {
+class SmoothTerm {
  public:
-  virtual ~Term() = default;
+  virtual ~SmoothTerm() = default;
 
   /// For each group, what it takes of the lead's square from the term's matrix to give it the perspective. What is left
   /// of the matrix must be semidefinite.
@@ -46,7 +46,7 @@ class Term {
   [[nodiscard]] virtual std::pair<double, double> opinion_on_switch(int /*group*/) const { return {0, 0}; }
 
  protected:
-  explicit Term(int groups) : diagonal_(groups) {}
+  explicit SmoothTerm(int groups) : diagonal_(groups) {}
   void set_value(double value, double size) {
     value_ = value;
     size_ = size;
@@ -58,10 +58,12 @@ class Term {
   double size_ = 0;
 };
 
-std::unique_ptr<Term> make_squares_term(const OnOffProblem& problem, const OnOffProblem::Term& term, Budget& budget);
+std::unique_ptr<SmoothTerm> make_squares_term(const OnOffProblem& problem, const OnOffProblem::Term& term,
+                                              Budget& budget);
 /// The mixture has the bounds of the root.
-std::unique_ptr<Term> make_norm_term(const OnOffProblem& problem, const OnOffProblem::Term& term, const Mixture& root,
-                                     Budget& budget);
-std::unique_ptr<Term> make_logistic_term(const OnOffProblem& problem, const OnOffProblem::Term& term, Budget& budget);
+std::unique_ptr<SmoothTerm> make_norm_term(const OnOffProblem& problem, const OnOffProblem::Term& term,
+                                           const Mixture& root, Budget& budget);
+std::unique_ptr<SmoothTerm> make_logistic_term(const OnOffProblem& problem, const OnOffProblem::Term& term,
+                                               Budget& budget);
 
 }  // namespace conifer
