@@ -25,7 +25,7 @@ constexpr double negligible_multiplier = 1e-6;
 constexpr double largest_certified_gap = 1e-5;
 
 /// The least of the Lagrangian over the variables' bounds.
-struct Lagrangian {
+struct DualValue {
   double bound = 0;
   double unpaid = 0;  ///< The largest reduced cost that points to a missing bound.
 };
@@ -100,8 +100,8 @@ std::vector<Terms> terms_of_costs(const ConicProblem& problem, const ConicResult
 /// where the sign of each multiplier selects its side or its bound. With `sense` 0 there are no costs, and a positive
 /// sum is a contradiction. A reduced cost that is only a residual, and selects a bound that is far or missing, is
 /// charged d x - |d x| instead, as if its variable could move by its own size.
-Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double sense) {
-  Lagrangian total{sense * problem.offset};
+DualValue lagrangian(const ConicProblem& problem, ConicResult& result, double sense) {
+  DualValue total{sense * problem.offset};
   std::vector<double>& costs = result.reduced_costs = problem.cost;
   for (double& cost : costs) cost *= sense;
   const auto subtract = [&](Entries entries, double dual, double side) {
@@ -144,7 +144,7 @@ Lagrangian lagrangian(const ConicProblem& problem, ConicResult& result, double s
 /// The bound must be proved, and the point must be feasible and come near it.
 bool proves_optimum(const ConicProblem& problem, ConicResult& result) {
   const double sense = problem.maximize ? -1 : 1;
-  const Lagrangian dual = lagrangian(problem, result, sense);
+  const DualValue dual = lagrangian(problem, result, sense);
   const double size = std::max({1.0, largest_magnitude(problem.cost), largest_magnitude(result.row_duals),
                                 largest_magnitude(result.member_duals)});
   for (int j = 0; j < problem.variable_count(); ++j)
@@ -162,7 +162,7 @@ bool proves_optimum(const ConicProblem& problem, ConicResult& result) {
 
 /// The multipliers must give 0 >= a positive number, which they are scaled to make 1.
 bool proves_infeasibility(const ConicProblem& problem, ConicResult& result) {
-  const Lagrangian dual = lagrangian(problem, result, 0);
+  const DualValue dual = lagrangian(problem, result, 0);
   if (!(dual.bound > 0)) return false;
   for (auto* duals : {&result.row_duals, &result.member_duals}) {
     for (double& value : *duals) value /= dual.bound;

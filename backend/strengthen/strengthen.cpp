@@ -21,7 +21,7 @@ constexpr double reweighing_work = 3e9;
 /// These roots only rank formulations.
 constexpr double root_accuracy = 1e-7;
 /// A smaller share of a switch, or of a bound, is the error of such a root.
-constexpr double least_fraction = 1e-5;
+constexpr double root_error = 1e-5;
 
 class Strengthener {
  public:
@@ -101,7 +101,7 @@ class Strengthener {
       for (std::size_t k = 0; k < quadratics_.size(); ++k) {
         std::vector<double> gains(separable_.variable_count());
         for (const auto [j, z] : shares_[k](root.x))
-          gains[j] = z > least_fraction && z < 1 - least_fraction ? root.x[j] * root.x[j] * (1 / z - 1) : 0;
+          gains[j] = z > root_error && z < 1 - root_error ? root.x[j] * root.x[j] * (1 / z - 1) : 0;
         quadratics_[k].second.learn(gains, damping, 6);
       }
     }
@@ -156,7 +156,7 @@ Strengthened choose(const ConicProblem& problem, const Switches& switches, Stren
   const double base = plain.account.bound = solve_conic(plain.extension.problem, budget, root_accuracy).bound;
   Strengthened best = diagonal.reweigh(0);
   const auto gain = [&](const Strengthened& trial) { return trial.account.bound - base; };
-  const double noise = least_fraction * std::abs(base) + root_accuracy;
+  const double noise = root_error * std::abs(base) + root_accuracy;
   if (diagonal.is_dense() && gain(best) > noise && diagonal.rounds() > 0) best = diagonal.reweigh(diagonal.rounds());
   if (diagonal.is_dense() && diagonal.rounds() == most_reweighings) {
     Strengthened hulls = Strengthener(problem, switches, Strengthen::hull, budget).reweigh(0);
