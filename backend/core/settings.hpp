@@ -14,6 +14,9 @@ enum class Method { automatic, branch_cut, separation, iterative, lifted_branch,
 /// How the LP holds a second-order cone.
 enum class Lift { separable, tower, tower_separable, none };
 
+/// Which simplex method solves the LPs.
+enum class LpEngine { automatic, native, glpk };
+
 /// What becomes of nonlinear terms over variables that binaries switch off.
 enum class Strengthen { automatic, none, perspective, blocks, hull };
 
@@ -32,6 +35,7 @@ struct Settings {
   bool relax = false;
   Method method = Method::automatic;
   Lift lift = Lift::separable;
+  LpEngine lp = LpEngine::automatic;
   /// If it is not given, that is `automatic`, or `none` with `relax`.
   std::optional<Strengthen> strengthen = std::nullopt;
   /// Whether a continuous conic problem should get duals, which rules out presolve.

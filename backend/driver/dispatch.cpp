@@ -25,7 +25,7 @@ std::optional<Solution> with_duals(const ConicProblem& problem, const Task& task
 }
 
 std::optional<Solution> solve_linear(const ConicProblem& problem, const Task& task) {
-  LinearProgram lp(problem, task.budget);
+  LinearProgram lp(problem, task.budget, task.settings.lp);
   for (const bool is_precise : {false, true}) {
     lp.set_precise(is_precise);
     if (lp.solve() != LpStatus::optimal) break;

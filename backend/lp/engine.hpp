@@ -48,6 +48,9 @@ class Engine {
   [[nodiscard]] virtual Point column_scales() const = 0;
   [[nodiscard]] virtual Basis basis() const = 0;
   virtual void set_basis(const Basis& basis) = 0;
+  /// For a trial that changes only bounds. They are changed back before the return.
+  virtual void keep_state() = 0;
+  virtual void return_to_state() = 0;
 
   /// An iteration limit of 0 is none.
   virtual Claim solve(const Attempt& how, double cutoff, int iteration_limit) = 0;
@@ -59,10 +62,11 @@ class Engine {
   [[nodiscard]] virtual std::vector<double> infeasibility_multipliers() = 0;
   /// After `unbounded`, the ray or its opposite. Empty if there is none.
   [[nodiscard]] virtual std::vector<double> ray() = 0;
-  /// The multipliers of the rows that make a column's row of the tableau. None if it is not basic.
+  /// The multipliers of the rows that make a column's row of the tableau, with either sign. None if it is not basic.
   [[nodiscard]] virtual std::vector<Entry> tableau_multipliers(int column) = 0;
 };
 
+std::unique_ptr<Engine> simplex_engine(const LpData& data, Budget& budget);
 std::unique_ptr<Engine> glpk_engine(const LpData& data, Budget& budget);
 const char* glpk_version();
 

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 #include <numeric>
+#include <utility>
 
 #include "backend/core/invariant.hpp"
 #include "backend/core/tolerances.hpp"
@@ -33,6 +34,11 @@ constexpr std::array<Engine::Attempt, 7> ladder{{
     {Start::unscaled, Pivoting::dual_then_primal, tight_simplex_tolerance, tight_simplex_tolerance},
     {Start::rescaled, Pivoting::primal, usual_simplex_tolerance, usual_simplex_tolerance},
 }};
+/// The native engine gets so many of those.
+constexpr std::size_t native_attempts = 3;
+/// It gives up an LP to GLPK for good after so many fallbacks, if they are this share of the solves.
+constexpr std::int64_t tolerated_fallbacks = 10;
+constexpr double tolerated_fallback_share = 0.1;
 constexpr double precise_primal_tolerance = 1e-10;
 
 // The share of its value by which an optimum's bound may fall short.
@@ -50,8 +56,12 @@ constexpr double rational_share = 0.2;
 
 }  // namespace
 
-LinearProgram::LinearProgram(const ConicProblem& problem, Budget& budget)
-    : budget_(budget), data_(problem), engine_(glpk_engine(data_, budget)), scales_(engine_->column_scales()) {
+LinearProgram::LinearProgram(const ConicProblem& problem, Budget& budget, LpEngine engine)
+    : budget_(budget),
+      data_(problem),
+      is_native_(engine != LpEngine::glpk),
+      engine_(is_native_ ? simplex_engine(data_, budget) : glpk_engine(data_, budget)),
+      scales_(engine_->column_scales()) {
   for (int j = 0; j < column_count(); ++j) crossed_bounds_ += static_cast<int>(data_.lower[j] > data_.upper[j]);
   for (const RowHandle& row : data_.rows) crossed_bounds_ += static_cast<int>(row->lower > row->upper);
 }
@@ -110,13 +120,52 @@ bool LinearProgram::show_crossed(LpStatus status) {
   return !shown.columns.empty() || !shown.rows.empty();
 }
 
-LpStatus LinearProgram::solve_as_shown(double cutoff) {
-  LpStatus status = LpStatus::failed;
-  for (const Engine::Attempt& how : ladder) {
-    status = attempt(how, cutoff, 0);
+double LinearProgram::probe(int column, Interval bounds, double cutoff, int iteration_limit) {
+  const Interval old{data_.lower[column], data_.upper[column]};
+  engine_->keep_state();
+  set_bounds(column, bounds.lower, bounds.upper);
+  solve(cutoff, iteration_limit);
+  set_bounds(column, old.lower, old.upper);
+  engine_->return_to_state();
+  return bound_;
+}
+
+/// Nothing if no attempt has settled the LP.
+std::optional<LpStatus> LinearProgram::climb(std::span<const Engine::Attempt> attempts, double cutoff) {
+  for (const Engine::Attempt& how : attempts) {
+    const LpStatus status = attempt(how, cutoff, 0);
     const double share = precise_ ? precise_shortfall : &how == ladder.data() ? usual_shortfall : worst_shortfall;
     if (status == LpStatus::optimal ? is_settled(share) : status != LpStatus::failed) return status;
   }
+  return std::nullopt;
+}
+
+LpStatus LinearProgram::solve_as_shown(double cutoff) {
+  if (!is_native_) return solve_with_glpk(cutoff);
+  ++solves_;
+  const std::optional<LpStatus> status = climb(std::span(ladder).first(native_attempts), cutoff);
+  return status ? *status : fall_back(cutoff);
+}
+
+/// GLPK starts from the native engine's basis, and hands its own back.
+LpStatus LinearProgram::fall_back(double cutoff) {
+  ++fallbacks_;
+  std::unique_ptr<Engine> native = std::exchange(engine_, glpk_engine(data_, budget_));
+  engine_->set_basis(native->basis());
+  scales_ = engine_->column_scales();
+  const LpStatus status = solve_with_glpk(cutoff);
+  is_native_ = fallbacks_ < tolerated_fallbacks ||
+               static_cast<double>(fallbacks_) < tolerated_fallback_share * static_cast<double>(solves_);
+  if (!is_native_) return status;
+  native->set_basis(engine_->basis());
+  engine_ = std::move(native);
+  scales_ = engine_->column_scales();
+  return status;
+}
+
+LpStatus LinearProgram::solve_with_glpk(double cutoff) {
+  const std::optional<LpStatus> status = climb(ladder, cutoff);
+  if (status) return *status;
   const LpStatus exact = solve_in_rationals(cutoff);
   return exact != LpStatus::failed ? exact : attempt(ladder[1], cutoff, 0);
 }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "backend/core/settings.hpp"
 #include "backend/lp/engine.hpp"
 #include "backend/lp/proof.hpp"
 
@@ -20,11 +21,11 @@ enum class LpStatus {
 
 /// A linear program whose results are proven. An engine proposes, and each bound and each proof of infeasibility is
 /// recomputed from its multipliers and the rows kept here. What fails that is refined, then solved again in other ways,
-/// and at last in rationals.
+/// by GLPK if the engine was another, and at last in rationals.
 class LinearProgram {
  public:
   /// Minimises over the linear part of a problem; the costs of a maximisation are negated.
-  LinearProgram(const ConicProblem& problem, Budget& budget);
+  LinearProgram(const ConicProblem& problem, Budget& budget, LpEngine engine = LpEngine::automatic);
   LinearProgram(const LinearProgram&) = delete;
   LinearProgram& operator=(const LinearProgram&) = delete;
 
@@ -53,6 +54,8 @@ class LinearProgram {
 
   /// With a limit on iterations, there is one attempt and no retry.
   LpStatus solve(double cutoff = infinity, int iteration_limit = 0);
+  /// The bound after a few pivots with other bounds on one column. The LP and its basis are as before afterwards.
+  double probe(int column, Interval bounds, double cutoff, int iteration_limit);
   /// Asks for all the digits that an optimum and its bound can have, or not.
   void set_precise(bool precise) { precise_ = precise; }
 
@@ -67,10 +70,15 @@ class LinearProgram {
   [[nodiscard]] double infeasibility() const { return infeasibility_; }
   /// After `optimal`, the multipliers of the rows that make a column's row of the tableau. None if it is not basic.
   [[nodiscard]] std::vector<Entry> tableau_multipliers(int column) { return engine_->tableau_multipliers(column); }
+  /// How many solves the native engine has left to GLPK.
+  [[nodiscard]] std::int64_t fallbacks() const { return fallbacks_; }
 
  private:
   bool show_crossed(LpStatus status);
   LpStatus solve_as_shown(double cutoff);
+  std::optional<LpStatus> climb(std::span<const Engine::Attempt> attempts, double cutoff);
+  LpStatus solve_with_glpk(double cutoff);
+  LpStatus fall_back(double cutoff);
   LpStatus attempt(Engine::Attempt how, double cutoff, int iteration_limit);
   LpStatus check(Engine::Claim claim, double cutoff);
   bool prove_infeasible();
@@ -79,6 +87,9 @@ class LinearProgram {
 
   Budget& budget_;
   LpData data_;
+  bool is_native_;
+  std::int64_t solves_ = 0;
+  std::int64_t fallbacks_ = 0;
   std::unique_ptr<Engine> engine_;
   Point scales_;
   DualProof proof_{data_};

@@ -18,15 +18,19 @@ NodeRelaxation::NodeRelaxation(const ConicProblem& problem, const Policy& policy
       lower_(problem.lower),
       upper_(problem.upper) {
   if (problem.cones.empty() && policy.conic_nodes != ConicNodes::always)
-    policy_ = {.subproblems = false, .certificates = false, .conic_nodes = ConicNodes::never, .pieces = policy.pieces};
+    policy_ = {.subproblems = false,
+               .certificates = false,
+               .conic_nodes = ConicNodes::never,
+               .pieces = policy.pieces,
+               .lp = policy.lp};
 }
 
 OuterApproximation& NodeRelaxation::outer() {
   if (outer_) return *outer_;
-  outer_.emplace(
-      problem_,
-      OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point(), policy_.pieces},
-      budget_);
+  outer_.emplace(problem_,
+                 OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point(),
+                                           policy_.pieces, policy_.lp},
+                 budget_);
   for (int j = 0; j < problem_.variable_count(); ++j) outer_->set_bounds(j, lower_[j], upper_[j]);
   if (root_ != Root::outlined) outer_->add_initial_cuts();
   return *outer_;

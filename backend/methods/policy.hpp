@@ -22,6 +22,7 @@ struct Policy {
   ConicNodes conic_nodes = ConicNodes::last_resort;
   Lift lift = Lift::separable;
   Pieces pieces = {};
+  LpEngine lp = LpEngine::automatic;
 };
 
 /// Resolves `automatic` from the structure of a presolved problem.

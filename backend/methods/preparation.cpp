@@ -57,6 +57,7 @@ void Preparation::set_method(Method method) {
   method_ = method;
   policy_ = policy_of(method, task_.settings.lift);
   policy_.pieces = task_.settings.pieces;
+  policy_.lp = task_.settings.lp;
 }
 
 void Preparation::reduce(const ConicProblem& problem) {

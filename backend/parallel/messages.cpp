@@ -17,7 +17,7 @@ void encode(Encoder& out, const Deadline& deadline) { out(deadline.remaining());
 void decode(Decoder& in, Deadline& deadline) { deadline = Deadline::after(in.next<double>()); }
 
 auto fields(Like<Settings> auto& it) {
-  return std::tie(it.deadline, it.gap, it.absolute_gap, it.seed, it.method, it.lift, it.strengthen, it.pool,
+  return std::tie(it.deadline, it.gap, it.absolute_gap, it.seed, it.method, it.lift, it.lp, it.strengthen, it.pool,
                   it.memory_limit, it.pieces, it.objective_size);
 }
 auto fields(Like<SearchDescription> auto& it) {

@@ -152,6 +152,7 @@ std::span<const OptionSpec> option_table() {
              "The algorithm"),
       choice("lift", &Options::lift, {"separable", "tower", "tower-separable", "none"},
              "How the LP holds a second-order cone"),
+      choice("lp", &Options::lp, {"auto", "native", "glpk"}, "Which simplex method solves the LPs"),
       choice("strengthen", &Options::strengthen, {"auto", "none", "perspective", "blocks", "hull"},
              "What becomes of terms that binaries switch off; with relax, nothing unless this is given"),
       choice("piecewise", &Options::piecewise, {piecewise_names.begin(), piecewise_names.end()},

@@ -69,6 +69,9 @@ class GlpkEngine final : public Engine {
     if (is_loaded()) load_basis(lp(), basis);
   }
 
+  void keep_state() override { kept_ = basis(); }
+  void return_to_state() override { set_basis(kept_); }
+
   Claim solve(const Attempt& how, double cutoff, int iteration_limit) override {
     Claim claim = Claim::failed;
     survive([&] { claim = attempt(how, cutoff, iteration_limit); });
@@ -299,6 +302,7 @@ class GlpkEngine final : public Engine {
   Budget& budget_;
   std::unique_ptr<GlpkProblem> glpk_;
   std::vector<double> scales_;
+  Basis kept_;
   bool is_warm_ = false;  ///< Some solve has ended.
   std::vector<int> indices_;
   std::vector<double> values_;

@@ -18,7 +18,7 @@ constexpr double bracket_spread = 0.02;
 OuterApproximation::OuterApproximation(const ConicProblem& problem, const Setup& setup, Budget& budget)
     : setup_(setup),
       lifting_(problem, setup.lift, setup.polyhedron, setup.pieces.has(Piece::polymatroid)),
-      lp_(lifting_.problem(), budget),
+      lp_(lifting_.problem(), budget, setup.lp),
       cones_(problem, lifting_, lp_, setup.pieces),
       pool_(setup.pieces),
       rows_(lp_, setup.keeps_cuts, setup.pieces.has(Piece::lazy_rows) && problem.integer_count() > 0) {
@@ -96,7 +96,7 @@ bool OuterApproximation::separate(const CutRequest* request, bool tangents) {
 std::unique_ptr<LinearProgram> OuterApproximation::copy_of_lp() const {
   ConicProblem columns = lifting_.problem();
   columns.rows = {};
-  auto copy = std::make_unique<LinearProgram>(columns, lp_.budget());
+  auto copy = std::make_unique<LinearProgram>(columns, lp_.budget(), setup_.lp);
   std::vector<RowHandle> rows;
   for (int row = 0; row < lp_.row_count(); ++row) rows.push_back(lp_.row(row));
   copy->add_rows(rows);
@@ -134,15 +134,7 @@ void OuterApproximation::adopt_cuts(std::span<const LpRow> cuts, bool at_once) {
 }
 
 double OuterApproximation::probe(int column, double lower, double upper, double cutoff) {
-  const Basis basis = lp_.basis();
-  const double old_lower = lp_.lower()[column];
-  const double old_upper = lp_.upper()[column];
-  lp_.set_bounds(column, lower, upper);
-
-  lp_.solve(cutoff, pivots_per_probe);
-  lp_.set_bounds(column, old_lower, old_upper);
-  lp_.set_basis(basis);
-  return lp_.bound();
+  return lp_.probe(column, {lower, upper}, cutoff, pivots_per_probe);
 }
 
 }  // namespace conifer

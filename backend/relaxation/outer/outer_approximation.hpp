@@ -26,6 +26,7 @@ class OuterApproximation {
     bool keeps_cuts;
     Point known_solution;
     Pieces pieces;
+    LpEngine lp = LpEngine::automatic;
   };
 
   OuterApproximation(const ConicProblem& problem, const Setup& setup, Budget& budget);

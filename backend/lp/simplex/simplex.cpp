@@ -1,0 +1,164 @@
+#include "backend/lp/simplex/simplex.hpp"
+
+#include <algorithm>
+
+namespace conifer::simplex {
+namespace {
+
+using Claim = Engine::Claim;
+
+/// The work of touching one entry, and that of a pivot besides, for itself and for each row.
+constexpr double work_an_operation = 1.3e-3;
+constexpr double work_a_pivot = 0.2;
+constexpr double work_a_row = 6e-4;
+/// Reading the clock takes as long as a small pivot.
+constexpr std::int64_t pivots_between_clock_readings = 32;
+/// The pivot is computed in its row and in its column. If they differ by more than this share, the factors are stale,
+constexpr double pivot_disagreement = 1e-7;
+/// and if fresh factors leave them this far apart, the basis is hopeless.
+constexpr double worst_pivot_disagreement = 1e-2;
+/// After so many pivots in a row that gain nothing, the costs are perturbed by about this share.
+constexpr int stalling_pivots = 10;
+constexpr double perturbation = 5e-7;
+/// Each of the two methods may undo a little of the other's work, but not for ever.
+constexpr int most_alternations = 6;
+
+}  // namespace
+
+void Simplex::account() { budget_.spend(work_an_operation * static_cast<double>(tableau_.take_operations())); }
+
+bool Simplex::may_pivot() {
+  ++pivots_;
+  budget_.spend(work_a_pivot + work_a_row * tableau_.lp().row_count());
+  if (pivots_ % pivots_between_clock_readings != 0) return pivots_ <= limits_.pivots;
+  account();
+  return pivots_ <= limits_.pivots && !budget_.exhausted();
+}
+
+Claim Simplex::solve(const Limits& limits) {
+  limits_ = limits;
+  pivots_ = 0;
+  degenerate_pivots_ = 0;
+  if (tableau_.is_shifted()) tableau_.reload_costs();
+  for (int round = 0; round < most_alternations; ++round) {
+    tableau_.prepare(limits_.dual_tolerance);
+    const Claim dual = run_dual();
+    if (dual != Claim::optimal) return dual;
+    if (tableau_.is_shifted()) tableau_.reload_costs();
+    const Claim primal = run_primal();
+    if (primal != Claim::optimal || largest_magnitude(tableau_.squared_violations()) == 0) return primal;
+  }
+  return Claim::failed;
+}
+
+Claim Simplex::run_dual() {
+  while (true) {
+    if (!tableau_.is_factored()) tableau_.prepare(limits_.dual_tolerance);
+    const bool is_cut_off = reaches_cutoff();
+    if (is_cut_off) return Claim::cut_off;
+    const int row = choose_leaving_row(tableau_);
+    if (row < 0) return Claim::optimal;
+    const bool has_time = may_pivot();
+    if (!has_time) return Claim::unfinished;
+    if (degenerate_pivots_ >= stalling_pivots) perturb_costs();
+    const std::optional<Claim> end = pivot_dually(row);
+    if (end) return *end;
+  }
+}
+
+/// The objective of a dual feasible basis is a bound, but only under the true costs.
+bool Simplex::reaches_cutoff() {
+  if (tableau_.objective() <= limits_.cutoff) return false;
+  if (!tableau_.is_shifted()) return true;
+  tableau_.reload_costs();
+  tableau_.prepare(limits_.dual_tolerance);
+  if (!tableau_.is_shifted() && tableau_.objective() > limits_.cutoff) return true;
+  limits_.cutoff = infinity;
+  return false;
+}
+
+/// Each cost that is at a bound moves away from its breakpoint by a random amount, so that no two tie.
+void Simplex::perturb_costs() {
+  const ScaledLp& lp = tableau_.lp();
+  double sum = 0;
+  for (int j = 0; j < lp.column_count(); ++j) sum += std::abs(lp.cost(j));
+  const double typical = sum > 0 ? sum / lp.column_count() : 1;
+  for (int j = 0; j < lp.variable_count(); ++j) {
+    const Rest rest = tableau_.rest(j);
+    if (rest != Rest::at_lower && rest != Rest::at_upper) continue;
+    const double share = 1 + static_cast<double>(random_()) / std::minstd_rand::max();
+    const double size = std::max(perturbation * (typical + std::abs(lp.cost(j))), 10 * limits_.dual_tolerance);
+    tableau_.shift_cost(j, static_cast<double>(rest) * share * size);
+  }
+  degenerate_pivots_ = 0;
+}
+
+bool Simplex::pivots_agree(int row, int entering) const {
+  const double in_row = tableau_.scratch().row.values[entering];
+  const double in_column = tableau_.scratch().column.values[row];
+  const double allowed = tableau_.factors().updates() > 0 ? pivot_disagreement : worst_pivot_disagreement;
+  return std::abs(in_row - in_column) <= allowed * std::abs(in_row);
+}
+
+/// Returns a claim if the method ends here.
+std::optional<Claim> Simplex::pivot_dually(int row) {
+  const int leaving = tableau_.basic(row);
+  const bool is_above = tableau_.value(leaving) > tableau_.bounds(leaving).upper;
+  const double bound = is_above ? tableau_.bounds(leaving).upper : tableau_.bounds(leaving).lower;
+  tableau_.compute_row();
+  const int entering = ratio_test_.run(tableau_, tableau_.value(leaving) - bound, limits_.dual_tolerance / 2);
+  if (entering < 0) return Claim::infeasible;
+  tableau_.compute_column(entering);
+  if (!pivots_agree(row, entering)) {
+    if (tableau_.factors().updates() == 0) return Claim::failed;
+    tableau_.forget_factors();
+    return std::nullopt;
+  }
+  // A reduced cost that is wrong within the tolerance would make the step go backwards.
+  if (tableau_.dual_violation(entering) > negligible) tableau_.shift_cost(entering, -tableau_.reduced_cost(entering));
+  const bool gains = std::abs(tableau_.reduced_cost(entering)) > limits_.dual_tolerance;
+  degenerate_pivots_ = gains ? 0 : degenerate_pivots_ + 1;
+  update_weights(tableau_, row);
+  tableau_.flip(ratio_test_.flips());
+  tableau_.move(entering, (tableau_.value(leaving) - bound) / tableau_.scratch().column.values[row]);
+  tableau_.exchange(row, entering, is_above);
+  return std::nullopt;
+}
+
+/// It keeps whatever violations the values have, and the dual method sees to those afterwards.
+Claim Simplex::run_primal() {
+  devex_.reset(tableau_.lp().variable_count());
+  while (true) {
+    tableau_.update();
+    const int entering = devex_.choose_entering(tableau_, limits_.dual_tolerance);
+    budget_.spend(work_an_operation * tableau_.lp().variable_count());
+    if (entering < 0) return Claim::optimal;
+    const bool has_time = may_pivot();
+    if (!has_time) return Claim::unfinished;
+    const double direction = tableau_.reduced_cost(entering) < 0 ? 1 : -1;
+    tableau_.compute_column(entering);
+    const PrimalStep step = primal_ratio_test(tableau_, entering, direction);
+    if (step.row < 0 && step.length < infinity) {
+      tableau_.flip({&entering, 1});
+      continue;
+    }
+    if (step.row >= 0) {
+      tableau_.compute_multipliers(step.row);
+      tableau_.compute_row();
+    }
+    if (step.row < 0 || !pivots_agree(step.row, entering)) {
+      ray_variable_ = entering;
+      if (tableau_.factors().updates() == 0) return step.row < 0 ? Claim::unbounded : Claim::failed;
+      tableau_.forget_factors();
+      continue;
+    }
+    const Interval bounds = tableau_.bounds(tableau_.basic(step.row));
+    const double distance =
+        tableau_.value(tableau_.basic(step.row)) - (step.leaves_at_upper ? bounds.upper : bounds.lower);
+    devex_.update(tableau_, step.row, entering);
+    tableau_.move(entering, distance / tableau_.scratch().column.values[step.row]);
+    tableau_.exchange(step.row, entering, step.leaves_at_upper);
+  }
+}
+
+}  // namespace conifer::simplex
