@@ -100,6 +100,7 @@ double optimum(const std::string& model, const Arguments& flags) {
   for (const char* file : {"m.mod", "m.cbf"}) {
     Arguments arguments = flags;
     arguments.emplace_back(file);
+    if (!values.empty()) arguments.insert(arguments.end(), {"--lp", "glpk"});
     const Result result = solve_files(arguments);
     EXPECT_EQ(result.status, "optimal") << file << " of\n" << model;
     values.push_back(result.objective);

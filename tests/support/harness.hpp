@@ -59,7 +59,7 @@ Result solve_files(Arguments arguments);
 Result solve(const std::string& model, Arguments flags = {});
 /// The standard output of a model.
 std::string output(const std::string& model, Arguments flags = {});
-/// The optimal value, which must be proven, and the same when the model goes through CBF.
+/// The optimal value, which must be proven, and the same when the model goes through CBF and the other LP engine.
 double optimum(const std::string& model, const Arguments& flags = {});
 /// Fails the test unless the model is refused with exit code 2. Returns the message.
 std::string refusal(const std::string& model, const std::string& command = "solve");

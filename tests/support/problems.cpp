@@ -43,7 +43,10 @@ Enumerated enumerate(const ConicProblem& problem) {
   return best;
 }
 
-::testing::AssertionResult agrees(const ConicProblem& problem, const Settings& settings, const Enumerated& expected) {
+namespace {
+
+::testing::AssertionResult agrees_once(const ConicProblem& problem, const Settings& settings,
+                                       const Enumerated& expected) {
   Hooks hooks;
   hooks.known_solution = expected.x;
   Solution solution;
@@ -58,6 +61,17 @@ Enumerated enumerate(const ConicProblem& problem) {
                          : solution.status == Status::optimal && std::abs(found - expected.value) <= allowed)
     return ::testing::AssertionSuccess();
   return ::testing::AssertionFailure() << name_of(solution.status) << " at " << found << ", not " << expected.value;
+}
+
+}  // namespace
+
+::testing::AssertionResult agrees(const ConicProblem& problem, Settings settings, const Enumerated& expected) {
+  for (const LpEngine engine : {LpEngine::native, LpEngine::glpk}) {
+    settings.lp = engine;
+    ::testing::AssertionResult result = agrees_once(problem, settings, expected);
+    if (!result) return result << (engine == LpEngine::glpk ? ", with GLPK" : ", with the native engine");
+  }
+  return ::testing::AssertionSuccess();
 }
 
 }  // namespace conifer::test

@@ -19,7 +19,7 @@ struct Enumerated {
 /// part of the search, the strengthening or the integer presolve takes part.
 Enumerated enumerate(const ConicProblem& problem);
 
-/// Whether a solve that follows the enumerated point proves its value, or infeasibility.
-::testing::AssertionResult agrees(const ConicProblem& problem, const Settings& settings, const Enumerated& expected);
+/// Whether a solve that follows the enumerated point proves its value, or infeasibility, with each LP engine.
+::testing::AssertionResult agrees(const ConicProblem& problem, Settings settings, const Enumerated& expected);
 
 }  // namespace conifer::test

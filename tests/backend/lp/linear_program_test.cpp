@@ -43,8 +43,8 @@ TEST(LinearProgram, GivesAnImprovingRay) {
 
 TEST(LinearProgram, SurvivesWhatWouldAbortGlpk) {
   Budget budget;
-  LinearProgram bystander(small(), budget);
-  LinearProgram lp(small(), budget);
+  LinearProgram bystander(small(), budget, LpEngine::glpk);
+  LinearProgram lp(small(), budget, LpEngine::glpk);
   // A repeated index is a fatal error in GLPK, and takes every problem of the thread with it.
   const RowHandle repeated = std::make_shared<LpRow>(LpRow{{{0, 1}, {0, 1}}, 0, 1});
   lp.add_rows({&repeated, 1});
