@@ -1,5 +1,6 @@
 #include "backend/lp/simplex/factors.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <numeric>
 #include <utility>
@@ -85,7 +86,7 @@ void Factors::transpose_lower(std::span<const Elimination::Pivot> pivots, int ro
   for (int i = 0; i < rows; ++i) {
     if (std::cmp_less(ranks_[i], slack_ranks_)) append(i);
   }
-  for (auto pivot = pivots.rbegin(); pivot != pivots.rend(); ++pivot) append(pivot->row);
+  std::for_each(pivots.rbegin(), pivots.rend(), [&](const Elimination::Pivot& pivot) { append(pivot.row); });
 }
 
 template <bool is_sparse>
