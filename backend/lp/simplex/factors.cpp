@@ -90,8 +90,8 @@ void Factors::transpose_lower(std::span<const Elimination::Pivot> pivots, int ro
 }
 
 template <bool is_sparse>
-void Factors::solve_lower(SparseVector& v) {
-  double* values = v.values.data();
+void Factors::solve_lower(std::span<double> v) {
+  double* values = v.data();
   std::size_t operations = lower_.size() + row_operations_.nonzeros() + 4 * row_operations_.size();
   for (int k = 0; k < lower_.size(); ++k) {
     const double x = values[lower_.row(k)];
@@ -103,7 +103,7 @@ void Factors::solve_lower(SparseVector& v) {
     operations += 6 + lower_[k].size();
   }
   for (int k = 0; k < row_operations_.size(); ++k) {
-    const double sum = dot(row_operations_[k], v.values);
+    const double sum = dot(row_operations_[k], v);
     values[row_operations_.row(k)] -= sum;
     if (is_sparse && sum != 0) mark(row_operations_.row(k));
   }
@@ -161,11 +161,11 @@ void Factors::solve(SparseVector& v, bool is_entering) {
   const auto rows = static_cast<double>(ranks_.size());
   if (density_ < sparse_share && v.count < sparse_share * rows) {
     for (const int i : v.nonzeros()) mark(i);
-    solve_lower<true>(v);
+    solve_lower<true>(v.values);
     if (is_entering) note_spike(v);
     solve_upper_sparsely(v);
   } else {
-    solve_lower<false>(v);
+    solve_lower<false>(v.values);
     if (is_entering) {
       v.find_nonzeros();
       v.copy_to(spike_);
@@ -173,6 +173,41 @@ void Factors::solve(SparseVector& v, bool is_entering) {
     solve_upper_densely(v);
   }
   density_ += density_memory * (v.count / (rows + 1) - density_);
+}
+
+/// Dense solves share one pass over U.
+void Factors::solve_entering_with(SparseVector& column, const SparseVector& second, SparseVector& result) {
+  result.clear();
+  if (density_ < sparse_share) {
+    for (const int i : second.nonzeros()) result.add(i, second.values[i]);
+    solve(column, true);
+    return solve(result);
+  }
+  beside_ = second.values;
+  solve_lower<false>(column.values);
+  solve_lower<false>(beside_);
+  column.find_nonzeros();
+  column.copy_to(spike_);
+  double* __restrict first_values = column.values.data();
+  double* __restrict second_values = beside_.data();
+  std::size_t operations = 4 * ranks_.size();
+  for (int rank = static_cast<int>(row_of_rank_.size()) - 1; rank >= slack_ranks_; --rank) {
+    const int row = row_of_rank_[rank];
+    if (row < 0 || std::abs(first_values[row]) + std::abs(second_values[row]) <= negligible) continue;
+    const double x = first_values[row] *= inverse_pivots_[row];
+    const double y = second_values[row] *= inverse_pivots_[row];
+    for (const auto [i, value] : upper_columns_[row]) {
+      first_values[i] -= x * value;
+      second_values[i] -= y * value;
+    }
+    operations += 10 + 3 * upper_columns_[row].size() / 2;
+  }
+  column.find_nonzeros();
+  for (const int i : column.nonzeros()) result.values[i] = second_values[i];
+  result.count = column.count;
+  std::ranges::copy(column.nonzeros(), result.places.begin());
+  operations_ += operations;
+  density_ += density_memory * (column.count / static_cast<double>(ranks_.size() + 1) - density_);
 }
 
 void Factors::note_spike(const SparseVector& v) {

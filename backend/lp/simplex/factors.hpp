@@ -21,6 +21,8 @@ class Factors {
 
   /// v = inverse(B) v. `is_entering` notes what `replace` needs of the entering column.
   void solve(SparseVector& v, bool is_entering = false);
+  /// Solves for the entering column and for a second vector. That result is kept only where the first is not 0.
+  void solve_entering_with(SparseVector& column, const SparseVector& second, SparseVector& result);
   /// v = inverse(B)' v. `is_leaving` notes what `replace` needs of the leaving row's unit vector.
   void solve_transposed(SparseVector& v, bool is_leaving = false);
   /// Puts the entering column in the place of the leaving one. `pivot` is its solve's entry there.
@@ -41,7 +43,7 @@ class Factors {
   void transpose_upper(int rows);
   void transpose_lower(std::span<const Elimination::Pivot> pivots, int rows);
   template <bool is_sparse>
-  void solve_lower(SparseVector& v);
+  void solve_lower(std::span<double> v);
   void solve_upper_sparsely(SparseVector& v);
   void solve_upper_densely(SparseVector& v);
   void solve_upper_transposed_sparsely(SparseVector& v);
@@ -63,6 +65,7 @@ class Factors {
   std::vector<Entry> spike_;
   std::vector<Entry> leaving_row_;
   std::vector<int> counts_;
+  std::vector<double> beside_;     ///< The second vector of a dense solve.
   double density_ = 0;             ///< Of the recent results, as a share of the rows,
   double transposed_density_ = 0;  ///< and of the transposed ones, as a share of the pivots.
   int updates_ = 0;

@@ -40,11 +40,8 @@ int choose_leaving_row(Tableau& tableau) {
 }
 
 void update_weights(Tableau& tableau, int row) {
-  Scratch& scratch = tableau.scratch();
-  SparseVector& tau = scratch.other;
-  tau.clear();
-  for (const int i : scratch.multipliers.nonzeros()) tau.add(i, scratch.multipliers.values[i]);
-  tableau.factors().solve(tau);
+  const Scratch& scratch = tableau.scratch();
+  const SparseVector& tau = scratch.products;
   const std::span<double> weights = tableau.weights();
   const double inverse_pivot = 1 / scratch.column.values[row];
   const double leaving = weights[row];

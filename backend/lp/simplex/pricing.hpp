@@ -9,7 +9,7 @@ namespace conifer::simplex {
 /// violated.
 int choose_leaving_row(Tableau& tableau);
 
-/// Before an exchange, with the entering column a and tau = inverse(B) (the multipliers) in the scratch, the weights
+/// Before an exchange, with the entering column a and the products tau in the scratch, the weights
 /// become w_i - 2 (a_i / a_r) tau_i + (a_i / a_r)^2 w_r, and w_r / a_r^2.
 void update_weights(Tableau& tableau, int row);
 

@@ -108,7 +108,7 @@ std::optional<Claim> Simplex::pivot_dually(int row) {
   tableau_.compute_row();
   const int entering = ratio_test_.run(tableau_, tableau_.value(leaving) - bound, limits_.dual_tolerance / 2);
   if (entering < 0) return Claim::infeasible;
-  tableau_.compute_column(entering);
+  tableau_.compute_column_and_products(entering);
   if (!pivots_agree(row, entering)) {
     if (tableau_.factors().updates() == 0) return Claim::failed;
     tableau_.forget_factors();

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -40,18 +42,17 @@ struct SparseVector {
     values[i] = (old + value) + placeholder;
   }
 
-  /// Lists the places afresh from the values.
+  /// Lists the places afresh from the values. The pass over all of them does as little as it can.
   void find_nonzeros() {
-    double* __restrict all = values.data();
+    const double* __restrict all = values.data();
     int* __restrict found = places.data();
     int kept = 0;
     for (int i = 0, size = static_cast<int>(values.size()); i < size; ++i) {
-      const bool is_kept = !(std::abs(all[i]) <= negligible);
-      all[i] *= static_cast<double>(is_kept);
       found[kept] = i;
-      kept += static_cast<int>(is_kept);
+      kept += static_cast<int>(std::bit_cast<std::uint64_t>(all[i]) << 1U != 0);
     }
     count = kept;
+    drop_negligible();
   }
 
   void copy_to(std::vector<Entry>& entries) const {

@@ -43,7 +43,8 @@ Tableau::Tableau(const ScaledLp& lp, Scratch& scratch)
 }
 
 void Tableau::resize_scratch() {
-  for (SparseVector* v : {&scratch_->multipliers, &scratch_->column, &scratch_->other}) v->resize(lp_->row_count());
+  for (SparseVector* v : {&scratch_->multipliers, &scratch_->column, &scratch_->other, &scratch_->products})
+    v->resize(lp_->row_count());
   scratch_->row.resize(lp_->variable_count());
 }
 
@@ -104,7 +105,7 @@ void Tableau::remove_rows(std::span<const int> indices) {
 void Tableau::set_rest(int variable, Rest rest) {
   const Rest old = rests_[variable];
   if (old == rest || (rest != Rest::basic && (old == Rest::fixed || old == Rest::free))) return;
-  if (old == Rest::basic || rest == Rest::basic) is_factored_ = has_reduced_costs_ = false;
+  if (old == Rest::basic || rest == Rest::basic) is_factored_ = has_reduced_costs_ = has_weights_ = false;
   has_values_ = false;
   is_all_unsettled_ = true;
   if (rest == Rest::basic) {
@@ -143,8 +144,9 @@ void Tableau::refactor() {
     if (rests_[basic_[i]] != Rest::basic) has_reduced_costs_ = false;
     rests_[basic_[i]] = Rest::basic;
     row_of_[basic_[i]] = i;
-    weights_[i] = kept_weights_[basic_[i]];
+    weights_[i] = has_weights_ ? kept_weights_[basic_[i]] : 1;
   }
+  has_weights_ = true;
   for (const int j : scratch_->columns) {
     if (row_of_[j] >= 0) continue;
     const bool is_nearer_upper = bounds_[j].upper - values_[j] < values_[j] - bounds_[j].lower;
@@ -359,6 +361,12 @@ void Tableau::compute_column(int variable) {
   scratch_->column.clear();
   add_column(variable, 1, scratch_->column);
   factors_.solve(scratch_->column, true);
+}
+
+void Tableau::compute_column_and_products(int variable) {
+  scratch_->column.clear();
+  add_column(variable, 1, scratch_->column);
+  factors_.solve_entering_with(scratch_->column, scratch_->multipliers, scratch_->products);
 }
 
 void Tableau::move(int entering, double step) {

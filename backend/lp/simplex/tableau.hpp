@@ -13,6 +13,7 @@ struct Scratch {
   SparseVector multipliers;  ///< The leaving row of the inverse.
   SparseVector row;          ///< The leaving row of the tableau, by variables. It has no basic ones.
   SparseVector column;       ///< The entering column of the tableau.
+  SparseVector products;     ///< Of that row of the inverse with each other row. Only where the column is not 0.
   SparseVector other;
   std::vector<int> columns;
   std::vector<int> movable;          ///< The columns that are not fixed in this solve,
@@ -77,7 +78,7 @@ class Tableau {
   }
   /// For each row, the square of its basic variable's distance from its bounds, or 0 if that is within the tolerance.
   [[nodiscard]] Point squared_violations() const { return squared_violations_; }
-  /// For each row, about the squared length of that row of the inverse. They stay with their variables.
+  /// For each row, about the squared length of that row of the inverse. They stay until the basis is set.
   [[nodiscard]] std::span<double> weights() { return weights_; }
 
   /// Of a variable that is not basic.
@@ -89,6 +90,7 @@ class Tableau {
   void compute_multipliers(int row);
   void compute_row();
   void compute_column(int variable);
+  void compute_column_and_products(int variable);
   /// Moves the entering variable by a step, and the basic ones with it.
   void move(int entering, double step);
   /// Exchanges the variables. The leaving one is put at its bound, which it must be near.
@@ -138,6 +140,7 @@ class Tableau {
   bool is_factored_ = false;
   bool has_reduced_costs_ = false;
   bool are_fixed_costs_stale_ = false;  ///< The reduced costs of fixed columns, which no pivot needs.
+  bool has_weights_ = false;            ///< Those of another basis mislead more than a weight of 1 does.
   bool has_values_ = false;
   bool is_all_unsettled_ = true;
   bool is_shifted_ = false;
