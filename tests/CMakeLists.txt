@@ -2,7 +2,7 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cpp)
-list(FILTER sources EXCLUDE REGEX "/(replay|fuzzer|readers|portfolio).cpp$")
+list(FILTER sources EXCLUDE REGEX "/(replay|node_lps|fuzzer|readers|portfolio).cpp$")
 add_executable(conifer_tests ${sources})
 conifer_group_by_folder(conifer_tests)
 target_link_libraries(conifer_tests PRIVATE conifer_cli conifer_readers nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
@@ -18,6 +18,8 @@ gtest_discover_tests(conifer_tests DISCOVERY_MODE PRE_TEST)
 
 add_executable(conifer_replay bench/replay.cpp)
 target_link_libraries(conifer_replay PRIVATE conifer_runtime)
+add_executable(conifer_node_lps bench/node_lps.cpp)
+target_link_libraries(conifer_node_lps PRIVATE conifer_runtime)
 
 add_library(conifer_readers STATIC fuzz/readers.cpp)
 target_link_libraries(conifer_readers PUBLIC conifer_api)
