@@ -98,7 +98,8 @@ class RandomLp {
   std::vector<double> inner_;
 };
 
-/// The optimal value in rationals, from the slack basis. It is infinite for an infeasible or an unbounded LP.
+/// The optimal value in rationals, from the slack basis. It is infinite for an infeasible or an unbounded LP,
+/// and NaN in the rare case that the rational method gives up.
 double exact_value(const LinearProgram& lp) {
   ConicProblem copy;
   for (int j = 0; j < lp.column_count(); ++j) copy.add_variable(lp.lower()[j], lp.upper()[j]);
@@ -123,7 +124,7 @@ double exact_value(const LinearProgram& lp) {
                             ? lp.bound() >= cutoff && exact > -infinity && lp.bound() <= exact + slack
                         : status == LpStatus::infeasible ? exact == infinity
                                                          : status == LpStatus::unbounded && std::isinf(exact);
-  if (is_right || status == LpStatus::failed) return ::testing::AssertionSuccess();
+  if (is_right || status == LpStatus::failed || std::isnan(exact)) return ::testing::AssertionSuccess();
   return ::testing::AssertionFailure() << "status " << static_cast<int>(status) << " at " << lp.bound() << ", not "
                                        << exact;
 }
@@ -146,7 +147,7 @@ TEST_P(Engines, AgreeWithRationalsAlongSequencesOfChanges) {
       const double cutoff =
           random.chance(0.3) ? (std::isfinite(exact) ? exact : 0) + (random.chance(0.5) ? -0.7 : 0.7) : infinity;
       const LpStatus status = lp.solve(cutoff);
-      failures += static_cast<int>(status == LpStatus::failed);
+      failures += static_cast<int>(status == LpStatus::failed || std::isnan(exact));
       ASSERT_TRUE(is_solved_as(lp, status, exact, cutoff)) << "seed " << seed << ", turn " << turn;
       ++kinds[std::isfinite(exact) ? 0 : exact > 0 ? 1 : 2];
       earlier.push_back(lp.basis());
