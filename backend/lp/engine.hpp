@@ -31,6 +31,9 @@ class Engine {
     double dual_tolerance;
   };
 
+  /// A smaller entry of the scaled inverse is noise.
+  static constexpr double least_multiplier = 1e-11;
+
   virtual ~Engine() = default;
 
   // The data have changed.

@@ -71,6 +71,7 @@ void LinearProgram::set_bounds(int column, double lower, double upper) {
   crossed_bounds_ += static_cast<int>(lower > upper) - static_cast<int>(data_.lower[column] > data_.upper[column]);
   data_.lower[column] = lower;
   data_.upper[column] = upper;
+  data_.note_ends({lower, upper});
   engine_->bounds_changed(column);
 }
 
@@ -84,7 +85,10 @@ void LinearProgram::add_rows(std::span<const RowHandle> rows) {
   if (rows.empty()) return;
   const int first = row_count();
   data_.rows.insert(data_.rows.end(), rows.begin(), rows.end());
-  for (const RowHandle& row : rows) data_.nonzeros += row->entries.size();
+  for (const RowHandle& row : rows) {
+    data_.nonzeros += row->entries.size();
+    data_.note_ends({row->lower, row->upper});
+  }
   engine_->rows_added(first);
 }
 

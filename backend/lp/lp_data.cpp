@@ -38,15 +38,19 @@ LpData::LpData(const ConicProblem& problem)
                                                  .lower = problem.row_lower[i],
                                                  .upper = problem.row_upper[i],
                                                  .is_in_units = true}));
+    note_ends({problem.row_lower[i], problem.row_upper[i]});
   }
+  for (int j = 0; j < column_count(); ++j) note_ends({lower[j], upper[j]});
 }
+
+void LpData::note_ends(Interval range) { has_far_ends_ = has_far_ends_ || has_far_end(range); }
 
 Interval LpData::shown_bounds(int column) const {
   return without_ends_beyond(shown_columns_[column] ? infinity : tolerance::far_bound, {lower[column], upper[column]});
 }
 
 /// The side of a big M is no further than its coefficient.
-Interval LpData::shown_sides(int row) const {
+Interval LpData::sides_without_far_ends(int row) const {
   const Interval sides{rows[row]->lower, rows[row]->upper};
   if (!has_far_end(sides) || shown_rows_.contains(rows[row])) return sides;
   double largest = 1;
@@ -56,6 +60,7 @@ Interval LpData::shown_sides(int row) const {
 
 LpData::Shown LpData::show_crossed(Point x, bool is_ray) {
   Shown shown;
+  if (!has_far_ends_) return shown;
   for (int j = 0; j < column_count(); ++j) {
     const Interval bounds{lower[j], upper[j]};
     if (!has_far_end(bounds) || !crosses_hidden_end(x[j], is_ray, bounds, shown_bounds(j))) continue;

@@ -37,12 +37,16 @@ struct LpData {
   [[nodiscard]] int column_count() const { return static_cast<int>(cost.size()); }
   [[nodiscard]] int row_count() const { return static_cast<int>(rows.size()); }
   [[nodiscard]] Interval shown_bounds(int column) const;
-  [[nodiscard]] Interval shown_sides(int row) const;
+  [[nodiscard]] Interval shown_sides(int row) const {
+    return has_far_ends_ ? sides_without_far_ends(row) : Interval{rows[row]->lower, rows[row]->upper};
+  }
 
   struct Shown {
     std::vector<int> columns;
     std::vector<int> rows;
   };
+  /// To be told of each bound or side that is set.
+  void note_ends(Interval range);
   /// From now on shows the far bounds and sides that a point is beyond, or that a ray runs into.
   Shown show_crossed(Point x, bool is_ray);
 
@@ -54,6 +58,9 @@ struct LpData {
   std::size_t nonzeros;
 
  private:
+  [[nodiscard]] Interval sides_without_far_ends(int row) const;
+
+  bool has_far_ends_ = false;  ///< Whether it ever had any.
   std::vector<bool> shown_columns_;
   std::unordered_set<RowHandle> shown_rows_;
 };

@@ -18,8 +18,6 @@ constexpr int pivots_per_slice = 2000;
 constexpr int pivots_per_warm_slice = 250;
 /// A slice that raises the objective by less than this share has made no progress.
 constexpr double least_slice_gain = 1e-8;
-/// A smaller entry of the scaled inverse is noise.
-constexpr double least_multiplier = 1e-11;
 /// After so many pivots for each row and column, and some more, the method is taken to be cycling.
 constexpr std::int64_t cycling_pivots_per_line = 20;
 constexpr std::int64_t free_cycling_pivots = 2000;

@@ -1,24 +1,40 @@
 #include "backend/lp/simplex/pricing.hpp"
 
 #include <algorithm>
+#include <bit>
+
+#include "backend/core/wide.hpp"
 
 namespace conifer::simplex {
 namespace {
 
-/// The update of a weight may cancel to nothing.
-constexpr double least_weight = 1e-4;
 /// A row whose true weight is so many times its estimate was chosen by mistake.
 constexpr double tolerated_underestimate = 4;
 /// Devex weights only grow, and beyond this they say little.
 constexpr double largest_devex_weight = 1e8;
 
+/// One bit for each of up to 64 rows that is steeper than a slope.
+CONIFER_WIDE std::uint64_t steeper_rows(const double* squared_violations, const double* weights, std::uint64_t size,
+                                        double slope) {
+  std::uint64_t bits = 0;
+  for (std::uint64_t i = 0; i < size; ++i)
+    bits |= (squared_violations[i] > slope * weights[i] ? std::uint64_t{1} : std::uint64_t{0}) << i;
+  return bits;
+}
+
 int steepest_row(Point squared_violations, Point weights) {
+  constexpr int block = 64;
   int best = -1;
   double steepest = 0;
-  for (int i = 0; i < std::ssize(weights); ++i) {
-    if (!(squared_violations[i] > steepest * weights[i])) continue;
-    steepest = squared_violations[i] / weights[i];
-    best = i;
+  for (int first = 0, size = static_cast<int>(weights.size()); first < size; first += block) {
+    std::uint64_t bits =
+        steeper_rows(&squared_violations[first], &weights[first], std::min(block, size - first), steepest);
+    for (; bits != 0; bits &= bits - 1) {
+      const int i = first + std::countr_zero(bits);
+      const double slope = squared_violations[i] / weights[i];
+      best = slope > steepest ? i : best;
+      steepest = std::max(steepest, slope);
+    }
   }
   return best;
 }
@@ -29,27 +45,10 @@ int choose_leaving_row(Tableau& tableau) {
   while (true) {
     const int row = steepest_row(tableau.squared_violations(), tableau.weights());
     if (row < 0) return row;
-    tableau.compute_multipliers(row);
-    const SparseVector& multipliers = tableau.scratch().multipliers;
-    double exact = 0;
-    for (const int i : multipliers.nonzeros()) exact += multipliers.values[i] * multipliers.values[i];
     const double estimate = tableau.weights()[row];
-    tableau.weights()[row] = std::max(least_weight, exact);
-    if (!(exact > tolerated_underestimate * estimate)) return row;
+    tableau.compute_multipliers(row);
+    if (!(tableau.weights()[row] > tolerated_underestimate * estimate)) return row;
   }
-}
-
-void update_weights(Tableau& tableau, int row) {
-  const Scratch& scratch = tableau.scratch();
-  const SparseVector& tau = scratch.products;
-  const std::span<double> weights = tableau.weights();
-  const double inverse_pivot = 1 / scratch.column.values[row];
-  const double leaving = weights[row];
-  for (const int i : scratch.column.nonzeros()) {
-    const double ratio = scratch.column.values[i] * inverse_pivot;
-    weights[i] = std::max(least_weight, weights[i] + ratio * (ratio * leaving - 2 * tau.values[i]));
-  }
-  weights[row] = std::max(least_weight, leaving * inverse_pivot * inverse_pivot);
 }
 
 int Devex::choose_entering(const Tableau& tableau, double tolerance) const {

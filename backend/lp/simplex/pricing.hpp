@@ -9,10 +9,6 @@ namespace conifer::simplex {
 /// violated.
 int choose_leaving_row(Tableau& tableau);
 
-/// Before an exchange, with the entering column a and the products tau in the scratch, the weights
-/// become w_i - 2 (a_i / a_r) tau_i + (a_i / a_r)^2 w_r, and w_r / a_r^2.
-void update_weights(Tableau& tableau, int row);
-
 /// Harris's Devex rule for the primal method: the variable with the greatest reduced cost^2 / weight, where the weights
 /// estimate the squared lengths of the edges in the variables that were not basic at the start.
 class Devex {

@@ -9,7 +9,7 @@ using Claim = Engine::Claim;
 
 /// The work of touching one entry, and that of a pivot besides, for itself and for each row.
 constexpr double work_an_operation = 1.3e-3;
-constexpr double work_a_pivot = 0.2;
+constexpr double work_a_pivot = 0.6;
 constexpr double work_a_row = 6e-4;
 /// Reading the clock takes as long as a small pivot.
 constexpr std::int64_t pivots_between_clock_readings = 32;
@@ -44,6 +44,7 @@ Claim Simplex::solve(const Limits& limits) {
     tableau_.prepare(limits_.dual_tolerance);
     const Claim dual = run_dual();
     if (dual != Claim::optimal) return dual;
+    if (!tableau_.is_shifted() && !tableau_.has_dual_violation(limits_.dual_tolerance)) return dual;
     if (tableau_.is_shifted()) tableau_.reload_costs();
     const Claim primal = run_primal();
     if (primal != Claim::optimal || largest_magnitude(tableau_.squared_violations()) == 0) return primal;
@@ -96,7 +97,7 @@ void Simplex::perturb_costs() {
 bool Simplex::pivots_agree(int row, int entering) const {
   const double in_row = tableau_.scratch().row.values[entering];
   const double in_column = tableau_.scratch().column.values[row];
-  const double allowed = tableau_.factors().updates() > 0 ? pivot_disagreement : worst_pivot_disagreement;
+  const double allowed = tableau_.inverse().is_fresh() ? worst_pivot_disagreement : pivot_disagreement;
   return std::abs(in_row - in_column) <= allowed * std::abs(in_row);
 }
 
@@ -108,9 +109,9 @@ std::optional<Claim> Simplex::pivot_dually(int row) {
   tableau_.compute_row();
   const int entering = ratio_test_.run(tableau_, tableau_.value(leaving) - bound, limits_.dual_tolerance / 2);
   if (entering < 0) return Claim::infeasible;
-  tableau_.compute_column_and_products(entering);
+  tableau_.compute_column(entering, true);
   if (!pivots_agree(row, entering)) {
-    if (tableau_.factors().updates() == 0) return Claim::failed;
+    if (tableau_.inverse().is_fresh()) return Claim::failed;
     tableau_.forget_factors();
     return std::nullopt;
   }
@@ -118,7 +119,6 @@ std::optional<Claim> Simplex::pivot_dually(int row) {
   if (tableau_.dual_violation(entering) > negligible) tableau_.shift_cost(entering, -tableau_.reduced_cost(entering));
   const bool gains = std::abs(tableau_.reduced_cost(entering)) > limits_.dual_tolerance;
   degenerate_pivots_ = gains ? 0 : degenerate_pivots_ + 1;
-  update_weights(tableau_, row);
   tableau_.flip(ratio_test_.flips());
   tableau_.move(entering, (tableau_.value(leaving) - bound) / tableau_.scratch().column.values[row]);
   tableau_.exchange(row, entering, is_above);
@@ -136,7 +136,7 @@ Claim Simplex::run_primal() {
     const bool has_time = may_pivot();
     if (!has_time) return Claim::unfinished;
     const double direction = tableau_.reduced_cost(entering) < 0 ? 1 : -1;
-    tableau_.compute_column(entering);
+    tableau_.compute_column(entering, false);
     const PrimalStep step = primal_ratio_test(tableau_, entering, direction);
     if (step.row < 0 && step.length < infinity) {
       tableau_.flip({&entering, 1});
@@ -148,7 +148,7 @@ Claim Simplex::run_primal() {
     }
     if (step.row < 0 || !pivots_agree(step.row, entering)) {
       ray_variable_ = entering;
-      if (tableau_.factors().updates() == 0) return step.row < 0 ? Claim::unbounded : Claim::failed;
+      if (tableau_.inverse().is_fresh()) return step.row < 0 ? Claim::unbounded : Claim::failed;
       tableau_.forget_factors();
       continue;
     }

@@ -14,8 +14,6 @@ constexpr double largest_dual_tolerance = 1e-9;
 /// After so many pivots for each variable, and some more, the method is taken to be cycling.
 constexpr std::int64_t cycling_pivots_a_variable = 10;
 constexpr std::int64_t free_cycling_pivots = 1000;
-/// A smaller entry of the scaled inverse is noise.
-constexpr double least_multiplier = 1e-11;
 /// The work for each variable of reading a result and proving it, and of keeping or restoring a state.
 constexpr double reading_work = 0.012;
 constexpr double copying_work = 0.004;
@@ -23,7 +21,12 @@ constexpr double copying_work = 0.004;
 class SimplexEngine final : public Engine {
  public:
   SimplexEngine(const LpData& data, Budget& budget)
-      : data_(data), budget_(budget), lp_(data), tableau_(lp_, scratch_), simplex_(tableau_, budget) {}
+      : data_(data),
+        budget_(budget),
+        lp_(data),
+        inverse_(lp_),
+        tableau_(lp_, inverse_, scratch_),
+        simplex_(tableau_, budget) {}
 
   void bounds_changed(int column) override { tableau_.reload_bounds(column); }
   void sides_changed(int row) override { tableau_.reload_bounds(lp_.column_count() + row); }
@@ -33,13 +36,15 @@ class SimplexEngine final : public Engine {
     tableau_.add_rows(first);
   }
   void rows_removed(std::span<const int> indices) override {
+    if (inverse_.dense() != nullptr) tableau_.follow_basis();
     lp_.remove_rows(indices);
     tableau_.remove_rows(indices);
   }
 
   void rescale() override {
     lp_.rescale();
-    tableau_ = Tableau(lp_, scratch_);
+    inverse_ = Inverse(lp_);
+    tableau_ = Tableau(lp_, inverse_, scratch_);
   }
   [[nodiscard]] Point column_scales() const override { return lp_.column_scales(); }
 
@@ -66,15 +71,20 @@ class SimplexEngine final : public Engine {
     if (!tableau_.is_factored()) tableau_.update();
     simplex_.account();
     kept_ = tableau_;
+    inverse_.keep();
     budget_.spend(2 * copying_work * lp_.variable_count());
   }
   void return_to_state() override {
-    if (kept_) tableau_ = *kept_;
+    if (kept_) std::swap(tableau_, *kept_);
+    inverse_.restore();
   }
 
   Claim solve(const Attempt& how, double cutoff, int iteration_limit) override {
     // A second attempt at the same LP asks for more digits, and stale factors may be what it lacks.
-    if (how.dual_tolerance <= largest_dual_tolerance) tableau_.forget_factors();
+    if (how.dual_tolerance <= largest_dual_tolerance) {
+      inverse_.prefer_factors();
+      tableau_.forget_factors();
+    }
     tableau_.set_primal_tolerance(how.primal_tolerance);
     const std::int64_t cycling = cycling_pivots_a_variable * lp_.variable_count() + free_cycling_pivots;
     const Claim claim = simplex_.solve({std::min(how.dual_tolerance, largest_dual_tolerance), cutoff - data_.offset,
@@ -98,21 +108,20 @@ class SimplexEngine final : public Engine {
     for (int j = 0; j < lp_.column_count(); ++j) x[j] *= lp_.column_scales()[j];
   }
 
-  /// From y = 0, each correction d has B'd = the reduced costs of the basic columns.
+  /// The correction d has B'd = the reduced costs of the basic columns.
   void read_duals(std::vector<double>& duals, bool refined) override {
     if (!tableau_.is_factored()) tableau_.update();
-    std::ranges::fill(duals, 0);
-    const auto add = [&](int i, double change) {
-      if (tableau_.rest(lp_.column_count() + i) != Rest::basic) duals[i] += change;
-    };
-    correct(
-        true, [&](int i) { return lp_.cost(tableau_.basic(i)); }, add);
+    tableau_.compute_duals(duals);
     if (refined) {
-      const auto reduced_cost = [&](int i) {
-        const int j = tableau_.basic(i);
-        return j < lp_.column_count() ? -accurate_value(lp_.column(j), -lp_.cost(j), duals) : 0;
-      };
-      correct(true, reduced_cost, add);
+      correct(
+          true,
+          [&](int i) {
+            const int j = tableau_.basic(i);
+            return j < lp_.column_count() ? -accurate_value(lp_.column(j), -lp_.cost(j), duals) : 0;
+          },
+          [&](int i, double change) {
+            if (tableau_.rest(lp_.column_count() + i) != Rest::basic) duals[i] += change;
+          });
     }
     for (int i = 0; i < lp_.row_count(); ++i) duals[i] *= lp_.row_scales()[i];
   }
@@ -165,9 +174,9 @@ class SimplexEngine final : public Engine {
     const double unit = std::min(1.0, power_of_two(largest));
     for (const int i : v.nonzeros()) v.values[i] /= unit;
     if (is_transposed) {
-      tableau_.factors().solve_transposed(v);
+      inverse_.solve_transposed(v);
     } else {
-      tableau_.factors().solve(v);
+      inverse_.solve(v);
     }
     for (const int i : v.nonzeros()) take(i, unit * v.values[i]);
   }
@@ -175,6 +184,7 @@ class SimplexEngine final : public Engine {
   const LpData& data_;
   Budget& budget_;
   ScaledLp lp_;
+  Inverse inverse_;
   Scratch scratch_;
   Tableau tableau_;
   Simplex simplex_;

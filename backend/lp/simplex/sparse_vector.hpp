@@ -1,8 +1,6 @@
 #pragma once
 
-#include <bit>
 #include <cmath>
-#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -42,18 +40,8 @@ struct SparseVector {
     values[i] = (old + value) + placeholder;
   }
 
-  /// Lists the places afresh from the values. The pass over all of them does as little as it can.
-  void find_nonzeros() {
-    const double* __restrict all = values.data();
-    int* __restrict found = places.data();
-    int kept = 0;
-    for (int i = 0, size = static_cast<int>(values.size()); i < size; ++i) {
-      found[kept] = i;
-      kept += static_cast<int>(std::bit_cast<std::uint64_t>(all[i]) << 1U != 0);
-    }
-    count = kept;
-    drop_negligible();
-  }
+  /// Lists the places afresh from the values, of which those up to `least` become 0.
+  void find_nonzeros(double least = negligible);
 
   void copy_to(std::vector<Entry>& entries) const {
     entries.resize(count);
@@ -71,5 +59,19 @@ struct SparseVector {
     count = kept;
   }
 };
+
+/// Removes the values at `first` plus each of some ascending indices.
+template <typename Value>
+void erase_at(std::vector<Value>& values, std::size_t first, std::span<const int> indices) {
+  std::size_t kept = first + indices[0];
+  for (std::size_t k = kept; k < values.size(); ++k) {
+    if (!indices.empty() && first + indices[0] == k) {
+      indices = indices.subspan(1);
+    } else {
+      values[kept++] = values[k];
+    }
+  }
+  values.resize(kept);
+}
 
 }  // namespace conifer::simplex

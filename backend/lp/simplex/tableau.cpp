@@ -1,34 +1,34 @@
+// How a tableau follows the changes of its LP and its basis.
+
 #include "backend/lp/simplex/tableau.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <utility>
+
+#include "backend/core/wide.hpp"
 
 namespace conifer::simplex {
 namespace {
 
-/// Starting on a list takes as long as so many of its entries.
-constexpr std::size_t entries_a_list = 6;
+/// On the way to another basis, a pivot is at least this share of its column's largest entry.
+constexpr double jump_threshold = 1e-3;
 
-/// Removes the slacks of some rows from an array by variables.
-template <typename Value>
-void remove_slacks(std::vector<Value>& values, int columns, std::span<const int> rows) {
-  std::size_t kept = columns + rows[0];
-  for (std::size_t k = kept; k < values.size(); ++k) {
-    if (!rows.empty() && std::cmp_equal(columns + rows[0], k)) {
-      rows = rows.subspan(1);
-    } else {
-      values[kept++] = values[k];
-    }
+CONIFER_WIDE int count_wrong_signs(const Rest* rests, const double* costs, std::size_t size, double tolerance) {
+  int count = 0;
+  for (std::size_t j = 0; j < size; ++j) {
+    const int may_rise = static_cast<int>(rests[j] == Rest::at_lower) | static_cast<int>(rests[j] == Rest::free);
+    const int may_fall = static_cast<int>(rests[j] == Rest::at_upper) | static_cast<int>(rests[j] == Rest::free);
+    count += (may_rise & static_cast<int>(costs[j] < -tolerance)) | (may_fall & static_cast<int>(costs[j] > tolerance));
   }
-  values.resize(kept);
+  return count;
 }
 
 }  // namespace
 
-Tableau::Tableau(const ScaledLp& lp, Scratch& scratch)
+Tableau::Tableau(const ScaledLp& lp, Inverse& inverse, Scratch& scratch)
     : lp_(&lp),
       scratch_(&scratch),
+      inverse_(&inverse),
       row_of_(lp.column_count(), -1),
       rests_(lp.column_count(), Rest::at_lower),
       values_(lp.column_count()),
@@ -60,7 +60,7 @@ void Tableau::reload_costs() {
 
 /// The new slacks are basic, so the reduced costs stay, and the factors only gain rows.
 void Tableau::add_rows(int first) {
-  is_factored_ = is_factored_ && factors_.has_room_for(lp_->row_count());
+  is_factored_ = is_factored_ && inverse_->has_room_for(lp_->row_count());
   resize_scratch();
   for (int i = first; i < lp_->row_count(); ++i) {
     const int slack = lp_->column_count() + i;
@@ -74,38 +74,67 @@ void Tableau::add_rows(int first) {
     if (!is_factored_) continue;
     scratch_->entries.clear();
     for (const auto [j, value] : lp_->row(i)) {
-      if (rests_[j] == Rest::basic) scratch_->entries.push_back({row_of_[j], value});
+      if (row_of_[j] >= 0) scratch_->entries.push_back({row_of_[j], value});
     }
-    factors_.add_row(scratch_->entries);
     basic_.push_back(slack);
-    weights_.push_back(1);
+    weights_.push_back(inverse_->add_row(scratch_->entries));
     squared_violations_.push_back(0);
     note_violation(i);
   }
 }
 
+/// The last place takes that of each slack.
+void Tableau::remove_basic_slacks(std::span<const int> rows) {
+  const int columns = lp_->column_count();
+  for (const int i : rows) {
+    const int place = row_of_[columns + i];
+    inverse_->dense()->remove_place(place, basic_.back());
+    row_of_[basic_.back()] = place;
+    basic_[place] = basic_.back();
+    basic_.pop_back();
+    for (std::vector<double>* values : {&weights_, &squared_violations_}) {
+      (*values)[place] = values->back();
+      values->pop_back();
+    }
+  }
+  inverse_->dense()->forget_rows(rows);
+  erase_at(row_of_, columns, rows);
+  for (int j = columns + rows[0]; j < std::ssize(row_of_); ++j) {
+    if (row_of_[j] >= 0) basic_[row_of_[j]] = j;
+  }
+}
+
 void Tableau::remove_rows(std::span<const int> indices) {
   const int columns = lp_->column_count();
-  for (std::size_t i = 0; i < basic_.size(); ++i) kept_weights_[basic_[i]] = weights_[i];
-  basic_.clear();
   for (const int i : indices) {
     if (rests_[columns + i] != Rest::basic || costs_[columns + i] != 0) has_values_ = has_reduced_costs_ = false;
+    is_factored_ = is_factored_ && row_of_[columns + i] >= 0 && inverse_->dense() != nullptr;
+  }
+  if (is_factored_) {
+    remove_basic_slacks(indices);
+  } else {
+    for (std::size_t i = 0; i < basic_.size(); ++i) kept_weights_[basic_[i]] = weights_[i];
+    basic_.clear();
+    erase_at(row_of_, columns, indices);
   }
   for (std::vector<double>* values : {&costs_, &values_, &reduced_costs_, &kept_weights_})
-    remove_slacks(*values, columns, indices);
-  remove_slacks(rests_, columns, indices);
-  remove_slacks(bounds_, columns, indices);
-  row_of_.resize(rests_.size());
+    erase_at(*values, columns, indices);
+  erase_at(rests_, columns, indices);
+  erase_at(bounds_, columns, indices);
+  // Those variables may be renumbered.
+  if (!unsettled_.empty()) has_values_ = false;
   is_all_unsettled_ = is_all_unsettled_ || !unsettled_.empty();
   unsettled_.clear();
-  is_factored_ = false;
   resize_scratch();
 }
 
 void Tableau::set_rest(int variable, Rest rest) {
   const Rest old = rests_[variable];
   if (old == rest || (rest != Rest::basic && (old == Rest::fixed || old == Rest::free))) return;
-  if (old == Rest::basic || rest == Rest::basic) is_factored_ = has_reduced_costs_ = has_weights_ = false;
+  if (old == Rest::basic || rest == Rest::basic) {
+    has_jumped_ = true;
+    has_reduced_costs_ = false;
+  }
   has_values_ = false;
   is_all_unsettled_ = true;
   if (rest == Rest::basic) {
@@ -126,6 +155,50 @@ void Tableau::place(int variable, Rest wish) {
   values_[variable] = is_up ? upper : lower > -infinity ? lower : 0;
 }
 
+/// Each variable that has become basic takes the place of the one with the largest pivot, among those that must leave.
+/// One whose pivots are all small waits for its next turn. Returns whether the basis was reached.
+bool Tableau::pivot_to_basis() {
+  std::vector<int>& waiting = scratch_->columns;
+  waiting.clear();
+  for (int j = 0; j < std::ssize(rests_); ++j) {
+    if (rests_[j] == Rest::basic && row_of_[j] < 0) waiting.push_back(j);
+  }
+  const bool is_near = inverse_->plan_jump(static_cast<int>(waiting.size()));
+  if (!is_near || !is_factored_) return false;
+  const SparseVector& column = scratch_->column;
+  for (std::size_t next = 0, passed_over = 0; next < waiting.size(); ++next) {
+    const int entering = waiting[next];
+    compute_column(entering, true);
+    int row = -1;
+    double pivot = 0;
+    double largest = 1;
+    for (const int i : column.nonzeros()) {
+      largest = std::max(largest, std::abs(column.values[i]));
+      if (rests_[basic_[i]] == Rest::basic || std::abs(column.values[i]) <= pivot) continue;
+      pivot = std::abs(column.values[i]);
+      row = i;
+    }
+    if (pivot < jump_threshold * largest) {
+      waiting.push_back(entering);
+      if (++passed_over >= waiting.size() - next - 1) return false;
+      continue;
+    }
+    passed_over = 0;
+    compute_multipliers(row);
+    replace(row, entering);
+  }
+  return !inverse_->is_worn() && std::ranges::all_of(basic_, [&](int j) { return rests_[j] == Rest::basic; });
+}
+
+void Tableau::follow_basis() {
+  if (has_jumped_) {
+    has_jumped_ = false;
+    is_factored_ = pivot_to_basis();
+    has_weights_ = is_factored_;
+  }
+  if (!is_factored_) refactor();
+}
+
 void Tableau::refactor() {
   const int columns = lp_->column_count();
   const int rows = lp_->row_count();
@@ -136,7 +209,7 @@ void Tableau::refactor() {
   }
   scratch_->is_open.resize(rows);
   for (int i = 0; i < rows; ++i) scratch_->is_open[i] = static_cast<char>(rests_[columns + i] != Rest::basic);
-  factors_.factor(*lp_, scratch_->columns, scratch_->is_open, scratch_->elimination, basic_);
+  inverse_->factor(scratch_->columns, scratch_->is_open, basic_);
   std::ranges::fill(row_of_, -1);
   weights_.resize(rows);
   squared_violations_.resize(rows);
@@ -163,7 +236,7 @@ void Tableau::compute_reduced_costs() {
   for (int i = 0; i < lp_->row_count(); ++i) {
     if (costs_[basic_[i]] != 0) y.add(i, costs_[basic_[i]]);
   }
-  factors_.solve_transposed(y);
+  inverse_->solve_transposed(y);
   reduced_costs_ = costs_;
   for (const int i : y.nonzeros()) {
     const double multiplier = y.values[i];
@@ -175,6 +248,18 @@ void Tableau::compute_reduced_costs() {
   operations_ += 2 * costs_.size();
   has_reduced_costs_ = is_all_unsettled_ = true;
   are_fixed_costs_stale_ = false;
+}
+
+void Tableau::compute_duals(std::span<double> duals) {
+  SparseVector& y = scratch_->other;
+  y.clear();
+  for (int i = 0; i < lp_->row_count(); ++i) {
+    const double cost = is_shifted_ ? lp_->cost(basic_[i]) : costs_[basic_[i]];
+    if (cost != 0) y.add(i, cost);
+  }
+  inverse_->solve_transposed(y);
+  std::ranges::fill(duals, 0);
+  for (const int i : y.nonzeros()) duals[i] = rests_[lp_->column_count() + i] != Rest::basic ? y.values[i] : 0;
 }
 
 void Tableau::add_column(int variable, double factor, SparseVector& to) const {
@@ -191,7 +276,7 @@ void Tableau::compute_values() {
     add_column(j, values_[j], sum);
     objective_ += costs_[j] * values_[j];
   }
-  factors_.solve(sum);
+  inverse_->solve(sum);
   for (int i = 0; i < lp_->row_count(); ++i) {
     values_[basic_[i]] = -sum.values[i];
     objective_ -= costs_[basic_[i]] * sum.values[i];
@@ -202,7 +287,7 @@ void Tableau::compute_values() {
 }
 
 void Tableau::update() {
-  if (!is_factored_) refactor();
+  follow_basis();
   if (!has_reduced_costs_) compute_reduced_costs();
   if (!has_values_) compute_values();
 }
@@ -224,7 +309,7 @@ void Tableau::settle(int variable, double dual_tolerance) {
 }
 
 void Tableau::prepare(double dual_tolerance) {
-  if (!is_factored_) refactor();
+  follow_basis();
   // The objective comes with the values, and changes with the costs.
   has_values_ = has_values_ && has_reduced_costs_;
   if (!has_reduced_costs_ || are_fixed_costs_stale_) compute_reduced_costs();
@@ -234,7 +319,7 @@ void Tableau::prepare(double dual_tolerance) {
   operations_ += 4 * (is_all_unsettled_ ? values_.size() : unsettled_.size());
   for (const int j : unsettled_) settle(j, dual_tolerance);
   if (has_values_) {
-    if (scratch_->other.count > 0) factors_.solve(scratch_->other);
+    if (scratch_->other.count > 0) inverse_->solve(scratch_->other);
     subtract_from_basic(scratch_->other, 1);
     for (const int j : unsettled_) {
       if (rests_[j] == Rest::basic) note_violation(row_of_[j]);
@@ -244,6 +329,10 @@ void Tableau::prepare(double dual_tolerance) {
   }
   unsettled_.clear();
   is_all_unsettled_ = false;
+}
+
+bool Tableau::has_dual_violation(double tolerance) const {
+  return count_wrong_signs(rests_.data(), reduced_costs_.data(), rests_.size(), tolerance) > 0;
 }
 
 void Tableau::set_primal_tolerance(double tolerance) {
@@ -266,135 +355,6 @@ void Tableau::shift_cost(int variable, double shift) {
   is_shifted_ = true;
 }
 
-void Tableau::flip(std::span<const int> variables) {
-  if (variables.empty()) return;
-  SparseVector& sum = scratch_->other;
-  sum.clear();
-  for (const int j : variables) {
-    const double old = values_[j];
-    place(j, rests_[j] == Rest::at_lower ? Rest::at_upper : Rest::at_lower);
-    add_column(j, values_[j] - old, sum);
-    objective_ += reduced_costs_[j] * (values_[j] - old);
-  }
-  factors_.solve(sum);
-  subtract_from_basic(sum, 1);
-}
-
-void Tableau::compute_multipliers(int row) {
-  scratch_->multipliers.clear();
-  scratch_->multipliers.add(row, 1);
-  factors_.solve_transposed(scratch_->multipliers, true);
-}
-
-void Tableau::list_movable_columns() {
-  scratch_->movable.clear();
-  scratch_->movable_nonzeros = 0;
-  for (int j = 0; j < lp_->column_count(); ++j) {
-    if (bounds_[j].is_point()) continue;
-    scratch_->movable.push_back(j);
-    scratch_->movable_nonzeros += lp_->column(j).size() + entries_a_list;
-  }
-  scratch_->has_movable = true;
-  operations_ += 2 * static_cast<std::size_t>(lp_->column_count());
-}
-
-void Tableau::compute_row_by_columns() {
-  SparseVector& row = scratch_->row;
-  for (const int j : scratch_->movable) {
-    if (rests_[j] == Rest::basic) continue;
-    const double entry = dot(lp_->column(j), scratch_->multipliers.values);
-    const bool is_kept = std::abs(entry) > negligible;
-    row.values[j] = is_kept ? entry : 0;
-    row.places[row.count] = j;
-    row.count += static_cast<int>(is_kept);
-  }
-  are_fixed_costs_stale_ = are_fixed_costs_stale_ || std::ssize(scratch_->movable) < lp_->column_count();
-  operations_ += scratch_->movable_nonzeros / 2;
-}
-
-void Tableau::compute_row_by_rows(bool is_sparse) {
-  SparseVector& row = scratch_->row;
-  double* __restrict values = row.values.data();
-  for (const int i : scratch_->multipliers.nonzeros()) {
-    const double multiplier = scratch_->multipliers.values[i];
-    if (is_sparse) {
-      for (const auto [j, value] : lp_->row(i)) row.add(j, multiplier * value);
-    } else {
-      for (const auto [j, value] : lp_->row(i)) values[j] += multiplier * value;
-    }
-  }
-  int* __restrict places = row.places.data();
-  int kept = 0;
-  for (int k = 0, count = is_sparse ? row.count : lp_->column_count(); k < count; ++k) {
-    const int j = is_sparse ? places[k] : k;
-    const int is_kept =
-        static_cast<int>(!(std::abs(values[j]) <= negligible)) & static_cast<int>(rests_[j] != Rest::basic);
-    values[j] = std::bit_cast<double>(std::bit_cast<std::int64_t>(values[j]) & -std::int64_t{is_kept});
-    places[kept] = j;
-    kept += is_kept;
-  }
-  row.count = kept;
-}
-
-/// By the rows with a multiplier, or by the columns that can move, whichever have fewer entries.
-void Tableau::compute_row() {
-  SparseVector& row = scratch_->row;
-  row.clear();
-  std::size_t by_rows = 0;
-  for (const int i : scratch_->multipliers.nonzeros()) by_rows += lp_->row(i).size() + entries_a_list;
-  const bool is_sparse = std::cmp_less(by_rows, lp_->column_count());
-  if (!is_sparse && !scratch_->has_movable) list_movable_columns();
-  if (!is_sparse && scratch_->movable_nonzeros < by_rows + lp_->column_count()) {
-    compute_row_by_columns();
-  } else {
-    compute_row_by_rows(is_sparse);
-    operations_ += is_sparse ? 2 * by_rows : by_rows / 2 + lp_->column_count();
-  }
-  for (const int i : scratch_->multipliers.nonzeros()) {
-    if (rests_[lp_->column_count() + i] != Rest::basic)
-      row.add(lp_->column_count() + i, scratch_->multipliers.values[i]);
-  }
-  operations_ += 6 * static_cast<std::size_t>(row.count);
-}
-
-void Tableau::compute_column(int variable) {
-  scratch_->column.clear();
-  add_column(variable, 1, scratch_->column);
-  factors_.solve(scratch_->column, true);
-}
-
-void Tableau::compute_column_and_products(int variable) {
-  scratch_->column.clear();
-  add_column(variable, 1, scratch_->column);
-  factors_.solve_entering_with(scratch_->column, scratch_->multipliers, scratch_->products);
-}
-
-void Tableau::move(int entering, double step) {
-  subtract_from_basic(scratch_->column, step);
-  values_[entering] += step;
-  objective_ += reduced_costs_[entering] * step;
-}
-
-/// The reduced costs lose the multiple of the row that makes the entering one 0.
-void Tableau::exchange(int row, int entering, bool leaves_at_upper) {
-  const SparseVector& alpha = scratch_->row;
-  const int leaving = basic_[row];
-  const double step = reduced_costs_[entering] / alpha.values[entering];
-  if (step != 0) {
-    for (const int j : alpha.nonzeros()) reduced_costs_[j] -= step * alpha.values[j];
-  }
-  reduced_costs_[entering] = 0;
-  reduced_costs_[leaving] = -step;
-  place(leaving, leaves_at_upper ? Rest::at_upper : Rest::at_lower);
-  row_of_[leaving] = -1;
-  rests_[entering] = Rest::basic;
-  row_of_[entering] = row;
-  basic_[row] = entering;
-  note_violation(row);
-  factors_.replace(row, scratch_->column.values[row]);
-  if (factors_.is_worn()) forget_factors();
-}
-
-std::size_t Tableau::take_operations() { return std::exchange(operations_, 0) + factors_.take_operations(); }
+std::size_t Tableau::take_operations() { return std::exchange(operations_, 0) + inverse_->take_operations(); }
 
 }  // namespace conifer::simplex

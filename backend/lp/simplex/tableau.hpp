@@ -1,6 +1,6 @@
 #pragma once
 
-#include "backend/lp/simplex/factors.hpp"
+#include "backend/lp/simplex/inverse.hpp"
 
 namespace conifer::simplex {
 
@@ -8,12 +8,8 @@ namespace conifer::simplex {
 enum class Rest : signed char { at_upper = -1, fixed = 0, at_lower = 1, free = 2, basic = 3 };
 
 /// What a tableau computes with, and forgets between pivots.
-struct Scratch {
-  Elimination elimination;
-  SparseVector multipliers;  ///< The leaving row of the inverse.
-  SparseVector row;          ///< The leaving row of the tableau, by variables. It has no basic ones.
-  SparseVector column;       ///< The entering column of the tableau.
-  SparseVector products;     ///< Of that row of the inverse with each other row. Only where the column is not 0.
+struct Scratch : PivotVectors {
+  SparseVector row;  ///< The leaving row of the tableau, by variables. It has no basic ones.
   SparseVector other;
   std::vector<int> columns;
   std::vector<int> movable;          ///< The columns that are not fixed in this solve,
@@ -23,15 +19,16 @@ struct Scratch {
   std::vector<Entry> entries;
 };
 
-/// A basis with its factors, its values and its reduced costs. It lives as long as the search, and follows each change
-/// of the LP with about as much work as the change has entries. A copy of it is a state to come back to.
+/// A basis with its inverse, its values and its reduced costs. It lives as long as the search, and follows each change
+/// of the LP with about as much work as the change has entries. A copy, with the kept inverse, is a state to
+/// come back to.
 ///
 /// With the basic variables B and the others N, x_B = -inverse(B) N x_N, y = inverse(B)' c_B and d = c - A'y. The costs
 /// may be shifted, to make the basis dual feasible or less degenerate.
 class Tableau {
  public:
   /// With all slacks basic.
-  Tableau(const ScaledLp& lp, Scratch& scratch);
+  Tableau(const ScaledLp& lp, Inverse& inverse, Scratch& scratch);
 
   // The LP has changed.
   void reload_bounds(int variable);
@@ -46,13 +43,15 @@ class Tableau {
   void prepare(double dual_tolerance);
   /// Only the first part of that, which keeps the values where they are.
   void update();
+  /// Only the inverse.
+  void follow_basis();
   /// All is computed afresh next time.
   void forget_factors() { is_factored_ = has_reduced_costs_ = false; }
-  [[nodiscard]] bool is_factored() const { return is_factored_; }
+  [[nodiscard]] bool is_factored() const { return is_factored_ && !has_jumped_; }
 
   [[nodiscard]] const ScaledLp& lp() const { return *lp_; }
   [[nodiscard]] Scratch& scratch() const { return *scratch_; }
-  [[nodiscard]] Factors& factors() { return factors_; }
+  [[nodiscard]] Inverse& inverse() const { return *inverse_; }
   [[nodiscard]] int basic(int row) const { return basic_[row]; }
   /// -1 unless it is basic.
   [[nodiscard]] int row_of(int variable) const { return row_of_[variable]; }
@@ -66,9 +65,13 @@ class Tableau {
     const double cost = reduced_costs_[variable];
     return own == Rest::basic ? 0 : own == Rest::free ? std::abs(cost) : -static_cast<double>(own) * cost;
   }
+  [[nodiscard]] bool has_dual_violation(double tolerance) const;
   /// Under the shifted costs.
   [[nodiscard]] double objective() const { return objective_; }
   [[nodiscard]] bool is_shifted() const { return is_shifted_; }
+
+  /// y, under the true costs.
+  void compute_duals(std::span<double> duals);
 
   void set_primal_tolerance(double tolerance);
   /// It grows a little with the size of a value, since so does its rounding error.
@@ -89,8 +92,8 @@ class Tableau {
   // The parts of a pivot. These fill the scratch's vectors.
   void compute_multipliers(int row);
   void compute_row();
-  void compute_column(int variable);
-  void compute_column_and_products(int variable);
+  /// `updates_weights` is for the exchange that follows.
+  void compute_column(int variable, bool updates_weights);
   /// Moves the entering variable by a step, and the basic ones with it.
   void move(int entering, double step);
   /// Exchanges the variables. The leaving one is put at its bound, which it must be near.
@@ -100,7 +103,11 @@ class Tableau {
   std::size_t take_operations();
 
  private:
+  bool pivot_to_basis();
   void refactor();
+  void replace(int row, int entering);
+  void update_weights(int row);
+  void remove_basic_slacks(std::span<const int> rows);
   void compute_reduced_costs();
   void compute_values();
   void add_column(int variable, double factor, SparseVector& to) const;
@@ -121,7 +128,7 @@ class Tableau {
 
   const ScaledLp* lp_;
   Scratch* scratch_;
-  Factors factors_;
+  Inverse* inverse_;
   std::vector<int> basic_;
   std::vector<double> squared_violations_;
   std::vector<double> weights_;
@@ -138,6 +145,9 @@ class Tableau {
   double objective_ = 0;
   double primal_tolerance_ = 0;
   bool is_factored_ = false;
+  bool has_jumped_ = false;  ///< The rests have been set, and the inverse is still that of the basis before.
+  bool updates_weights_ = false;
+
   bool has_reduced_costs_ = false;
   bool are_fixed_costs_stale_ = false;  ///< The reduced costs of fixed columns, which no pivot needs.
   bool has_weights_ = false;            ///< Those of another basis mislead more than a weight of 1 does.

@@ -171,15 +171,9 @@ void RowSet::restore(const WarmStart& start) {
   std::vector<int> old;
   for (int row = fixed_; row < lp_.row_count(); ++row) {
     const auto tight = wanted.extract(lp_.row(row).get());
-    if (tight) {
-      basis.push_back(tight.mapped());
-    } else if (is_old(row)) {
-      old.push_back(row);
-    } else {
-      basis.push_back(BasisStatus::basic);
-    }
+    basis.push_back(tight ? tight.mapped() : BasisStatus::basic);
+    if (!tight && is_old(row)) old.push_back(row);
   }
-  remove(old);
   std::vector<RowHandle> missing;
   for (const RowHandle& row : snapshot.tight) {
     const auto tight = wanted.extract(row.get());
@@ -189,6 +183,8 @@ void RowSet::restore(const WarmStart& start) {
   }
   add(missing);
   lp_.set_basis(basis);
+  // Only now are their slacks basic, so that they can go without a new inverse.
+  remove(old);
 }
 
 }  // namespace conifer

@@ -133,6 +133,7 @@ class Engines : public ::testing::TestWithParam<LpEngine> {};
 
 TEST_P(Engines, AgreeWithRationalsAlongSequencesOfChanges) {
   constexpr int changes = 7;
+  constexpr int long_life = 60;
   const int count = cases(1000);
   std::array<int, 3> kinds{};
   std::int64_t fallbacks = 0;
@@ -142,6 +143,12 @@ TEST_P(Engines, AgreeWithRationalsAlongSequencesOfChanges) {
     Budget budget;
     LinearProgram lp(random.problem, budget, GetParam());
     std::vector<Basis> earlier;
+    // Only a long life makes the native engine write its inverse out.
+    for (int turn = 0; seed % 4 == 0 && turn < long_life; ++turn) {
+      lp.solve();
+      earlier.push_back(lp.basis());
+      random.change(lp, earlier);
+    }
     for (int turn = 0; turn <= changes; ++turn) {
       const double exact = exact_value(lp);
       const double cutoff =

@@ -2,13 +2,7 @@
 
 #include <array>
 
-// Where the processor has wider vectors, a second copy of a loop uses them. It does the same operations in the same
-// order, so the results do not depend on the machine.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define CONIFER_WIDE __attribute__((target_clones("avx2", "default"), optimize("vect-cost-model=dynamic")))
-#else
-#define CONIFER_WIDE
-#endif
+#include "backend/core/wide.hpp"
 
 namespace conifer::kernel {
 namespace {
