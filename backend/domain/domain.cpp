@@ -1,6 +1,7 @@
 #include "backend/domain/domain.hpp"
 
 #include <algorithm>
+#include <functional>
 
 #include "backend/cones/boundary.hpp"
 #include "backend/core/invariant.hpp"
@@ -38,6 +39,7 @@ Domain::Domain(const ConicProblem& problem, Budget& budget, bool through_cones)
       lower_(problem.lower),
       upper_(problem.upper),
       rows_(1),
+      slacks_(1),
       watchers_(2 * lower_.size()),
       cones_(lower_.size()),
       excluded_(2 * lower_.size()),
@@ -69,20 +71,27 @@ void Domain::set_row(int index, std::vector<Entry> entries, double side) {
   invariant(index <= std::ssize(rows_), "a row of a domain replaces another or follows the last");
   if (index == std::ssize(rows_)) {
     rows_.emplace_back();
-    queued_.push_back(false);
+    slacks_.emplace_back();
+    queued_.push_back(0);
   }
   Row& row = rows_[index];
   for (const Entry& old : row.entries)
     std::erase_if(watchers_[bound_index(old.index, old.value < 0)],
                   [&](const Entry& watcher) { return watcher.index == index; });
-  row = {.entries = std::move(entries), .side = side, .last_use = clock_};
-  for (const auto [j, value] : row.entries) {
-    watchers_[bound_index(j, value < 0)].push_back({index, value});
-    const double bound = value < 0 ? upper_[j] : lower_[j];
-    row.least += std::isinf(bound) ? 0 : value * bound;
-    row.infinities += static_cast<int>(std::isinf(bound));
-    row.widest = std::max(row.widest, std::abs(value) * (problem_.upper[j] - problem_.lower[j]));
+  const auto width_of = [&](const Entry& entry) {
+    return std::abs(entry.value) * (problem_.upper[entry.index] - problem_.lower[entry.index]);
+  };
+  std::ranges::stable_sort(entries, std::greater(), width_of);
+  row = {.entries = std::move(entries), .side = side, .widths = {}, .last_use = clock_};
+  Slack& slack = slacks_[index] = {side, 0, 0};
+  for (const Entry& entry : row.entries) {
+    watchers_[bound_index(entry.index, entry.value < 0)].push_back({index, entry.value});
+    const double bound = entry.value < 0 ? upper_[entry.index] : lower_[entry.index];
+    slack.value -= std::isinf(bound) ? 0 : entry.value * bound;
+    slack.infinities += static_cast<int>(std::isinf(bound));
+    row.widths.push_back(width_of(entry));
   }
+  if (!row.widths.empty()) slack.widest = static_cast<float>(row.widths[0]);
   enqueue(static_cast<int>(problem_.cones.size()) + index);
 }
 
@@ -119,8 +128,8 @@ std::vector<Entry> Domain::fractional(std::span<const int> integers, Point x, do
 }
 
 void Domain::enqueue(int item) {
-  if (queued_[item]) return;
-  queued_[item] = true;
+  if (queued_[item] != 0) return;
+  queued_[item] = 1;
   queue_.push_back(item);
 }
 
@@ -133,10 +142,10 @@ void Domain::move_bound(int column, bool is_upper, double value, bool wakes) {
   const std::vector<Entry>& watchers = watchers_[bound_index(column, is_upper)];
   budget_.spend(work_per_entry * static_cast<double>(watchers.size() + 1));
   for (const auto [index, coefficient] : watchers) {
-    Row& row = rows_[index];
-    row.least += coefficient * step;
-    row.infinities += infinities;
-    if (wakes && row.infinities <= 1 && (row.infinities == 1 || row.side - row.least < row.widest))
+    Slack& slack = slacks_[index];
+    slack.value -= coefficient * step;
+    slack.infinities += infinities;
+    if (wakes && slack.infinities <= 1 && (slack.infinities == 1 || slack.value < slack.widest))
       enqueue(static_cast<int>(problem_.cones.size()) + index);
   }
 }
@@ -173,28 +182,44 @@ bool Domain::propagate() {
   const int cones = static_cast<int>(problem_.cones.size());
   for (std::size_t next = 0; next < queue_.size(); ++next) {
     const int item = queue_[next];
-    queued_[item] = false;
+    queued_[item] = 0;
     if (empty_ || next >= most) continue;
     if (item < cones) {
       propagate_cone(problem_.cones[item]);
     } else {
-      propagate_row(rows_[item - cones]);
+      propagate_row(item - cones);
     }
   }
   queue_.clear();
   return !empty_;
 }
 
+/// Whether some term is wider than the slack, and by enough to move a bound.
+bool Domain::may_narrow(const Row& row, double slack) const {
+  std::size_t k = 0;
+  for (; k < row.entries.size() && row.widths[k] > slack; ++k) {
+    const auto [j, value] = row.entries[k];
+    const double width = std::abs(value) * (upper_[j] - lower_[j]);
+    if (width > slack && (problem_.integer[j] || (1 - least_bound_move) * width > slack)) return true;
+  }
+  budget_.spend(work_per_entry * static_cast<double>(k + 2) / 2);
+  return false;
+}
+
 /// With slack = side - the least activity, no term can rise by more than the slack from its least value. That narrows
 /// each variable whose term is wider. The running sum has gathered rounding error, so it is computed anew here.
-void Domain::propagate_row(Row& row) {
+void Domain::propagate_row(int index) {
+  Row& row = rows_[index];
+  Slack& kept = slacks_[index];
+  if (kept.infinities == 0 && kept.value >= 0 && !may_narrow(row, kept.value)) return;
   budget_.spend(work_per_entry * static_cast<double>(2 * row.entries.size() + 4));
   const Activity activity(row.entries, lower_, upper_);
-  if (row.infinities == 0) row.least = activity.range().lower;
   const std::size_t before = mark();
   empty_ = activity.contradicts(-infinity, row.side);
   const double slack = row.side - activity.range().lower;
-  for (const Entry& entry : row.entries) {
+  if (kept.infinities == 0) kept.value = slack;
+  for (std::size_t k = 0; k < row.entries.size() && !(row.widths[k] < slack); ++k) {
+    const Entry& entry = row.entries[k];
     const double width = std::abs(entry.value) * (upper_[entry.index] - lower_[entry.index]);
     if (!empty_ && width > 0 && !(width < slack))
       narrow(entry.index, without_huge_ends(activity.implied(entry, -infinity, row.side)));
@@ -262,7 +287,7 @@ std::vector<int> Domain::changed_since(std::size_t mark) const {
 void Domain::undo(std::size_t mark) {
   for (; trail_.size() > mark; trail_.pop_back())
     move_bound(trail_.back().column, trail_.back().is_upper, trail_.back().value, false);
-  for (const int item : queue_) queued_[item] = false;
+  for (const int item : queue_) queued_[item] = 0;
   queue_.clear();
   empty_ = false;
 }

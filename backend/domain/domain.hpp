@@ -66,16 +66,23 @@ class Domain {
   struct Row {
     std::vector<Entry> entries;
     double side = infinity;
-    double least = 0;  ///< The finite part of the least activity, kept up to date. It only decides when to look.
-    int infinities = 0;
-    double widest = 0;  ///< No term's range is wider, so with more slack than this the row implies nothing.
+    std::vector<double>
+        widths;  ///< Of the terms under the problem's bounds. The entries are sorted so that these fall.
     std::size_t last_use = 0;
+  };
+
+  /// What a change of a bound reads and writes of a row. It only decides when to look at the row.
+  struct Slack {
+    double value = infinity;  ///< The side less the finite part of the least activity, kept up to date.
+    float widest = 0;         ///< No term's range is wider, so with more slack than this the row implies nothing.
+    int infinities = 0;
   };
 
   void set_row(int index, std::vector<Entry> entries, double side);
   void move_bound(int column, bool is_upper, double value, bool wakes);
   void enqueue(int item);
-  void propagate_row(Row& row);
+  [[nodiscard]] bool may_narrow(const Row& row, double slack) const;
+  void propagate_row(int index);
   void propagate_cone(const Cone& cone);
   void clear_rivals(int column);
   void narrow(int column, Interval range);
@@ -88,13 +95,14 @@ class Domain {
   bool empty_ = false;
 
   std::vector<Row> rows_;  ///< The objective, the sides of the problem's rows, and then the learnt ones.
+  std::vector<Slack> slacks_;
   std::size_t first_learnt_ = 0;
   std::vector<std::vector<Entry>> watchers_;  ///< For each lower and upper bound, the rows whose least activity has it.
   std::vector<std::vector<int>> cones_;       ///< By column.
   std::unordered_multimap<int, std::pair<int, int>> places_;  ///< Of a column in the sets: which, and where.
   std::vector<std::vector<Literal>> excluded_;
   std::vector<int> queue_;  ///< Cones, and after them in number the rows.
-  std::vector<bool> queued_;
+  std::vector<char> queued_;
   std::vector<Interval> ranges_;
   std::size_t clock_ = 0;
 };
