@@ -65,7 +65,7 @@ Solution dispatch(const ConicProblem& problem, const Task& task);
 
 /// `unbounded`, if the problem can be shown to be so without a ray.
 std::optional<Solution> outgrow(const ConicProblem& problem, const Task& task) {
-  const std::optional<ConicProblem> outgrown = without_outgrown_cones(problem, task.budget);
+  const std::optional<ConicProblem> outgrown = without_outgrown_cones(problem, task.budget, task.settings.lp);
   if (!outgrown) return std::nullopt;
   Solution limit = dispatch(*outgrown, {task.settings, {}, task.budget});
   return limit.status == Status::unbounded ? std::optional(std::move(limit)) : std::nullopt;

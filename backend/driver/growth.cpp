@@ -12,7 +12,7 @@ constexpr double positive = 1e-3;
 
 /// Which members grow along a direction that keeps the rows, costs nothing, and moves members only in their safe
 /// directions. Such directions form a polyhedral cone, so one LP finds them all: maximise the sum of min(1, rate).
-std::vector<bool> growing_members(const ConicProblem& problem, Budget& budget) {
+std::vector<bool> growing_members(const ConicProblem& problem, Budget& budget, LpEngine engine) {
   const auto receded = [](double side) { return std::isinf(side) ? side : 0; };
   ConicProblem directions;
   Affine cost;
@@ -36,7 +36,7 @@ std::vector<bool> growing_members(const ConicProblem& problem, Budget& budget) {
       directions.add_row(change - Affine::variable(rate), 0, safe != 0 ? infinity : 0);
     }
   }
-  LinearProgram lp(directions, budget);
+  LinearProgram lp(directions, budget, engine);
   lp.set_precise(true);
   std::vector<bool> grows(problem.members.size());
   if (lp.solve() != LpStatus::optimal) return grows;
@@ -58,8 +58,9 @@ void keep_steady_part(ConicProblem& problem, int order, const std::vector<Affine
 
 }  // namespace
 
-std::optional<ConicProblem> without_outgrown_cones(const ConicProblem& problem, Budget& budget) {
-  const std::vector<bool> growing = problem.cones.empty() ? std::vector<bool>() : growing_members(problem, budget);
+std::optional<ConicProblem> without_outgrown_cones(const ConicProblem& problem, Budget& budget, LpEngine engine) {
+  const std::vector<bool> growing =
+      problem.cones.empty() ? std::vector<bool>() : growing_members(problem, budget, engine);
   if (std::ranges::count(growing, true) == 0) return std::nullopt;
   ConicProblem rest = problem;
   for (auto& [cone, members] : rest.take_cones()) {
