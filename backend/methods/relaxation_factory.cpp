@@ -34,7 +34,8 @@ void find_early_point(const ConicProblem& problem, OnOffRelaxation& relaxation, 
   std::mt19937_64 random(problem.variable_count());
   const std::shared_ptr<const Relaxation::WarmStart> cold = relaxation.save();
   relaxation.limit_solves(work / 4);
-  const bool has_guide = domain.propagate() && relaxation.solve(infinity) == Relaxation::Outcome::solved;
+  const bool has_points = domain.propagate();
+  const bool has_guide = has_points && relaxation.solve(infinity) == Relaxation::Outcome::solved;
   const std::vector<double> guide(relaxation.point().begin(), relaxation.point().end());
   for (const auto& heuristic : std::array{make_rounding(), make_diving(problem), make_swapping()}) {
     if (!has_guide || !heuristic->applies(incumbent)) continue;
@@ -65,8 +66,8 @@ double work_of_a_node(const ConicProblem& problem, Relaxation& relaxation, Budge
   for (const auto [j, value] : fractional) {
     relaxation.begin_node();
     relaxation.set_bounds(j, problem.lower[j], std::floor(value));
-    const bool is_cut =
-        relaxation.solve(infinity) == Relaxation::Outcome::solved && relaxation.refine(Relaxation::Effort::cheap);
+    const Relaxation::Outcome child = relaxation.solve(infinity);
+    const bool is_cut = child == Relaxation::Outcome::solved && relaxation.refine(Relaxation::Effort::cheap);
     if (is_cut) relaxation.solve(infinity);
     relaxation.set_bounds(j, problem.lower[j], problem.upper[j]);
     if (start) relaxation.restore(*start);

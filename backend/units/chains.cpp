@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "backend/units/quantile.hpp"
+
 namespace conifer {
 namespace {
 
@@ -16,12 +18,6 @@ constexpr double steep_rise = 1.5;
 constexpr std::size_t shortest_chain = 5;
 
 using Levels = std::vector<std::vector<int>>;
-
-double median_of(std::vector<double> values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
 
 double spread_of(const std::vector<double>& values) { return std::ranges::max(values) - std::ranges::min(values); }
 
@@ -66,7 +62,7 @@ class EquationGraph {
       }
       if (before > 0 && after > 0) rises.push_back(std::log2(before / after));
     }
-    return rises.empty() ? 0 : median_of(std::move(rises));
+    return rises.empty() ? 0 : quantile(rises, 0.5);
   }
 
  private:
@@ -117,7 +113,7 @@ bool drifts(const EquationGraph& graph, const Levels& levels, Point logarithms) 
   for (const std::vector<int>& level : std::span(levels).subspan(1)) {
     std::vector<double> own;
     for (const int j : level) own.push_back(logarithms[j]);
-    medians.push_back(median_of(std::move(own)));
+    medians.push_back(quantile(own, 0.5));
     if (medians.size() > 1) steps.push_back(std::abs(medians.back() - medians[medians.size() - 2]));
   }
   // The ends of a chain are ragged, so its largest step is left out.

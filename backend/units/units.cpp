@@ -7,6 +7,7 @@
 #include "backend/core/invariant.hpp"
 #include "backend/core/power_of_two.hpp"
 #include "backend/core/tolerances.hpp"
+#include "backend/units/quantile.hpp"
 #include "backend/units/sizes.hpp"
 #include "dcp/conic/activity.hpp"
 
@@ -39,12 +40,6 @@ constexpr double lower_quartile = 0.25;
 bool lies_in(Interval range, double size) { return size >= range.lower && size <= range.upper; }
 
 double unit_for(double size, Interval plain) { return lies_in(plain, size) || size == 0 ? 1 : power_of_two(size); }
-
-double quantile(std::vector<double>& values, double share) {
-  const auto at = values.begin() + static_cast<std::ptrdiff_t>(share * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, at);
-  return *at;
-}
 
 class UnitChoice {
  public:
