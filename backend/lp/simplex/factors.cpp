@@ -134,7 +134,7 @@ void Factors::solve_upper_sparsely(SparseVector& v) {
     for (std::uint64_t bits = std::exchange(marks_[word], 0); bits != 0; bits &= bits - 1) {
       const int row = word * word_bits + std::countr_zero(bits);
       const bool is_kept = std::abs(values[row]) > negligible;
-      values[row] = is_kept ? values[row] : 0;
+      values[row] = kept_if(is_kept, values[row]);
       v.places[count] = row;
       count += static_cast<int>(is_kept);
     }
@@ -270,6 +270,27 @@ void Factors::solve_upper_transposed_densely(SparseVector& v) {
   operations_ += operations;
 }
 
+template <bool is_sparse>
+void Factors::solve_lower_transposed(SparseVector& v) {
+  double* values = v.values.data();
+  std::size_t operations = lower_by_rows_.size() + row_operations_.size();
+  const auto apply = [&](const Etas& etas, int k) {
+    const double x = values[etas.row(k)];
+    if (std::abs(x) <= negligible) return;
+    for (const auto [i, value] : etas[k]) {
+      if constexpr (is_sparse) {
+        v.add(i, -x * value);
+      } else {
+        values[i] -= x * value;
+      }
+    }
+    operations += 4 + (is_sparse ? 2 : 1) * etas[k].size();
+  };
+  for (int k = row_operations_.size() - 1; k >= 0; --k) apply(row_operations_, k);
+  for (int k = 0; k < lower_by_rows_.size(); ++k) apply(lower_by_rows_, k);
+  operations_ += operations;
+}
+
 void Factors::solve_transposed(SparseVector& v, bool is_leaving) {
   if (transposed_density_ < sparse_share) {
     solve_upper_transposed_sparsely(v);
@@ -279,18 +300,13 @@ void Factors::solve_transposed(SparseVector& v, bool is_leaving) {
   const auto pivots = static_cast<double>(row_of_rank_.size() - slack_ranks_);
   transposed_density_ += density_memory * (v.count / (pivots + 1) - transposed_density_);
   if (is_leaving) v.copy_to(leaving_row_);
-  const double* values = v.values.data();
-  std::size_t operations = lower_by_rows_.size() + row_operations_.size();
-  const auto apply = [&](const Etas& etas, int k) {
-    const double x = values[etas.row(k)];
-    if (std::abs(x) <= negligible) return;
-    for (const auto [i, value] : etas[k]) v.add(i, -x * value);
-    operations += 4 + 2 * etas[k].size();
-  };
-  for (int k = row_operations_.size() - 1; k >= 0; --k) apply(row_operations_, k);
-  for (int k = 0; k < lower_by_rows_.size(); ++k) apply(lower_by_rows_, k);
-  v.drop_negligible();
-  operations_ += operations;
+  if (v.count < sparse_share * static_cast<double>(ranks_.size())) {
+    solve_lower_transposed<true>(v);
+    v.drop_negligible();
+  } else {
+    solve_lower_transposed<false>(v);
+    v.find_nonzeros();
+  }
 }
 
 /// With z' = e' inverse(U) for the leaving row, the sum of the rows of U with the weights z / z_row is empty but for

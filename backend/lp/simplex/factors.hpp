@@ -48,6 +48,8 @@ class Factors {
   void solve_upper_densely(SparseVector& v);
   void solve_upper_transposed_sparsely(SparseVector& v);
   void solve_upper_transposed_densely(SparseVector& v);
+  template <bool is_sparse>
+  void solve_lower_transposed(SparseVector& v);
   void note_spike(const SparseVector& v);
 
   Etas lower_;

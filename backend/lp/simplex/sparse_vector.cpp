@@ -1,7 +1,6 @@
 #include "backend/lp/simplex/sparse_vector.hpp"
 
-#include <bit>
-#include <cstdint>
+#include <algorithm>
 
 #include "backend/core/wide.hpp"
 
@@ -21,10 +20,10 @@ CONIFER_WIDE std::uint64_t keep_large(double* __restrict values, std::uint64_t s
 
 }  // namespace
 
-void SparseVector::find_nonzeros(double least) {
+void SparseVector::find_nonzeros(double least, int size) {
   constexpr int block = 64;
   int* found = places.data();
-  for (int first = 0, size = static_cast<int>(values.size()); first < size; first += block) {
+  for (int first = 0; first < size; first += block) {
     for (std::uint64_t bits = keep_large(&values[first], std::min(block, size - first), least); bits != 0;
          bits &= bits - 1)
       *found++ = first + std::countr_zero(bits);

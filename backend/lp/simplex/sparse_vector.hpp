@@ -1,6 +1,8 @@
 #pragma once
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -10,6 +12,11 @@ namespace conifer::simplex {
 
 /// In the scaled problem, a smaller result of a solve is rounding error, and is dropped.
 inline constexpr double negligible = 1e-14;
+
+/// A value or 0, without the branch that a compiler would make of it.
+inline double kept_if(bool is_kept, double value) {
+  return std::bit_cast<double>(std::bit_cast<std::int64_t>(value) & -static_cast<std::int64_t>(is_kept));
+}
 
 /// All values of a vector, with a list of the places where they may not be 0.
 struct SparseVector {
@@ -41,7 +48,9 @@ struct SparseVector {
   }
 
   /// Lists the places afresh from the values, of which those up to `least` become 0.
-  void find_nonzeros(double least = negligible);
+  void find_nonzeros(double least = negligible) { find_nonzeros(least, static_cast<int>(values.size())); }
+  /// The same, where only the first so many may not be 0.
+  void find_nonzeros(double least, int size);
 
   void copy_to(std::vector<Entry>& entries) const {
     entries.resize(count);
@@ -52,7 +61,7 @@ struct SparseVector {
     int kept = 0;
     for (const int i : nonzeros()) {
       const bool is_kept = !(std::abs(values[i]) <= negligible);
-      values[i] *= static_cast<double>(is_kept);
+      values[i] = kept_if(is_kept, values[i]);
       places[kept] = i;
       kept += static_cast<int>(is_kept);
     }

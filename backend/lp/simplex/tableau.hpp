@@ -116,8 +116,7 @@ class Tableau {
     const int variable = basic_[row];
     const double value = values_[variable];
     const double excess = std::max(bounds_[variable].lower - value, value - bounds_[variable].upper);
-    const double beyond = excess > tolerance_at(value) ? 1 : 0;
-    squared_violations_[row] = std::max(excess, 0.0) * std::max(excess, 0.0) * beyond;
+    squared_violations_[row] = kept_if(excess > tolerance_at(value), excess * excess);
   }
   void place(int variable, Rest wish);
   void settle(int variable, double dual_tolerance);

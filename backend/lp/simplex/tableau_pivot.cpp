@@ -1,9 +1,9 @@
 // The parts of a pivot.
 
 #include <algorithm>
-#include <bit>
 #include <utility>
 
+#include "backend/core/wide.hpp"
 #include "backend/lp/simplex/tableau.hpp"
 
 namespace conifer::simplex {
@@ -14,6 +14,10 @@ constexpr std::size_t entries_a_list = 6;
 
 /// The update of a weight may cancel to nothing.
 constexpr double least_weight = 1e-4;
+
+CONIFER_WIDE void clear_basic(double* __restrict values, const Rest* __restrict rests, int size) {
+  for (int j = 0; j < size; ++j) values[j] = kept_if(rests[j] != Rest::basic, values[j]);
+}
 
 }  // namespace
 
@@ -57,7 +61,7 @@ void Tableau::compute_row_by_columns() {
     if (rests_[j] == Rest::basic) continue;
     const double entry = dot(lp_->column(j), scratch_->multipliers.values);
     const bool is_kept = std::abs(entry) > negligible;
-    row.values[j] = is_kept ? entry : 0;
+    row.values[j] = kept_if(is_kept, entry);
     row.places[row.count] = j;
     row.count += static_cast<int>(is_kept);
   }
@@ -76,17 +80,13 @@ void Tableau::compute_row_by_rows(bool is_sparse) {
       for (const auto [j, value] : lp_->row(i)) values[j] += multiplier * value;
     }
   }
-  int* __restrict places = row.places.data();
-  int kept = 0;
-  for (int k = 0, count = is_sparse ? row.count : lp_->column_count(); k < count; ++k) {
-    const int j = is_sparse ? places[k] : k;
-    const int is_kept =
-        static_cast<int>(!(std::abs(values[j]) <= negligible)) & static_cast<int>(rests_[j] != Rest::basic);
-    values[j] = std::bit_cast<double>(std::bit_cast<std::int64_t>(values[j]) & -std::int64_t{is_kept});
-    places[kept] = j;
-    kept += is_kept;
+  if (is_sparse) {
+    for (const int j : row.nonzeros()) values[j] = kept_if(rests_[j] != Rest::basic, values[j]);
+    row.drop_negligible();
+  } else {
+    clear_basic(values, rests_.data(), lp_->column_count());
+    row.find_nonzeros(negligible, lp_->column_count());
   }
-  row.count = kept;
 }
 
 /// By the rows with a multiplier, or by the columns that can move, whichever have fewer entries.
@@ -104,8 +104,10 @@ void Tableau::compute_row() {
     operations_ += is_sparse ? 2 * by_rows : by_rows / 2 + lp_->column_count();
   }
   for (const int i : scratch_->multipliers.nonzeros()) {
-    if (rests_[lp_->column_count() + i] != Rest::basic)
-      row.add(lp_->column_count() + i, scratch_->multipliers.values[i]);
+    const int slack = lp_->column_count() + i;
+    if (rests_[slack] == Rest::basic) continue;
+    row.values[slack] = scratch_->multipliers.values[i];
+    row.places[row.count++] = slack;
   }
   operations_ += 6 * static_cast<std::size_t>(row.count);
 }
