@@ -44,17 +44,32 @@ NodeSolver::NodeSolver(const ConicProblem& problem, Relaxation& relaxation, Incu
                   setup.task.settings),
       orbits_(problem, has(Piece::symmetry), budget_) {}
 
+/// The bounds of the last common ancestor stay, with all that was drawn from them.
 void NodeSolver::jump_to(const Node& node) {
   const Domain& global = global_.domain();
-  domain_.undo(root_mark_);
-  for (const int j : global.changed_since(global_mark_)) {
-    domain_.apply({j, false, global.lower()[j]});
-    domain_.apply({j, true, global.upper()[j]});
+  if (global.mark() != global_mark_) {
+    landings_.clear();
+    domain_.undo(root_mark_);
+    for (const int j : global.changed_since(global_mark_)) {
+      domain_.apply({j, false, global.lower()[j]});
+      domain_.apply({j, true, global.upper()[j]});
+    }
+    global_mark_ = global.mark();
+    root_mark_ = domain_.mark();
   }
-  global_mark_ = global.mark();
-  root_mark_ = domain_.mark();
-  for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get()) {
-    for (const BoundChange& change : path->changes) domain_.apply(change);
+  std::vector<const Path*> ancestors;
+  for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get()) ancestors.push_back(path);
+  auto missing = ancestors.rbegin();
+  std::size_t shared = 0;
+  for (; shared < landings_.size(); ++shared) {
+    const auto found = std::find(missing, ancestors.rend(), landings_[shared].path.get());
+    if (found == ancestors.rend()) break;
+    missing = std::next(found);
+  }
+  landings_.resize(shared);
+  domain_.undo(landings_.empty() ? root_mark_ : landings_.back().mark);
+  for (; missing != ancestors.rend(); ++missing) {
+    for (const BoundChange& change : (*missing)->changes) domain_.apply(change);
   }
   if (node.start) relaxation_.restore(*node.start);
 }
@@ -299,6 +314,7 @@ std::optional<std::array<Node, 2>> NodeSolver::children(const Node& node) {
               .parent_bound = node.parent_bound,
               .bound = node.bound,
               .depth = node.depth + 1};
+  if (common.path) landings_.push_back({common.path, domain_.mark()});
   std::array both{common, common};
   const Split& split = visit_.split;
   for (const std::size_t k : {0, 1}) {

@@ -94,6 +94,12 @@ class NodeSolver {
   Domain domain_;                ///< Of the node in hand.
   std::size_t root_mark_ = 0;    ///< Where that is the global one,
   std::size_t global_mark_ = 0;  ///< as of this mark of its own.
+  /// The mark that the domain had at the end of a path.
+  struct Landing {
+    std::shared_ptr<Path> path;
+    std::size_t mark = 0;
+  };
+  std::vector<Landing> landings_;  ///< Of ancestors of the node in hand, from the root down.
   Branching branching_;
   CutRounds cuts_;
   Schedule heuristics_;
