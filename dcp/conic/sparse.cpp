@@ -6,9 +6,29 @@
 
 namespace conifer {
 
+namespace {
+
+/// By counting where the indices are close together, as in a sum of many rows.
+void sort_by_index(std::vector<Entry>& entries) {
+  constexpr std::size_t fewest_to_count = 64;
+  constexpr std::size_t indices_an_entry = 4;
+  const auto end = static_cast<std::size_t>(std::ranges::max(entries, {}, &Entry::index).index) + 1;
+  if (entries.size() < fewest_to_count || end > indices_an_entry * entries.size()) {
+    std::ranges::sort(entries, {}, &Entry::index);
+    return;
+  }
+  std::vector<std::size_t> starts(end + 1);
+  for (const Entry& entry : entries) ++starts[entry.index + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+  std::vector<Entry> sorted(entries.size());
+  for (const Entry& entry : entries) sorted[starts[entry.index]++] = entry;
+  entries = std::move(sorted);
+}
+
+}  // namespace
+
 void normalize(std::vector<Entry>& entries) {
-  const auto before = [](const Entry& a, const Entry& b) { return a.index < b.index; };
-  if (!std::is_sorted(entries.begin(), entries.end(), before)) std::sort(entries.begin(), entries.end(), before);
+  if (!std::ranges::is_sorted(entries, {}, &Entry::index)) sort_by_index(entries);
   std::size_t kept = 0;
   for (std::size_t at = 0; at < entries.size();) {
     Entry merged = entries[at];
