@@ -44,6 +44,10 @@ class Refusal {
         counterexample || (is_objective && curves_downward_ && part_.origin == Part::Origin::written);
     result_.message = fmt::format("{}{} {} {}: {}", is_inside ? "a condition in " : "", subject,
                                   is_refuted ? "is not" : "could not be proven", wanted, result_.message);
+    if (!instance_.has_legible_source) {
+      const ExpressionText text(instance_, *instance_.graph, atom_functions(), most_listed);
+      result_.notes.insert(result_.notes.begin(), {"it reads " + (is_objective ? text.of(own.body) : text.of(own))});
+    }
     if (counterexample && !curves_downward_) add_note(describe(*counterexample, is_objective));
     if (is_inside)
       add_note("a condition that is negated, tested by `if` or before `==>` must have a convex negation too");

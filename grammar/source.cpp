@@ -30,12 +30,16 @@ std::string read_bytes(const std::filesystem::path& path, Span request, bool any
     fail_on_file(request, "cannot read {}: it is a directory", path.string());
   std::ifstream stream(path, std::ios::binary);
   if (!stream) fail_on_file(request, "cannot read {}: {}", path.string(), std::generic_category().message(errno));
+  const auto require_fit = [&](std::uintmax_t size) {
+    if (size > limits::file_bytes) fail_on_file(request, "cannot read {}: it is larger than 1 GB", path.string());
+  };
+  const bool is_regular = std::filesystem::is_regular_file(path, ignored);
+  if (is_regular && !any_size) require_fit(std::filesystem::file_size(path));
   std::string bytes;
-  std::string block(std::size_t{1} << 16, '\0');
+  std::string block(std::size_t{1} << 14, '\0');
   while (stream.read(block.data(), static_cast<std::streamsize>(block.size())) || stream.gcount() > 0) {
     bytes.append(block, 0, static_cast<std::size_t>(stream.gcount()));
-    if (bytes.size() > limits::file_bytes && !(any_size && std::filesystem::is_regular_file(path, ignored)))
-      fail_on_file(request, "cannot read {}: it is larger than 1 GB", path.string());
+    if (!is_regular || !any_size) require_fit(bytes.size());
   }
   if (stream.bad()) fail_on_file(request, "cannot read {}: input error", path.string());
   return bytes;

@@ -21,6 +21,16 @@ Term ConditionBuilder::joined(Construct kind, std::span<const Term> parts, Site 
   return parts.size() == 1 ? parts[0] : construct(kind, parts, site);
 }
 
+Term ConditionBuilder::junction(Construct kind, std::span<const Term> parts, Site site) {
+  std::vector<Term> open;
+  for (const Term& part : parts) {
+    const std::optional<bool> value = known(part);
+    if (value == (kind == Construct::any)) return part;
+    if (!value) open.push_back(part);
+  }
+  return joined(kind, open, site);
+}
+
 /// The constant goes to the sides, and the first term is made positive, so that equal conditions share a node.
 Term ConditionBuilder::between(Term body, double lower, double upper) {
   Sum sum(graph_, body);

@@ -19,6 +19,8 @@ class ConditionBuilder {
   Term negated(Term condition);
   /// `Construct::all` or `Construct::any` of conditions that are not decided.
   Term joined(Construct kind, std::span<const Term> parts, Site site);
+  /// The same, of any conditions.
+  Term junction(Construct kind, std::span<const Term> parts, Site site);
   /// lower <= body <= upper.
   Term between(Term body, double lower, double upper);
   Term membership(Term body, const NumberSet& set);

@@ -30,6 +30,7 @@ struct Instance {
   std::shared_ptr<const Graph> graph;
   std::shared_ptr<const Symbols> symbols;
   std::vector<Span> sites;
+  bool has_legible_source = true;  ///< False for the files of other tools, so that messages spell expressions out.
 
   std::vector<double> lower;
   std::vector<double> upper;

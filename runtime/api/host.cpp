@@ -9,7 +9,7 @@ namespace conifer {
 
 void api::serve(Transport& coordinator) { conifer::serve(coordinator); }
 
-bool api::names_conic_problem(const std::string& path) { return is_problem_file(path); }
+bool api::names_conic_problem(const std::string& path) { return is_problem_file(path) && !is_nl_file(path); }
 
 void api::require_writable(const std::string& path) {
   translating(Sources(), [&] { const OutputFile trial(path); });

@@ -92,7 +92,7 @@ GivenProblem problem_of(const api::ConicProblem& given) {
   }
   if (const std::optional<std::string> defect = defect_of(problem)) fail({}, "{}", *defect);
   const int variables = problem.variable_count();
-  return {{std::move(problem), variables, {}, {}, static_cast<int>(rows.size()), std::move(parts)}};
+  return {{{std::move(problem)}, variables, {}, {}, static_cast<int>(rows.size()), std::move(parts)}};
 }
 
 }  // namespace

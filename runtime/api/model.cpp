@@ -18,9 +18,8 @@ void load_files(api::Model::State& state, const std::vector<std::string>& paths)
   const auto whole = std::ranges::find_if(paths, is_problem_file);
   if (whole == paths.end()) return state.session.open(read_script(*state.sources, paths));
   if (paths.size() > 1) fail({}, "{} is a whole problem, so it cannot be combined with other files", *whole);
-  state.given = std::make_shared<const GivenProblem>(GivenProblem{read_problem_file(*whole), *whole});
-  for (const FileMessage& warning : state.given->file.warnings)
-    state.console.errors(render(warning, "warning", state.console.colour));
+  NlEnvelope unused;
+  state.load_problem(*whole, unused);
 }
 
 /// Calls `use` with the instance, or with null for a problem that needs no compiling.
@@ -32,7 +31,7 @@ void with_instance(api::Model::State& state, const api::Options& options, const 
     setup.outputs = state.checked_outputs(outputs, {});
     const Rollback end_run([&] { state.session.begin_run({}); });
     state.session.begin_run(std::move(setup));
-    if (state.given) return use(nullptr);
+    if (state.given) return use(state.given->model ? &state.given->model->instance : nullptr);
     state.session.run();
     const Instance instance = state.session.instance();
     use(&instance);
@@ -43,12 +42,11 @@ void write_as(api::Model::State& state, const std::string& path, const api::Sink
   std::vector<OutputOption> outputs;
   if (is_problem_file(path)) outputs.push_back({"writing", path});
   with_instance(state, options, outputs, [&](const Instance* instance) {
-    if (instance != nullptr)
-      return write_problem_file(state.session.problem_for_a_file(*instance), labels_of(*instance), path, sink);
-    const ProblemFile& file = state.given->file;
-    Labels labels;
-    if (!file.variable_names.empty()) labels.variable = [&](int j) { return file.variable_names[j]; };
-    write_problem_file(file.problem, labels, path, sink);
+    // From file to file, extensions stay what they are.
+    const bool stays = state.given && !state.given->file.extensions.empty() && holds_extensions(path);
+    if (instance == nullptr || stays)
+      return write_problem_file(state.given->file, labels_of(state.given->file), path, sink);
+    write_problem_file(state.session.problem_for_a_file(*instance, path), labels_of(*instance), path, sink);
   });
 }
 

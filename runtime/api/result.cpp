@@ -26,6 +26,16 @@ SolveContext context_of(const Content& content) {
   return context;
 }
 
+/// They are found when they are first asked for.
+const std::vector<double>& known_duals(const Content& content) {
+  const Answer& answer = *content.answer;
+  if (content.row_duals.empty() && answer.solution.objective && answer.names_rows()) {
+    content.row_duals = duals_with_integers_fixed(answer, context_of(content));
+    if (answer.model) content.row_duals.resize(std::min(content.row_duals.size(), answer.model->instance.rows.size()));
+  }
+  return content.row_duals;
+}
+
 /// The variables or the constraints of a result, with a number for each.
 class Named {
  public:
@@ -106,8 +116,7 @@ class Named {
       fail({}, "this result has no values: its status is {}, without a feasible point",
            name_of(answer.solution.status));
     if (!are_rows_) return answer.solution.x;
-    if (content_.row_duals.empty()) content_.row_duals = duals_with_integers_fixed(answer, context_of(content_));
-    if (content_.row_duals.empty() && (answer.file || !answer.model->instance.rows.empty()))
+    if (known_duals(content_).empty() && (answer.file || !answer.model->instance.rows.empty()))
       fail({}, "the solver found no dual values for this point");
     return content_.row_duals;
   }
@@ -142,11 +151,14 @@ double Result::dual(const std::string& constraint, const Key& key) const {
 Result::Table Result::duals(const std::string& constraint) const { return Named(*content_, true).table(constraint); }
 const std::vector<double>& Result::x() const { return content_->answer->solution.x; }
 
+const std::vector<double>& Result::row_duals() const { return known_duals(*content_); }
+const std::vector<double>& Result::reduced_costs() const { return content_->answer->solution.reduced_costs; }
+
 std::vector<double> Result::conic_duals() const {
   const Answer& answer = *content_->answer;
   if (!answer.file)
-    throw ModelError(
-        {make_diagnostic("only a problem that was given as matrices or as a .cbf, .mps or .lp file has conic duals")});
+    throw ModelError({make_diagnostic(
+        "only a problem that was given as matrices or as a file of a linear or conic problem has conic duals")});
   if (!answer.file->problem.is_continuous() && !content_->options.relax) return {};
   return status == Status::infeasible ? infeasibility_certificate(*answer.file, context_of(*content_).options)
                                       : conifer::conic_duals(answer);
@@ -158,7 +170,7 @@ std::string Result::listing() const {
 
 std::string Result::why() const {
   return translating(*content_->sources, [&] {
-    if (content_->given) fail({}, "`why` speaks in a model's names, and this is a conic problem");
+    if (!content_->answer->model) fail({}, "`why` speaks in a model's names, and this is a conic problem");
     return conifer::why(*content_->answer, *content_->sources, context_of(*content_));
   });
 }

@@ -1,8 +1,11 @@
 #include "runtime/api/state.hpp"
 
 #include "backend/core/bytes.hpp"
+#include "dcp/exchange/extended_problems.hpp"
 #include "frontend/model/rollback.hpp"
+#include "runtime/api/translation.hpp"
 #include "runtime/checkpoint/checkpoints.hpp"
+#include "runtime/files/problem_files.hpp"
 #include "runtime/output/answer_text.hpp"
 #include "runtime/output/solution_file.hpp"
 
@@ -25,8 +28,27 @@ api::Progress published(const Progress& progress) {
 
 ModelState::State(Streams streams) : console(console_of(std::move(streams))), session(*sources, console) {}
 
+void ModelState::load_problem(const std::string& path, NlEnvelope& envelope) {
+  const auto own = std::make_shared<GivenProblem>();
+  GivenProblem& problem = *own;
+  problem.path = path;
+  if (is_nl_file(path)) {
+    NlNotes notes;
+    const Rollback in_any_case([&] { envelope = std::move(notes.envelope); });
+    problem.model = read_nl_file(path, *sources, notes);
+    for (const auto& warning : notes.warnings) console.errors(render(warning, *sources, console.colour));
+  } else {
+    problem.file = read_problem_file(path);
+    for (const FileMessage& warning : problem.file.warnings) console.errors(render(warning, "warning", console.colour));
+    if (!problem.file.extensions.empty()) problem.model = model_of(problem.file, path, *sources);
+  }
+  given = own;
+}
+
 Session& ModelState::model_session() {
-  if (given) fail({}, "this is a conic problem, which has no names, data or statements");
+  if (given)
+    fail({}, "this is a {}problem, which has no {}data or statements", given->model ? "whole " : "conic ",
+         given->model ? "" : "names, ");
   return session;
 }
 
@@ -64,8 +86,11 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
 
   std::shared_ptr<const Answer> answer;
   if (given) {
-    const SolveContext context{session.options(), console, setup.means, setup.start};
-    answer = std::make_shared<const Answer>(solve_file({given, &given->file}, context));
+    const SolveContext context{session.options(), console, setup.means, setup.start,
+                               [&](const Formulation& formulation) { session.transcript().warn_about(formulation); }};
+    answer = std::make_shared<const Answer>(given->model
+                                                ? solve_instance(given->model->instance, given->model->start, context)
+                                                : solve_file({given, &given->file}, context));
     console.out(status_line(*answer, static_cast<int>(context.options.display_precision)));
   } else {
     answer = session.run();

@@ -1,15 +1,17 @@
 #pragma once
 
 #include "conifer/model.hpp"
+#include "dcp/exchange/nl_reader.hpp"
 #include "runtime/session/session.hpp"
 
 /// What stands behind the public classes.
 namespace conifer {
 
-/// A problem that needs no compiling.
+/// A problem that did not come in the language.
 struct GivenProblem {
-  ProblemFile file;
-  std::string path = {};  ///< Empty if it came as matrices.
+  ProblemFile file;                     ///< Empty for an `.nl` file.
+  std::string path = {};                ///< Empty if it came as matrices.
+  std::optional<FileModel> model = {};  ///< Unless it is conic as it stands.
 };
 
 struct api::Options::Values {
@@ -33,6 +35,8 @@ class api::Model::State {
  public:
   explicit State(Streams streams);
 
+  /// For an `.nl` file, `envelope` is set even if the model is refused.
+  void load_problem(const std::string& path, NlEnvelope& envelope);
   /// Throws unless this is a model, and not a problem.
   Session& model_session();
   /// For a run that begins now. This is where its deadline is made.

@@ -66,7 +66,7 @@ conifer \- an algebraic modeling language with a mixed-integer conic solver
 .RI [ COMMAND ] " FILE" "... [" OPTION ]...
 .SH DESCRIPTION
 Conifer reads models as AMPL and GNU MathProg do, proves them convex, and solves them to proven optimality.
-The files are a .mod file with any .dat files; or one .cbf, .mps or .lp file, also as .gz.
+The files are a .mod file with any .dat files; or one .nl, .mps, .qps, .lp, .cbf or .dat-s file, also as .gz.
 Without a command it starts the REPL, where
 .B help
 explains the language.

@@ -259,17 +259,17 @@ Instance Interpreter::instance() {
   }
 }
 
-ConicProblem Interpreter::problem_for_a_file(const Instance& expanded) {
-  Formulation formulation = formulate(expanded, options().for_a_file());
-  transcript_.warn_about(formulation);
-  return std::move(formulation.problem);
+ExtendedProblem Interpreter::problem_for_a_file(const Instance& expanded, const std::string& path) {
+  return problem_for_file(expanded, options(), path,
+                          [this](const Formulation& formulation) { transcript_.warn_about(formulation); });
 }
 
 void Interpreter::write_problem(const Formula& name) {
   if (translates_only_) return;
   const Instance expanded = instance();
-  write_problem_file(problem_for_a_file(expanded), labels_of(expanded), active_->text_of(name),
-                     transcript_.console().out, name.span);
+  const std::string path = active_->text_of(name);
+  write_problem_file(problem_for_a_file(expanded, path), labels_of(expanded), path, transcript_.console().out,
+                     name.span);
 }
 
 Flow Interpreter::solve() {

@@ -62,7 +62,7 @@ class Interpreter {
   /// The model as it stands, expanded, once its checks have passed.
   Instance instance();
   /// The conic problem as a file can hold it.
-  ConicProblem problem_for_a_file(const Instance& expanded);
+  ExtendedProblem problem_for_a_file(const Instance& expanded, const std::string& path);
 
   /// A snapshot of the model takes time, and is needed only before a statement that can fail after it has stored.
   [[nodiscard]] Savepoint savepoint(bool with_model) const;

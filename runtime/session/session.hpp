@@ -39,8 +39,10 @@ class Session {
   [[nodiscard]] Options options() const { return interpreter_.options(); }
   /// The model as it stands, expanded, once its checks have passed.
   Instance instance() { return interpreter_.instance(); }
-  /// The conic problem as a file can hold it.
-  ConicProblem problem_for_a_file(const Instance& expanded) { return interpreter_.problem_for_a_file(expanded); }
+  /// The problem as a file of that name can hold it.
+  ExtendedProblem problem_for_a_file(const Instance& expanded, const std::string& path) {
+    return interpreter_.problem_for_a_file(expanded, path);
+  }
   [[nodiscard]] Transcript& transcript() { return transcript_; }
 
  private:

@@ -10,6 +10,7 @@
 
 #include "dcp/conic/bounds.hpp"
 #include "dcp/conic/formats/cbf.hpp"
+#include "dcp/conic/formats/cbf_cones.hpp"
 #include "dcp/conic/formats/line_reader.hpp"
 
 namespace conifer {
@@ -22,9 +23,7 @@ constexpr std::size_t unbacked_allowance = 1'000'000;
 /// A line of `VAR` or `CON`: a run of variables or rows, and where they lie.
 struct Segment {
   int size = 0;
-  std::optional<ConeKind> cone;
-  bool dual = false;
-  std::vector<double> weights;
+  std::optional<CbfCone> cone;
   double lower = -infinity;
   double upper = infinity;
   std::size_t line = 0;
@@ -210,59 +209,50 @@ class CbfReader {
     if (name == "L+" || name == "L=") segment.lower = 0;
     if (name == "L-" || name == "L=") segment.upper = 0;
     if (name == "F" || segment.lower == 0 || segment.upper == 0) return segment;
-    segment.dual = name.ends_with('*');
-    const std::string_view family = name.substr(0, name.size() - (segment.dual ? 1 : 0));
-    if (name == "Q" || name == "QR") {
-      segment.cone = name == "Q" ? ConeKind::second_order : ConeKind::rotated;
-    } else if (family == "EXP") {
-      segment.cone = ConeKind::exponential;
-      if (segment.size != 3) in_.fail(1, "an exponential cone has 3 members");
-    } else if (family.starts_with('@') && family.ends_with(":POW")) {
-      const auto& table = weights_[segment.dual ? 1 : 0];
-      const std::string_view digits = family.substr(1, family.size() - 5);
-      std::size_t index = table.size();
-      if (std::from_chars(digits.begin(), digits.end(), index).ptr != digits.end() || index >= table.size()) {
-        in_.fail(
-            0, fmt::format("no weight vector of this number was given in {}", segment.dual ? "POW*CONES" : "POWCONES"));
-      }
-      segment.cone = ConeKind::power;
-      segment.weights = table[index];
-    } else {
-      in_.fail(0, fmt::format("the cone `{}` is not supported", name.substr(0, 40)));
-    }
-    if (segment.size < Cone{*segment.cone, 0, 0, segment.weights}.heads()) in_.fail(1, "this cone needs more members");
+    segment.cone = name.starts_with('@') ? power_cone(name, segment.size) : CbfCone::named(name, segment.size);
+    if (!segment.cone) in_.fail(0, fmt::format("the cone `{}` is not supported", name.substr(0, 40)));
+    if (const auto objection = segment.cone->objection()) in_.fail(1, *objection);
     return segment;
   }
 
-  /// A dual cone is a linear image of its primal.
-  void add_cone(const Segment& segment, std::vector<Affine> x) {
-    if (segment.dual && segment.cone == ConeKind::exponential) x = {x[0], -x[2], x[2] - x[1]};
-    for (std::size_t k = 0; segment.dual && k < segment.weights.size(); ++k) x[k] = (1 / segment.weights[k]) * x[k];
-    // Two terms of one variable are yet to be added up.
-    const auto is_huge = [](double value) { return std::isinf(2 * value); };
-    for (const Affine& member : x) {
-      if (segment.dual && (is_huge(member.constant) || std::ranges::any_of(member.terms, is_huge, &Entry::value)))
-        in_.fail_at(segment.line, "the numbers in this dual cone are too large");
-    }
-    file_.problem.add_cone(segment.cone.value(), std::move(x), segment.weights);
+  /// `@k:POW`, `@k:POWH`, or one of those with a `*`.
+  [[nodiscard]] std::optional<CbfCone> power_cone(std::string_view name, int size) const {
+    const bool is_dual = name.ends_with('*');
+    name.remove_suffix(is_dual ? 1 : 0);
+    if (!name.ends_with(":POW") && !name.ends_with(":POWH")) return std::nullopt;
+    const auto& table = weights_[is_dual ? 1 : 0];
+    const std::string_view digits = name.substr(1, name.rfind(':') - 1);
+    std::size_t index = table.size();
+    if (std::from_chars(digits.begin(), digits.end(), index).ptr != digits.end() || index >= table.size())
+      in_.fail(0, fmt::format("no weight vector of this number was given in {}", is_dual ? "POW*CONES" : "POWCONES"));
+    using enum CbfCone::Family;
+    return CbfCone{name.ends_with('H') ? power_hypograph : power, size, is_dual, table[index]};
   }
 
-  /// Says how the members of the cone that is added next are made of the rows that were taken last, as in `add_cone`.
-  void note_row_parts(const Segment& segment) {
-    const int first_row = next_row_ - segment.size;
-    const int first_member = file_.problem.members.size();
-    const auto note = [&](int member, int row, double factor) {
-      file_.row_parts.push_back({first_row + row, true, first_member + member, factor});
+  /// If the members are rows of the file, it notes how they enter the problem, for their duals.
+  void add_cone(const Segment& segment, std::vector<Affine> given, std::optional<int> first_row) {
+    ConicProblem& problem = file_.problem;
+    ConeImage image = image_of(segment.cone.value());
+    for (int k = 0; k < image.new_variables; ++k) given.push_back(Affine::variable(problem.add_variable()));
+    const auto substituted = [&](const Affine& form, bool is_member, int index) {
+      Affine sum;
+      for (const auto [k, factor] : form.terms) {
+        sum.add(given[k], factor);
+        if (first_row && k < segment.size) file_.row_parts.push_back({*first_row + k, is_member, index, factor});
+      }
+      normalize(sum.terms);
+      const auto is_huge = [](double value) { return !std::isfinite(value); };
+      if (is_huge(sum.constant) || std::ranges::any_of(sum.terms, is_huge, &Entry::value))
+        in_.fail_at(segment.line,
+                    fmt::format("the numbers in this {}cone are too large", segment.cone->is_dual ? "dual " : ""));
+      return sum;
     };
-    if (segment.dual && segment.cone == ConeKind::exponential) {
-      note(0, 0, 1);
-      note(1, 2, -1);
-      note(2, 2, 1);
-      note(2, 1, -1);
-      return;
-    }
+    for (const Affine& form : image.nonnegative)
+      problem.add_row(substituted(form, false, problem.rows.size()), 0, infinity);
+    if (!image.kind) return;
     for (int k = 0; k < segment.size; ++k)
-      note(k, k, segment.dual && k < std::ssize(segment.weights) ? 1 / segment.weights[k] : 1);
+      image.members[k] = substituted(image.members[k], true, problem.members.size() + k);
+    problem.add_cone(*image.kind, std::move(image.members), std::move(image.weights));
   }
 
   void sort_distinct(std::vector<Coordinate>& list) const {
@@ -290,7 +280,8 @@ class CbfReader {
       sort_distinct(*list);
     }
     const auto as_segment = [](const Matrix& matrix) {
-      return Segment{triangle_index(matrix.order, 0), ConeKind::semidefinite, false, {}};
+      const int size = triangle_index(matrix.order, 0);
+      return Segment{size, CbfCone{CbfCone::Family::plain_triangle, size}};
     };
     std::transform(matrix_variables_.begin(), matrix_variables_.end(), std::back_inserter(variable_segments_),
                    as_segment);
@@ -298,12 +289,13 @@ class CbfReader {
     ConicProblem& problem = file_.problem;
     file_.own_variables = variables_;
     for (const Segment& segment : variable_segments_) {
+      for (int k = 0; k < segment.size; ++k) problem.add_variable(segment.lower, segment.upper);
+    }
+    for (int first = 0; const Segment& segment : variable_segments_) {
       std::vector<Affine> members;
-      for (int k = 0; k < segment.size; ++k) {
-        const int column = problem.add_variable(segment.lower, segment.upper);
-        if (segment.cone) members.push_back(Affine::variable(column));
-      }
-      if (segment.cone) add_cone(segment, std::move(members));
+      for (int k = 0; segment.cone && k < segment.size; ++k) members.push_back(Affine::variable(first + k));
+      if (segment.cone) add_cone(segment, std::move(members), std::nullopt);
+      first += segment.size;
     }
     for (const Coordinate& entry : integers_) problem.integer[entry.column] = true;
     for (const Coordinate& entry : costs_) problem.cost[entry.column] = entry.value;
@@ -317,9 +309,7 @@ class CbfReader {
           add_linear_row(segment, std::move(body));
         }
       }
-      if (!segment.cone) continue;
-      note_row_parts(segment);
-      add_cone(segment, std::move(members));
+      if (segment.cone) add_cone(segment, std::move(members), next_row_ - segment.size);
     }
     file_.own_rows = next_row_;
   }

@@ -15,7 +15,7 @@
 namespace conifer {
 namespace {
 
-constexpr unsigned block_size = 1U << 16U;
+constexpr unsigned block_size = 1U << 14U;
 constexpr std::size_t longest_line = 1U << 26U;
 
 bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\v' || c == '\f' || c == '\x1A'; }
@@ -152,6 +152,11 @@ FileMessage LineReader::message(std::size_t field, std::string text) const {
     result.width = fields_[field].size();
   }
   return result;
+}
+
+FileLine LineReader::place() const {
+  constexpr std::size_t shown_bytes = 150;
+  return {line_number_, line_.substr(0, shown_bytes)};
 }
 
 void LineReader::fail_at(std::size_t line, std::string text) const {

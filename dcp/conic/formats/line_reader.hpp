@@ -42,6 +42,11 @@ class LineReader {
   [[nodiscard]] int index(std::size_t field, long long limit, std::string_view what) const;
 
   [[nodiscard]] FileMessage message(std::size_t field, std::string text) const;
+  /// The current line, or the beginning of a long one.
+  [[nodiscard]] FileLine place() const;
+  [[nodiscard]] FileMessage message_at(const FileLine& place, std::string text) const {
+    return {path_, place.number, 1, 1, place.text, std::move(text)};
+  }
   [[noreturn]] void fail(std::size_t field, std::string text) const {
     throw FileError(message(field, std::move(text)));
   }

@@ -12,11 +12,12 @@
 
 #include "dcp/conic/bounds.hpp"
 #include "dcp/conic/formats/linear_formats.hpp"
+#include "dcp/conic/formats/named_problem.hpp"
 
 namespace conifer {
 namespace {
 
-enum class Section { minimize, maximize, constraints, bounds, generals, binaries, end, unsupported };
+enum class Section { minimize, maximize, constraints, bounds, generals, binaries, semis, sets, end, unsupported };
 
 std::optional<Section> section_of(std::string_view word) {
   using enum Section;
@@ -29,8 +30,8 @@ std::optional<Section> section_of(std::string_view word) {
       {"gen", generals},      {"general", generals},  {"generals", generals},
       {"int", generals},      {"integer", generals},  {"integers", generals},
       {"bin", binaries},      {"binary", binaries},   {"binaries", binaries},
-      {"end", end},           {"sos", unsupported},   {"semi", unsupported},
-      {"semis", unsupported}, {"lazy", constraints},  {"user", unsupported},
+      {"end", end},           {"sos", sets},          {"semi", semis},
+      {"semis", semis},       {"lazy", constraints},  {"user", constraints},
       {"pwl", unsupported},   {"pwlobj", unsupported}};
   const auto found = sections.find(lowered(word));
   return found == sections.end() ? std::nullopt : std::optional(found->second);
@@ -38,8 +39,9 @@ std::optional<Section> section_of(std::string_view word) {
 
 bool is_infinity(std::string_view word) { return lowered(word) == "inf" || lowered(word) == "infinity"; }
 
-/// The length of the token that starts a text.
-std::size_t token_size(std::string_view text) {
+/// The length of the token that starts a text. A name may have brackets of its own, as in `x[1]`, but among quadratic
+/// terms a bracket that it has not opened is not its own.
+std::size_t token_size(std::string_view text, bool is_in_brackets) {
   if (std::isdigit(static_cast<unsigned char>(text[0])) != 0 || text[0] == '.') {
     double ignored = 0;
     return std::max<std::size_t>(1, std::from_chars(text.begin(), text.end(), ignored).ptr - text.begin());
@@ -48,7 +50,13 @@ std::size_t token_size(std::string_view text) {
   if (std::string_view("<>=").find(text[0]) != std::string_view::npos)
     return std::min(text.find_first_not_of("<>="), text.size());
   if (std::string_view("+-:[*^").find(text[0]) != std::string_view::npos) return 1;
-  return std::min(text.find_first_of(" \t+-:<>=*^\\"), text.size());
+  if (is_in_brackets && text[0] == ']') return 1;
+  const std::size_t size = std::min(text.find_first_of(" \t+-:<>=*^\\"), text.size());
+  for (std::size_t k = 0, open = 0; is_in_brackets && k < size; ++k) {
+    if (text[k] == '[') ++open;
+    if (text[k] == ']' && open-- == 0) return k;
+  }
+  return size;
 }
 
 /// What a relation and a number ask of a row or a variable.
@@ -76,10 +84,18 @@ class LpReader {
       if (current == Section::minimize || current == Section::maximize) read_objective(current);
       while (!section()) read_statement(current);
     }
-    return std::move(named_.file);
+    return named_.finish(in_);
   }
 
  private:
+  std::string_view take_token(std::string_view text) {
+    const bool divides = is_after_brackets_ && text[0] == '/';
+    const std::string_view token = text.substr(0, divides ? 1 : token_size(text, is_in_brackets_));
+    is_after_brackets_ = is_in_brackets_ && token == "]";
+    is_in_brackets_ = token == "[" || (is_in_brackets_ && !is_after_brackets_);
+    return token;
+  }
+
   /// The current token. Tokens are read a line at a time.
   std::string_view peek() {
     while (at_ == in_.size()) {
@@ -88,7 +104,7 @@ class LpReader {
       std::vector<std::string_view> tokens;
       for (std::string_view rest = in_.line().substr(0, in_.line().find('\\')); !rest.empty();) {
         const bool blank = std::isspace(rest[0], std::locale::classic());
-        if (!blank) tokens.push_back(rest.substr(0, token_size(rest)));
+        if (!blank) tokens.push_back(take_token(rest));
         rest.remove_prefix(blank ? 1 : tokens.back().size());
       }
       in_.set_fields(std::move(tokens));
@@ -128,14 +144,15 @@ class LpReader {
 
   void read_header(Section current) {
     if (current == Section::unsupported) return skip_empty_section();
-    at_ += current == Section::constraints && (next_is("to") || next_is("that") || next_is("constraints")) ? 2 : 1;
+    const bool has_second_word = next_is("to") || next_is("that") || next_is("constraints") || next_is("cuts");
+    at_ += current == Section::constraints && has_second_word ? 2 : current == Section::semis && next_is("-") ? 3 : 1;
+    at_ = std::min(at_, in_.size());
   }
 
   /// Some writers put every header, with or without entries.
   void skip_empty_section() {
-    const FileMessage refusal =
-        in_.message(at_, fmt::format("the section `{}` is not supported; an LP file must be linear", in_.line()));
-    at_ += next_is("-") ? 3 : next_is("constraints") || next_is("cuts") ? 2 : 1;
+    const FileMessage refusal = in_.message(at_, fmt::format("the section `{}` is not supported", in_.line()));
+    at_ += next_is("constraints") ? 2 : 1;
     if (at_ != in_.size() || !section()) throw FileError(refusal);
   }
 
@@ -161,11 +178,46 @@ class LpReader {
   }
 
   int variable() {
-    if (peek() == "[" || peek() == "->")
-      fail(peek() == "[" ? "quadratic terms are not supported in an LP file; write the model as a .mod file"
-                         : "indicator constraints are not supported");
-    if (at_number() || at_relation() || peek().find_first_of("+-:*^") == 0) fail("expected a variable");
+    if (at_number() || at_relation() || peek().find_first_of("+-:*^[") == 0 || peek() == "]")
+      fail("expected a variable");
     return named_.variable(in_.text(at_++));
+  }
+
+  /// `[ 2 x^2 - x * y ]`, perhaps with `/ 2` after it. They belong to the row or the objective in hand.
+  void read_products(double factor) {
+    std::vector<Product> own;
+    ++at_;
+    while (peek() != "]") {
+      if (!own.empty() && !at_sign()) fail("expected +, - or ]");
+      double value = signs();
+      if (at_number()) value *= in_.number(at_++);
+      const int first = variable();
+      if (peek() != "*" && peek() != "^") fail("expected ^2, or * and a variable: brackets hold quadratic terms only");
+      const bool is_square = in_.text(at_++) == "^";
+      if (is_square && !(at_number() && in_.number(at_) == 2)) fail("the only power is 2");
+      if (is_square) ++at_;
+      own.push_back({first, is_square ? first : variable(), value});
+    }
+    ++at_;
+    if (peek() == "/") {
+      ++at_;
+      if (!at_number() || in_.number(at_) != 2) fail("quadratic terms can only be divided by 2");
+      ++at_;
+      factor /= 2;
+    } else if (is_in_objective_ && !own.empty()) {
+      named_.file.warnings.push_back(in_.message_at(
+          statement_,
+          "the objective's brackets lack their `/ 2`; their terms are taken as they stand, and not halved"));
+    }
+    Extensions::Quadratic& quadratic =
+        named_.file.extensions.quadratics[is_in_objective_ ? Extensions::objective : named_.file.problem.rows.size()];
+    quadratic.place = statement_;
+    for (const Product& product : own)
+      quadratic.products.push_back({product.first, product.second, factor * product.value});
+  }
+
+  [[nodiscard]] bool has_variables(const Affine& body) const {
+    return !body.terms.empty() || named_.file.extensions.quadratics.contains(named_.file.problem.rows.size());
   }
 
   Affine form() {
@@ -178,8 +230,11 @@ class LpReader {
       if (has_number) ++at_;
       if (has_number && (section() || at_relation() || at_sign())) {
         sum.constant += value;
+      } else if (peek() == "[") {
+        read_products(value);
       } else {
         sum.terms.push_back({variable(), value});
+        if (peek() == "^" || peek() == "*") fail("quadratic terms stand in brackets, as in `[ x^2 + x * y ]`");
       }
     }
     return sum;
@@ -211,7 +266,10 @@ class LpReader {
   void read_objective(Section sense) {
     if (std::exchange(has_objective_, true)) fail("a second objective is not supported");
     if (!section()) skip_label();
+    statement_ = in_.place();
+    is_in_objective_ = true;
     const Affine objective = form();
+    is_in_objective_ = false;
     ConicProblem& problem = named_.file.problem;
     problem.maximize = sense == Section::maximize;
     problem.offset = objective.constant;
@@ -253,14 +311,35 @@ class LpReader {
   void read_constraint() {
     const std::string label(at_label() ? in_.text(at_) : "");
     if (!skip_label() && at_relation()) fail("expected the left side of a row");
+    statement_ = in_.place();
+    read_row(label);
+  }
+
+  /// After `z = 1`, at the arrow.
+  void read_indicator(const Affine& premise, Limit own, const std::string& label) {
+    const int row = named_.file.problem.rows.size();
+    Extensions& extensions = named_.file.extensions;
+    if (premise.terms.size() != 1 || premise.terms[0].value != 1 || premise.constant != 0 || own.direction != 0 ||
+        (own.value != 0 && own.value != 1) || extensions.quadratics.contains(row) ||
+        extensions.indicators.contains(row))
+      fail("an indicator is written as `z = 1 -> x + y <= 2`, with a binary that is 0 or 1");
+    ++at_;
+    extensions.indicators[row] = {premise.terms[0].index, own.value == 1, statement_};
+    read_row(label);
+  }
+
+  void read_row(const std::string& label) {
     const std::size_t line = in_.line_number();
     Affine body = form();
     const int direction = relation();
-    if (!body.terms.empty() || at_last_number()) {
-      const bool has_variables = !body.terms.empty();
-      add_row(std::move(body), {{direction, number()}}, line, label);
+    if (has_variables(body) || at_last_number()) {
+      const bool is_constant = !has_variables(body);
+      const Limit own{direction, number()};
+      if (at_ < in_.size() && peek() == "<" && next_is("->")) fail("`<->` is not supported; state both directions");
+      if (at_ < in_.size() && peek() == "->") return read_indicator(body, own, label);
+      add_row(std::move(body), {own}, line, label);
       require_end_of_row();
-      if (!has_variables) warn_if_row_could_go_on();
+      if (is_constant) warn_if_row_could_go_on();
       return;
     }
     std::vector<Limit> limits{{-direction, body.constant}};
@@ -300,10 +379,33 @@ class LpReader {
     }
   }
 
+  /// `name: S1:: a:1 b:2`, piece by piece. The name may be left out.
+  void read_set_piece() {
+    const FileLine place = in_.place();
+    const std::string word(peek());
+    if (!skip_label()) fail("expected a set, as in `name: S1:: a:1 b:2`");
+    if (at_sign() || (at_number() && !is_infinity(peek()))) {
+      if (named_.sets.empty()) fail("expected S1:: or S2:: before the members of a set");
+      named_.sets.back().members.push_back({named_.variable(word), number()});
+    } else if (peek() == ":") {
+      if (lowered(word) != "s1" && lowered(word) != "s2") fail("expected S1 or S2 before this");
+      ++at_;
+      named_.sets.push_back({word[1] - '0', std::exchange(set_name_, {}), place});
+    } else {
+      if (!set_name_.empty() || !at_label()) fail("expected S1:: or S2::, or the weight of a member");
+      set_name_ = word;
+    }
+  }
+
   void read_statement(Section current) {
     if (current == Section::constraints) return read_constraint();
     if (current == Section::bounds) return read_bound();
+    if (current == Section::sets) return read_set_piece();
     const int j = variable();
+    if (current == Section::semis) {
+      named_.file.extensions.semicontinuous[j] = in_.place();
+      return;
+    }
     ConicProblem& problem = named_.file.problem;
     problem.integer[j] = true;
     if (current != Section::binaries) return;
@@ -316,7 +418,12 @@ class LpReader {
   NamedProblem named_;
   std::size_t header_indent_ = 0;
   std::unordered_set<std::string> row_labels_;
+  FileLine statement_;
+  std::string set_name_;
   bool has_objective_ = false;
+  bool is_in_objective_ = false;
+  bool is_in_brackets_ = false;  ///< These two are of the last token that was cut from its line.
+  bool is_after_brackets_ = false;
 };
 
 }  // namespace

@@ -8,6 +8,7 @@
 
 #include "dcp/conic/bounds.hpp"
 #include "dcp/conic/formats/linear_formats.hpp"
+#include "dcp/conic/formats/mps_extensions.hpp"
 
 namespace conifer {
 namespace {
@@ -24,16 +25,17 @@ class MpsReader {
         read_comment();
         continue;
       }
+      // Some writers append the quadratic part as a second file.
+      if (section_ == "ENDATA" && !MpsExtensions::is_quadratic_section(in_.text(0))) continue;
       drop_remark();
-      if (!is_section_header()) {
-        read_entry();
-      } else if (in_.text(0) == "ENDATA") {
-        return finish();
-      } else {
+      if (is_section_header()) {
         start_section();
+      } else {
+        read_entry();
       }
     }
-    in_.fail(0, "the file ends without ENDATA");
+    if (section_ != "ENDATA") in_.fail(0, "the file ends without ENDATA");
+    return finish();
   }
 
   [[nodiscard]] std::size_t lines_read() const { return in_.line_number(); }
@@ -57,9 +59,16 @@ class MpsReader {
 
   [[nodiscard]] bool is_row(std::size_t field) const { return row_indices_.contains(in_.text(field)); }
 
+  /// Lazy constraints and user cuts are rows like any other.
+  [[nodiscard]] bool declares_rows() const {
+    return section_ == "ROWS" || section_ == "LAZYCONS" || section_ == "USERCUTS";
+  }
+
   /// Whether a field is a declared name, or stands where the section takes a new one.
   [[nodiscard]] bool is_name(std::size_t field) const {
-    if (section_ == "ROWS") return field == 1;
+    if (declares_rows()) return field == 1;
+    if (MpsExtensions::is_section(section_) || MpsExtensions::is_quadratic_section(in_.text(0)))
+      return is_row(field) || named_.find(in_.text(field)) >= 0;
     if (section_ == "OBJNAME" || in_.text(0) == "OBJNAME")
       return field == (in_.text(0) == "OBJNAME" ? 1 : 0) && field + 1 == in_.size();
     if (section_ == "BOUNDS") {
@@ -84,19 +93,22 @@ class MpsReader {
     if (word.data() != in_.line().data() || word.starts_with("MAX") || word.starts_with("MIN")) return false;
     if ((section_ == "OBJNAME" && !objective_name_) || (section_ == "OBJSENSE" && lowered(word).starts_with('m')))
       return word == "ROWS";
+    if (section_ == "CSECTION" && in_.size() == 1 && named_.find(word) >= 0) return false;
     return in_.size() == 1 || word == "NAME" || word == "OBJSENSE" || word == "OBJNAME" || word == "QCMATRIX" ||
            word == "QSECTION" || word == "CSECTION";
   }
 
   void start_section() {
     section_ = in_.text(0);
-    constexpr std::array<std::string_view, 8> known{"NAME",    "OBJSENSE", "OBJNAME", "ROWS",
-                                                    "COLUMNS", "RHS",      "RANGES",  "BOUNDS"};
-    if (std::find(known.begin(), known.end(), section_) == known.end())
-      in_.fail(0, fmt::format("the section {} is not supported; an MPS file must be linear", section_.substr(0, 40)));
+    constexpr std::array<std::string_view, 8> known{"NAME", "OBJSENSE", "OBJNAME", "COLUMNS",
+                                                    "RHS",  "RANGES",   "BOUNDS",  "ENDATA"};
+    if (std::ranges::find(known, section_) == known.end() && !declares_rows() && !MpsExtensions::is_section(section_))
+      in_.fail(0, fmt::format("the section {} is not supported", section_.substr(0, 40)));
+    extensions_.start_section();
     if (section_ == "OBJSENSE" && in_.size() > 1) read_sense(1);
     if (section_ == "OBJNAME" && in_.size() > 1) read_objective_name(1);
     vector_name_.reset();
+    has_skipped_vector_ = false;
   }
 
   void read_sense(std::size_t field) {
@@ -146,12 +158,14 @@ class MpsReader {
     if (in_.size() == 0) return;
     if (section_ == "OBJSENSE") return read_sense(0);
     if (section_ == "OBJNAME") return read_objective_name(0);
-    if (section_ == "ROWS") return read_row();
+    if (declares_rows()) return read_row();
+    if (MpsExtensions::is_section(section_)) return extensions_.read_entry();
     if (section_ == "COLUMNS") return read_column();
     if (section_ == "BOUNDS") return read_bound();
     if (!has_columns) in_.fail(0, "expected the name of a section");
     if (in_.size() < 2 || in_.size() > 5) in_.fail(0, "expected rows with their values");
-    if (in_.size() % 2 == 1) require_one_vector(0);
+    const bool is_wanted = in_.size() % 2 == 0 || take_vector(0);
+    if (!is_wanted) return;
     for (std::size_t field = in_.size() % 2; field < in_.size(); field += 2) read_side_or_range(field);
   }
 
@@ -165,10 +179,14 @@ class MpsReader {
       in_.fail(field + 1, unmeetable_bound);
   }
 
-  void require_one_vector(std::size_t field) {
-    if (vector_name_ && *vector_name_ != in_.text(field))
-      in_.fail(field, fmt::format("a second vector in {} is not supported", section_));
-    vector_name_ = in_.text(field);
+  /// Returns whether a field names the first vector of its section. The others are left out.
+  bool take_vector(std::size_t field) {
+    if (!vector_name_) vector_name_ = in_.text(field);
+    if (*vector_name_ == in_.text(field)) return true;
+    if (!std::exchange(has_skipped_vector_, true))
+      named_.file.warnings.push_back(in_.message(
+          field, fmt::format("only the first vector in {} is read, which is `{}`", section_, *vector_name_)));
+    return false;
   }
 
   [[nodiscard]] int row(std::size_t field) const {
@@ -185,18 +203,31 @@ class MpsReader {
     rows_.push_back({in_.text(0)[0], std::string(in_.text(1))});
   }
 
-  void read_column() {
-    if (in_.size() != 3 && in_.size() != 5) in_.fail(0, "expected a column, and rows with their coefficients");
-    if (in_.text(1) == "'MARKER'") {
-      if (in_.text(2) != "'INTORG'" && in_.text(2) != "'INTEND'") in_.fail(2, "this marker is not supported");
-      in_integers_ = in_.text(2) == "'INTORG'";
-      return;
+  /// A set is marked `S1 name 'MARKER' 'SOSORG'`, and has its columns in their order.
+  void read_marker(std::size_t field) {
+    const std::string_view word = in_.text(field);
+    if (word == "'INTORG'" || word == "'INTEND'") {
+      in_integers_ = word == "'INTORG'";
+    } else if (word == "'SOSORG'" || word == "'SOSEND'") {
+      in_set_ = word == "'SOSORG'";
+      if (in_set_) named_.sets.push_back({in_.text(0) == "S2" ? 2 : 1, std::string(in_.text(field - 2)), in_.place()});
+    } else {
+      in_.fail(field, "this marker is not supported");
     }
+  }
+
+  void read_column() {
+    for (const std::size_t field : {1, 2}) {
+      if (field + 2 == in_.size() && in_.text(field) == "'MARKER'") return read_marker(field + 1);
+    }
+    if (in_.size() != 3 && in_.size() != 5) in_.fail(0, "expected a column, and rows with their coefficients");
     ConicProblem& problem = named_.file.problem;
     const int column = in_.text(0).empty() ? problem.variable_count() - 1 : named_.variable(in_.text(0));
     if (column != problem.variable_count() - 1 || column < 0)
       in_.fail(0, "the entries of a column must stand together, under its name");
     problem.integer[column] = in_integers_;
+    if (in_set_ && (named_.sets.back().members.empty() || named_.sets.back().members.back().index != column))
+      named_.sets.back().members.push_back({column, static_cast<double>(column)});
     for (std::size_t field = 1; field < in_.size(); field += 2) {
       std::vector<Entry>& entries = rows_[row(field)].entries;
       if (!entries.empty() && entries.back().index == column) in_.fail(field, "this coefficient was already given");
@@ -204,16 +235,39 @@ class MpsReader {
     }
   }
 
+  /// -1 if the line belongs to a later vector.
+  int bounded_column(std::size_t field) {
+    const bool is_wanted = field == 1 || take_vector(1);
+    const int j = named_.find(in_.text(field));
+    if (j < 0) in_.fail(field, "this column does not appear in COLUMNS");
+    return is_wanted ? j : -1;
+  }
+
+  /// The value is the upper bound. It may be left out.
+  void read_semicontinuous_bound() {
+    if (in_.size() < 2 || in_.size() > 4) in_.fail(0, "expected a bound type, a column, and its bound");
+    const bool valued = in_.size() == 4 || (in_.size() == 3 && named_.find(in_.text(2)) < 0 && in_.is_number(2));
+    const int j = bounded_column(in_.size() - (valued ? 2 : 1));
+    if (j < 0) return;
+    ConicProblem& problem = named_.file.problem;
+    const double value = valued ? as_bound(in_.number_or_infinity(in_.size() - 1)) : problem.upper[j];
+    if (value == -infinity) in_.fail(in_.size() - 1, unmeetable_bound);
+    problem.upper[j] = value;
+    if (in_.text(0) == "SI") problem.integer[j] = true;
+    bounded_.try_emplace(j, false);
+    named_.file.extensions.semicontinuous[j] = in_.place();
+  }
+
   void read_bound() {
     const std::string_view kind = in_.size() > 0 ? in_.text(0) : "";
+    if (kind == "SC" || kind == "SI") return read_semicontinuous_bound();
     const bool valued = kind == "UP" || kind == "LO" || kind == "FX" || kind == "UI" || kind == "LI";
     if (!valued && kind != "FR" && kind != "MI" && kind != "PL" && kind != "BV")
       in_.fail(0, fmt::format("the bound type `{}` is not supported", kind));
     if (in_.size() < (valued ? 3 : 2) || in_.size() > 4) in_.fail(0, "expected a bound type, a column, and its bound");
     const std::size_t field = in_.size() == (valued ? 3 : 2) ? 1 : 2;
-    if (field == 2) require_one_vector(1);
-    const int j = named_.find(in_.text(field));
-    if (j < 0) in_.fail(field, "this column does not appear in COLUMNS");
+    const int j = bounded_column(field);
+    if (j < 0) return;
     ConicProblem& problem = named_.file.problem;
     const double value = valued ? as_bound(in_.number_or_infinity(field + 1)) : 0;
     const bool sets_lower = kind != "UP" && kind != "UI" && kind != "PL";
@@ -259,7 +313,16 @@ class MpsReader {
       if (problem.integer[j] && !bounded_.contains(j)) problem.upper[j] = 1;
     }
     const MpsRow* objective = objective_row();
+    for (const auto& [j, place] : named_.file.extensions.semicontinuous) {
+      if (problem.upper[j] != 0 || problem.lower[j] <= 0) continue;
+      problem.upper[j] = infinity;
+      named_.file.warnings.push_back(in_.message_at(place, "this 0 is below the lower bound, and is read as no bound"));
+    }
+    std::vector<std::optional<int>> row_numbers;
     for (MpsRow& row : rows_) {
+      row_numbers.push_back(row.kind != 'N'     ? std::optional(problem.rows.size())
+                            : &row == objective ? std::optional(Extensions::objective)
+                                                : std::nullopt);
       const double side = row.side.value_or(0);
       if (row.kind != 'N') {
         const double range = row.range.value_or(row.kind == 'E' ? 0 : infinity);
@@ -273,7 +336,8 @@ class MpsReader {
         problem.offset = 0.0 - side;
       }
     }
-    return std::move(named_.file);
+    extensions_.finish(row_numbers);
+    return named_.finish(in_);
   }
 
   LineReader in_;
@@ -285,9 +349,12 @@ class MpsReader {
   std::optional<FileMessage> maximize_comment_;
   std::optional<std::pair<std::string, std::size_t>> objective_name_;  ///< With its line.
   std::vector<MpsRow> rows_;
-  std::map<std::string, int, std::less<>> row_indices_;
-  std::map<int, bool> bounded_;  ///< The columns in BOUNDS, and whether they have a lower bound there.
+  NameIndex row_indices_;
+  MpsExtensions extensions_{in_, named_, row_indices_};
+  std::unordered_map<int, bool> bounded_;  ///< The columns in BOUNDS, and whether they have a lower bound there.
   bool in_integers_ = false;
+  bool in_set_ = false;
+  bool has_skipped_vector_ = false;
 };
 
 }  // namespace

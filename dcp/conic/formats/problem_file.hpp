@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "dcp/conic/problem.hpp"
+#include "dcp/conic/formats/extensions.hpp"
 
 namespace conifer {
 
@@ -35,8 +35,7 @@ struct RowPart {
 };
 
 /// What a problem file holds.
-struct ProblemFile {
-  ConicProblem problem;
+struct ProblemFile : ExtendedProblem {
   int own_variables = 0;  ///< The file's scalar variables come first. The rest are entries of its matrix variables.
   std::vector<std::string> variable_names;  ///< If the format has them.
   std::vector<FileMessage> warnings;
@@ -55,6 +54,9 @@ struct ProblemFile {
 struct Labels {
   std::function<std::string(int)> variable;
   std::function<std::string(int)> row;
+
+  [[nodiscard]] std::string of_variable(int j) const { return variable ? variable(j) : ""; }
+  [[nodiscard]] std::string of_row(int i) const { return row ? row(i) : ""; }
 };
 
 /// Receives a file's text piece by piece.

@@ -34,13 +34,13 @@ struct Callbacks {
 
 struct ConicProblem;
 
-/// A model with its data, or a problem that is conic already. Bad input throws an `Error`, after which the model can be
-/// mended and used again.
+/// A model with its data, or a whole problem from a file or from matrices. Bad input throws an `Error`, after which the
+/// model can be mended and used again.
 ///
 /// Loading runs nothing. The commands of a model run in its first `solve`, so they see data that is set before that.
 class CONIFER_API Model {
  public:
-  /// A `.mod` file with any `.dat` files; or one `.cbf`, `.mps` or `.lp` file, also as `.gz`.
+  /// A `.mod` file with any `.dat` files; or one `.nl`, `.mps`, `.qps`, `.lp`, `.cbf` or `.dat-s` file, also as `.gz`.
   static Model from_files(const std::vector<std::string>& paths, Streams streams = {});
   static Model from_text(std::string model, std::string data = {}, Streams streams = {});
   static Model from_matrices(const ConicProblem& problem, Streams streams = {});
@@ -71,7 +71,7 @@ class CONIFER_API Model {
   ///
   /// Proves the model convex, and sends `output` what `conifer check` prints.
   void check(const Sink& output = {}, const Options& options = {}, bool explain = false);
-  /// Writes a `.cbf` file, or for a linear model `.mps` or `.lp`, each also as `.gz`.
+  /// Writes a file in any of those formats that can hold the problem.
   void write(const std::string& path, const Options& options = {});
   void write_cbf(const Sink& sink, const Options& options = {});
 

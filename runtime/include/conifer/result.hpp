@@ -64,6 +64,10 @@ class CONIFER_API Result : public Progress {
   /// which takes one more solve the first time.
   [[nodiscard]] double dual(const std::string& constraint, const Key& key = {}) const;
   [[nodiscard]] Table duals(const std::string& constraint) const;
+  /// The same for all constraints in their order. Empty if there are none.
+  [[nodiscard]] const std::vector<double>& row_duals() const;
+  /// In the order of `x`, for a problem without integers. Empty if there are none.
+  [[nodiscard]] const std::vector<double>& reduced_costs() const;
   /// For a `ConicProblem` without integers: a point y of the dual cones, with an entry for each row of `a`. At an
   /// optimum, c − aᵀy (or −c − aᵀy when maximising) is 0 but for variables at their bounds. If the problem is
   /// infeasible, y proves it: yᵀ(a x + b) < 0 for all x within the bounds. Empty if the solver has no such point.
@@ -80,6 +84,8 @@ class CONIFER_API Result : public Progress {
   void write_report(const Sink& sink) const;
 
  private:
+  friend const Content& content_of(const Result& result) { return *result.content_; }
+
   std::shared_ptr<const Content> content_;
 };
 

@@ -71,7 +71,7 @@ TEST(Cbf, RefusesFaultsAtTheirLine) {
            {replaced(disc, "ACOORD\n2", "ACOORD\n2000000000"),
             "p.cbf:28:1: error: expected a row, a variable and a coefficient"},
            {replaced(disc, "ACOORD\n2", "ACOORD\n1"), "p.cbf:26:1: error: expected a keyword"},
-           {replaced(disc, "Q 3", "GMEAN 3"), "the cone `GMEAN` is not supported"},
+           {replaced(disc, "Q 3", "ROUND 3"), "the cone `ROUND` is not supported"},
            {disc + "INT\n0\n", "INT appears twice"},
            {disc.substr(0, disc.find("0 2 1")), "the file ends here"},
            {"", "starts with the keyword VER"}}) {

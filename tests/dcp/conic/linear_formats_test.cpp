@@ -52,20 +52,18 @@ TEST(LinearFormats, ReadOtherSolversHabits) {
 
 TEST(LinearFormats, SayWhatIsNotSupported) {
   const Folder folder;
-  write("q.mps", "NAME\nROWS\n N o\nCOLUMNS\n x o 1\nQUADOBJ\n x x 1\nENDATA\n");
+  write("q.mps", "NAME\nROWS\n N o\nCOLUMNS\n x o 1\nPWLOBJ\n x 1 1\nENDATA\n");
   write("r.mps", "NAME\nROWS\n N o\nCOLUMNS\n x p 1\nENDATA\n");
-  write("q.lp", "min\n x + [ x^2 ] / 2\nend\n");
-  write("s.lp", "min\n x\nst\n x >= 1\nSOS\n s: S1:: x:1\nend\n");
+  write("s.lp", "min\n x\nst\n x >= 1\nGeneral Constraints\n g: x = ABS ( y )\nend\n");
   write("t.lp", "min\n x\nst\n x >= 1\n");
   for (const auto& [file, message] : std::vector<std::pair<std::string, std::string>>{
-           {"q.mps", "q.mps:6:1: error: the section QUADOBJ is not supported"},
+           {"q.mps", "q.mps:6:1: error: the section PWLOBJ is not supported"},
            {"r.mps", "r.mps:5:4: error: this row is not declared"},
-           {"q.lp", "q.lp:2:6: error: quadratic terms"},
-           {"s.lp", "s.lp:5:1: error: the section `SOS`"},
+           {"s.lp", "s.lp:5:1: error: the section `General Constraints`"},
            {"t.lp", "ends without End"}}) {
     EXPECT_TRUE(contains(conifer({"solve", file}).errors, message));
   }
-  write("m.mod", "var x; minimize o: x^2;");
+  write("m.mod", "var x; minimize o: exp(x) - x;");
   EXPECT_TRUE(contains(conifer({"compile", "m.mod", "-o", "p.lp"}).errors, "write a .cbf file"));
 }
 
