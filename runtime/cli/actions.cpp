@@ -41,7 +41,7 @@ void solve_and_report(const Request& request, const Terminal& terminal, const Su
   // An unwritable result is reported before the solve, not after it.
   for (const api::ResultFile& file : host.result_files) api::require_writable(file.path);
   if (request.why && std::ranges::any_of(request.files, api::names_conic_problem))
-    refuse("--why speaks in a model's names, so it needs a .mod file");
+    refuse("--why speaks in a model's names, so it needs a .mod or an .nl file");
   if (!request.options.checkpoint.empty() && surroundings.catch_termination) surroundings.catch_termination();
   const api::Streams streams = streams_for(request, terminal);
   api::Model model = api::Model::from_files(request.files, streams);
@@ -66,21 +66,26 @@ void translate(const Request& request, const Terminal& terminal, const Surroundi
 
 }  // namespace
 
-ExitCode perform(const Request& request, const Terminal& terminal, const Surroundings& surroundings) {
+ExitCode reporting_errors(const std::string& file, const Terminal& terminal, const std::function<ExitCode()>& step) {
   try {
+    return step();
+  } catch (const api::Error& error) {
+    for (const api::Diagnostic& diagnostic : error.diagnostics()) report(diagnostic, terminal);
+  } catch (const std::bad_alloc&) {
+    report(api::make_diagnostic("this problem needs more memory than there is", file), terminal);
+  }
+  return exit_bad_input;
+}
+
+ExitCode perform(const Request& request, const Terminal& terminal, const Surroundings& surroundings) {
+  return reporting_errors(request.files.empty() ? "" : request.files.front(), terminal, [&] {
     if (request.action == Request::Action::repl) {
       const bool is_sound = run_repl(request.files, request.options, streams_for(request, terminal), surroundings.host);
       return is_sound ? exit_success : exit_bad_input;
     }
     (request.action == Request::Action::solve ? solve_and_report : translate)(request, terminal, surroundings);
     return exit_success;
-  } catch (const api::Error& error) {
-    for (const api::Diagnostic& diagnostic : error.diagnostics()) report(diagnostic, terminal);
-  } catch (const std::bad_alloc&) {
-    const std::string file = request.files.empty() ? "" : request.files.front();
-    report(api::make_diagnostic("this problem needs more memory than there is", file), terminal);
-  }
-  return exit_bad_input;
+  });
 }
 
 }  // namespace conifer

@@ -24,6 +24,9 @@ struct Request {
 
 enum ExitCode { exit_success = 0, exit_internal_fault = 1, exit_bad_input = 2 };
 
+/// Runs a step on a file, and reports its bad input on the terminal.
+ExitCode reporting_errors(const std::string& file, const Terminal& terminal, const std::function<ExitCode()>& step);
+
 /// Carries out a request, and reports bad input on the terminal.
 ExitCode perform(const Request& request, const Terminal& terminal, const Surroundings& surroundings);
 

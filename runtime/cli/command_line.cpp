@@ -8,6 +8,7 @@
 
 #include "conifer/model.hpp"
 #include "runtime/cli/actions.hpp"
+#include "runtime/cli/ampl_protocol.hpp"
 #include "runtime/cli/line_editor.hpp"
 #include "versions.hpp"
 
@@ -35,7 +36,8 @@ CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& 
                      Request& request) {
   CLI::App& command = *app.add_subcommand(name, help);
   command
-      .add_option("files", request.files, "A .mod file with any .dat files, or one .cbf, .mps or .lp file, also as .gz")
+      .add_option("files", request.files,
+                  "A .mod file with any .dat files, or one .nl, .mps, .qps, .lp, .cbf or .dat-s file, also as .gz")
       ->required(action != Request::Action::repl)
       ->option_text("FILE...");
   command.callback([&request, action] { request.action = action; });
@@ -53,7 +55,9 @@ void define_command_line(CLI::App& app, Request& request) {
   app.name("conifer")->description("Conifer: an algebraic modeling language with a mixed-integer conic solver.");
   app.set_version_flag("--version", version_text);
   app.require_subcommand(0, 1);
-  app.footer("Without a command, `conifer [FILE...]` starts the REPL.");
+  app.footer(
+      "Without a command, `conifer [FILE...]` starts the REPL.\n"
+      "As a solver for AMPL, Pyomo or JuMP it is `conifer STUB -AMPL [key=value ...]`; `conifer -=` lists the keys.");
 
   const std::vector<api::OptionDescription> options = api::describe_options();
   CLI::App& solve = add_action(app, "solve", "Solve a model, and run its commands", Request::Action::solve, request);
@@ -79,10 +83,11 @@ void define_command_line(CLI::App& app, Request& request) {
   CLI::App& check =
       add_action(app, "check", "Prove a model convex, without solving it", Request::Action::check, request);
   check.add_flag("--explain", request.explain, "Print each expression's tree, with ranges and curvatures");
-  CLI::App& compile = add_action(app, "compile", "Write a model as a conic problem", Request::Action::compile, request);
+  CLI::App& compile = add_action(app, "compile", "Write a model or a problem in a format that solvers exchange",
+                                 Request::Action::compile, request);
   compile
       .add_option("-o,--output", request.output,
-                  "A .cbf file, or for a linear model .mps or .lp, each also as .gz; - is standard output")
+                  "A .cbf, .mps, .qps, .lp, .nl or .dat-s file, also as .gz; - is standard output")
       ->required()
       ->option_text("FILE");
   for (const std::string name : {"seed", "piecewise", "chance", "strict_margin", "convexity_tolerance"}) {
@@ -92,6 +97,7 @@ void define_command_line(CLI::App& app, Request& request) {
 }
 
 int run_command_line(std::vector<std::string> arguments, const Terminal& terminal, const Surroundings& surroundings) {
+  if (speaks_ampl(arguments)) return run_ampl_protocol(std::move(arguments), terminal, surroundings);
   Request request;
   request.options.started = std::chrono::steady_clock::now();
   CLI::App app;

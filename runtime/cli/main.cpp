@@ -54,8 +54,10 @@ int run_program(std::vector<std::string> arguments, conifer::Transport* ranks) {
   const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe): nothing sets the environment.
   const conifer::Terminal terminal{write_out, write_error, write_error,
                                    isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
-  const int code = conifer::run_command_line(std::move(arguments), terminal,
-                                             {{&interrupt, ranks}, [] { std::signal(SIGTERM, on_interrupt); }});
+  const char* ampl_options = std::getenv("conifer_options");  // NOLINT(concurrency-mt-unsafe)
+  const int code = conifer::run_command_line(
+      std::move(arguments), terminal,
+      {{&interrupt, ranks}, [] { std::signal(SIGTERM, on_interrupt); }, ampl_options != nullptr ? ampl_options : ""});
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return code;
   write_error("error: cannot write to standard output\n");
   return conifer::exit_bad_input;

@@ -19,6 +19,7 @@ struct Surroundings {
   api::Host host = {};
   /// Called before a run that saves checkpoints: from now on, a request to terminate should set `host.interrupt`.
   std::function<void()> catch_termination = {};
+  std::string ampl_options = {};  ///< The environment variable `conifer_options`.
 };
 
 }  // namespace conifer

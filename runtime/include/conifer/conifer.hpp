@@ -5,6 +5,7 @@
 /// The library never prints and never exits. A model and its results belong to one thread at a time; different models
 /// are independent.
 
+#include "conifer/ampl.hpp"
 #include "conifer/conic.hpp"
 #include "conifer/interactive.hpp"
 #include "conifer/model.hpp"
