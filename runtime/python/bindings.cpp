@@ -177,6 +177,8 @@ void bind_results(nb::module_& module) {
       .def("values", [](const Result& self, const std::string& name) { return dict_of(self.values(name)); })
       .def("duals", [](const Result& self,
                        const std::string& name) { return dict_of(without_gil([&] { return self.duals(name); })); })
+      .def("row_duals", &Result::row_duals, WithoutGil())
+      .def("reduced_costs", &Result::reduced_costs)
       .def("conic_duals", &Result::conic_duals, WithoutGil())
       .def("why", [](const Result& self) { return text_of(without_gil([&] { return self.why(); })); })
       .def("json", [](const Result& self) { return collected([&](const api::Sink& sink) { self.write_json(sink); }); })

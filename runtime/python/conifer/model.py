@@ -50,7 +50,7 @@ class Model:
 
     @classmethod
     def from_files(cls, *paths: Path, output: Write | None = None, log: Write | None = None) -> Self:
-        """A .mod file with any .dat files; or one .cbf, .mps or .lp file, also as .gz."""
+        """A .mod file with any .dat files; or one .nl, .mps, .qps, .lp, .cbf or .dat-s file, also as .gz."""
         return cls(_core.Model.from_files([os.fspath(path) for path in paths], _streams(output, log)))
 
     @classmethod
@@ -86,7 +86,7 @@ class Model:
             return self._core.check(_options(options), explain)
 
     def write(self, path: Path, **options: Option) -> None:
-        """Writes a .cbf file, or for a linear model .mps or .lp, each also as .gz."""
+        """Writes a file in any format that `from_files` reads and that can hold the problem."""
         with self._lock:
             self._core.write(os.fspath(path), _options(options))
 

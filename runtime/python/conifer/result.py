@@ -102,6 +102,15 @@ class Result:
         tables = {name: self._table(name) for name in names}
         return pd.DataFrame({name: pd.Series([t[()]] if () in t else t, dtype=float) for name, t in tables.items()})
 
+    def row_duals(self) -> NDArray[np.float64]:
+        """The duals of all constraints in their order. Empty if there are none."""
+        with self._lock:
+            return np.array(self._core.row_duals(), dtype=np.float64)
+
+    def reduced_costs(self) -> NDArray[np.float64]:
+        """In the order of `x`, for a problem without integers. Empty if there are none."""
+        return np.array(self._core.reduced_costs(), dtype=np.float64)
+
     def conic_duals(self) -> NDArray[np.float64]:
         """The optimal multipliers of the rows, or those that prove the problem infeasible.
 
