@@ -15,6 +15,9 @@ namespace {
 
 using Texts = std::vector<std::string>;
 
+/// A longer one would slow every run that descends from it.
+constexpr std::size_t largest_seed = 2000;
+
 constexpr const char* data_model = R"(
 set I; set J ordered; set ARCS within I cross J; set NEXT{I} dimen 2 default {};
 param n integer, >= 0, default 1; param name{I} symbolic, default 'x'; param cost{I, J} default 0;
@@ -45,7 +48,7 @@ bool accepts(Step step) {
   }
 }
 
-const char* stored(const char* name, const std::string& bytes) {
+std::string stored(const std::string& name, const std::string& bytes) {
   std::ofstream(name, std::ios::binary) << bytes;
   return name;
 }
@@ -113,27 +116,125 @@ Texts csv_seeds() {
           "origin\ttarget\tnote\tcost\ra\tb\tc\t1e3\r"};
 }
 
-/// What is read must be written, and read back.
-bool read_cbf_file(const std::string& bytes) {
-  std::string written;
-  if (!accepts([&] {
-        api::Model::from_files({stored("input.cbf", bytes)}).write_cbf([&](std::string_view text) { written += text; });
-      }))
-    return false;
-  api::Model::from_files({stored("again.cbf", written)});
+/// What is read must be written in its own format, and read back. A model may yet be refused as it is written.
+bool read_problem(const std::string& bytes, const std::string& ending) {
+  std::optional<api::Model> model;
+  if (!accepts([&] { model = api::Model::from_files({stored("input" + ending, bytes)}); })) return false;
+  if (accepts([&] { model->write("again" + ending); })) api::Model::from_files({"again" + ending});
   return true;
 }
 
-Texts cbf_seeds() {
-  Texts texts{
-      "VER\n4\nPOW*CONES\n1 2\n2\n1\n3\nOBJSENSE\nMAX\nPSDVAR\n1\n2\nVAR\n6 2\n@0:POW* 3\nEXP* 3\nCON\n1 1\nL= 1\n"
-      "OBJFCOORD\n1\n0 1 0 2\nOBJBCOORD\n1\nFCOORD\n1\n0 0 0 0 1\nBCOORD\n1\n0 -1\nCHANGE\n"};
-  for (const auto& path : project_files("models", ".mod")) {
-    std::string text;
-    api::Model::from_files({path}).write_cbf([&](std::string_view part) { text += part; });
-    if (text.size() < 6000) texts.push_back(std::move(text));
+constexpr const char* extended_lp = R"(Maximize
+ gain: 2 x + 3 y - z + [ - x^2 + x * y - 2 y ^ 2 ] / 2 + 1
+Subject To
+ room: -1 <= x + y + w <= 20
+ cone: [ x^2 + y^2 - t^2 ] <= 0
+ shut: z = 0 -> x + w <= 1
+Lazy Constraints
+ t <= 9
+Bounds
+ 2 <= w <= 7
+ x <= 5
+ -4 <= y <= 4
+Binaries
+ z
+Semi-Continuous
+ w
+SOS
+ one: S2:: x:1 y:2 w:3
+End
+)";
+
+constexpr const char* logical_nl = R"(g3 1 1 0
+ 2 1 1 0 0 1
+ 1 1
+ 0 0
+ 2 2 2
+ 0 0 0 1
+ 0 0 1 0 0
+ 2 1
+ 0 0
+ 1 0 0 0 0
+V2 1 0
+0 2
+o15
+v1
+C0
+o12
+2
+o44
+v2
+o64
+2
+n-1
+n0.5
+s2
+v0
+L0
+o72
+o22
+v1
+n1
+o63
+n1
+o59
+2
+o24
+v0
+n1
+o34
+o28
+v0
+v1
+n1
+O0 0
+o35
+o23
+v1
+n2
+o77
+v0
+n3
+x1
+0 1
+r
+1 90
+b
+0 0 3
+0 -2 4
+k1
+1
+J0 2
+0 0
+1 1
+G0 1
+1 -1
+)";
+
+/// The small ones of the example models and of a file with every extension, where the format can hold them.
+Texts converted_seeds(const std::string& ending) {
+  Texts texts;
+  std::set<std::filesystem::path> paths = project_files("models", ".mod");
+  paths.insert(stored("seed.lp", extended_lp));
+  for (const auto& path : paths) {
+    const bool fits = accepts([&] { api::Model::from_files({path}).write("written" + ending); });
+    if (fits && std::filesystem::file_size("written" + ending) < largest_seed)
+      texts.push_back(read_bytes("written" + ending));
   }
   return texts;
+}
+
+Texts with_seed(Texts texts, std::string more) {
+  texts.push_back(std::move(more));
+  return texts;
+}
+
+Texts cbf_seeds() {
+  return with_seed(
+      converted_seeds(".cbf"),
+      "VER\n4\nPOW*CONES\n1 2\n2\n1\n3\nOBJSENSE\nMAX\nPSDVAR\n1\n2\nVAR\n6 2\n@0:POW* 3\nEXP* 3\nCON\n10 4\nL= 1\n"
+      "GMEAN 3\nSVECPSD 3\nONENORM 3\nOBJFCOORD\n1\n0 1 0 2\nOBJBCOORD\n1\nFCOORD\n1\n0 0 0 0 1\nBCOORD\n1\n0 "
+      "-1\nCHANGE\n");
 }
 
 bool read_solution(const std::string& bytes) {
@@ -176,12 +277,25 @@ Texts checkpoint_seeds() {
 }  // namespace
 
 std::span<const Reader> readers() {
-  static constexpr std::array<Reader, 6> all{{{"model", read_model, model_seeds},
-                                              {"data", read_data, data_seeds},
-                                              {"csv", read_csv_table, csv_seeds},
-                                              {"cbf", read_cbf_file, cbf_seeds},
-                                              {"solution", read_solution, solution_seeds},
-                                              {"checkpoint", read_checkpoint, checkpoint_seeds}}};
+  static constexpr std::array<Reader, 10> all{
+      {{"model", read_model, model_seeds},
+       {"data", read_data, data_seeds},
+       {"csv", read_csv_table, csv_seeds},
+       {"cbf", [](const std::string& bytes) { return read_problem(bytes, ".cbf"); }, cbf_seeds},
+       {"mps", [](const std::string& bytes) { return read_problem(bytes, ".mps"); },
+        [] { return converted_seeds(".mps"); }},
+       {"lp", [](const std::string& bytes) { return read_problem(bytes, ".lp"); },
+        [] { return with_seed(converted_seeds(".lp"), extended_lp); }},
+       {"nl", [](const std::string& bytes) { return read_problem(bytes, ".nl"); },
+        [] { return with_seed(converted_seeds(".nl"), logical_nl); }},
+       {"sdpa", [](const std::string& bytes) { return read_problem(bytes, ".dat-s"); },
+        [] {
+          return with_seed(
+              converted_seeds(".dat-s"),
+              "\"a remark\n2 = m\n2\n{2, -1}\n1 1\n0 1 1 2 -1\n1 1 1 1 1\n2 1 2 2 1\n1 2 1 1 1\n*INTEGER\n*1\n");
+        }},
+       {"solution", read_solution, solution_seeds},
+       {"checkpoint", read_checkpoint, checkpoint_seeds}}};
   return all;
 }
 
