@@ -34,6 +34,8 @@ find_package(Threads REQUIRED)
 find_package(ZLIB REQUIRED)
 find_path(GLPK_INCLUDE_DIR glpk.h REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(BLISS REQUIRED IMPORTED_TARGET libbliss-cxx gmp)
 
@@ -98,15 +100,16 @@ endfunction()
 
 conifer_stage(grammar grammar PRIVATE Boost::headers)
 conifer_stage(frontend frontend PUBLIC conifer_grammar)
-conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB)
+conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB ${CMAKE_DL_LIBS})
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
-conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Boost::headers Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY} Threads::Threads)
+conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Boost::headers Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY}
+              ${METIS_LIBRARY} Threads::Threads)
 conifer_stage(runtime runtime EXCLUDE "^runtime/(api|cli|generate|python)/" PUBLIC conifer_dcp conifer_backend
               PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 conifer_stage(api runtime/api PUBLIC conifer_runtime Eigen3::Eigen PRIVATE ZLIB::ZLIB)
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_include_directories(conifer_backend SYSTEM PRIVATE ${GLPK_INCLUDE_DIR})
+target_include_directories(conifer_backend SYSTEM PRIVATE ${GLPK_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
 target_include_directories(conifer_api PUBLIC runtime/include)
 
 set(generated ${PROJECT_BINARY_DIR}/generated)

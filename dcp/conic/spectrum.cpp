@@ -1,58 +1,56 @@
 #include "dcp/conic/spectrum.hpp"
 
-#include <Eigen/Eigenvalues>
-
+#include "dcp/conic/dense.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {
 namespace {
 
-/// Only the lower triangle is filled, which is all that the solver reads.
-Eigen::MatrixXd from_triangle(Point triangle, int order) {
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(order, order);
+/// Only the lower triangle is filled, which is all that is read.
+std::vector<double> from_triangle(Point triangle, int order) {
+  std::vector<double> entries;
+  const dense::View matrix = dense::shaped(entries, order, order);
   for (int i = 0; i < order; ++i) {
     for (int j = 0; j <= i; ++j) matrix(i, j) = triangle[triangle_index(i, j)];
   }
-  return matrix;
+  return entries;
 }
 
-/// Eigen reads past the end of an empty matrix.
-bool is_decomposable(const Eigen::MatrixXd& matrix) { return matrix.size() > 0 && matrix.allFinite(); }
+std::vector<double> decompose(std::vector<double>& entries, int order, bool keeps_vectors) {
+  if (order == 0 || largest_magnitude(entries) == infinity) return {};
+  return dense::eigenvalues(dense::shaped(entries, order, order), keeps_vectors);
+}
 
-std::vector<double> eigenvalues_of(const Eigen::MatrixXd& matrix) {
-  std::vector<double> values(matrix.rows(), std::nan(""));
-  if (!is_decomposable(matrix)) return values;
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix, Eigen::EigenvaluesOnly);
-  if (solver.info() == Eigen::Success) Eigen::VectorXd::Map(values.data(), matrix.rows()) = solver.eigenvalues();
+std::vector<double> eigenvalues_of(std::vector<double> entries, int order) {
+  std::vector<double> values = decompose(entries, order, false);
+  values.resize(order, std::nan(""));
   return values;
 }
 
 }  // namespace
 
 std::vector<double> symmetric_eigenvalues(Point triangle, int order) {
-  return eigenvalues_of(from_triangle(triangle, order));
+  return eigenvalues_of(from_triangle(triangle, order), order);
 }
 
 std::vector<Eigenpair> symmetric_eigenpairs(Point triangle, int order) {
-  const Eigen::MatrixXd matrix = from_triangle(triangle, order);
-  if (!is_decomposable(matrix)) return {};
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver(matrix);
-  if (solver.info() != Eigen::Success) return {};
+  std::vector<double> entries = from_triangle(triangle, order);
   std::vector<Eigenpair> pairs;
-  for (int k = 0; k < order; ++k) {
-    const double* column = solver.eigenvectors().col(k).data();
-    pairs.push_back({solver.eigenvalues()[k], {column, column + order}});
+  for (const double value : decompose(entries, order, true)) {
+    const double* column = entries.data() + pairs.size() * order;
+    pairs.push_back({value, {column, column + order}});
   }
   return pairs;
 }
 
 /// The eigenvalues of [0 A'; A 0] are the singular values with both signs, and zeros.
 std::vector<double> singular_values(Point entries, int rows, int columns) {
-  Eigen::MatrixXd dilation = Eigen::MatrixXd::Zero(rows + columns, rows + columns);
+  std::vector<double> all;
+  const dense::View dilation = dense::shaped(all, rows + columns, rows + columns);
   for (int i = 0; i < rows; ++i) {
     for (int j = 0; j < columns; ++j) dilation(columns + i, j) = entries[i * columns + j];
   }
-  const std::vector<double> values = eigenvalues_of(dilation);
+  const std::vector<double> values = eigenvalues_of(std::move(all), rows + columns);
   return {values.rbegin(), values.rbegin() + std::min(rows, columns)};
 }
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "dcp/conic/dense.hpp"
 #include "dcp/conic/problem.hpp"
 #include "dcp/conic/spectrum.hpp"
 #include "dcp/spellings/rounding.hpp"
@@ -151,6 +152,8 @@ std::optional<RepairedMatrix> repair_semidefinite(LowerRows matrix, std::optiona
   const double order = order_of(matrix);
   const double deepest = tolerance ? 2 * *tolerance * order : 2 * coarsest_rounding * std::sqrt(order);
   if (!factor_with_raised_diagonal(matrix, deepest).negative_direction.empty()) return std::nullopt;
+  // A checkpoint is recognised by the bits of its problem.
+  const dense::Threads portable(dense::Threads::without_library);
   auto repaired = is_worth_decomposing(matrix) ? clip_spectrum(matrix, tolerance) : raise_diagonal(matrix, tolerance);
   if (!repaired) return std::nullopt;
   for (const std::vector<Entry>& row : matrix) repaired->rises.push_back(repaired->depth * row.back().value);

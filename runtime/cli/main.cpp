@@ -51,7 +51,7 @@ int run_program(std::vector<std::string> arguments, conifer::Transport* ranks) {
   std::signal(SIGINT, on_interrupt);
   // A limit on the size of files then fails a write, as a full disk does.
   std::signal(SIGXFSZ, SIG_IGN);
-  const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe): nothing sets the environment.
+  const char* no_colour = std::getenv("NO_COLOR");  // NOLINT(concurrency-mt-unsafe): only `main` sets any.
   const conifer::Terminal terminal{write_out, write_error, write_error,
                                    isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
   const char* ampl_options = std::getenv("conifer_options");  // NOLINT(concurrency-mt-unsafe)
@@ -76,6 +76,8 @@ int run_worker(conifer::Transport& coordinator) {
 int main(int argc, char** argv) {
   try {
     cap_memory();
+    // OpenBLAS would start a thread for each core as it is loaded, whatever `--threads` says.
+    setenv("OPENBLAS_NUM_THREADS", "1", 1);  // NOLINT(concurrency-mt-unsafe): there is no other thread yet.
     const std::unique_ptr<conifer::Ranks> ranks = conifer::Ranks::join();
     const int code =
         !ranks || ranks->is_first() ? run_program({argv + 1, argv + argc}, ranks.get()) : run_worker(*ranks);
