@@ -134,7 +134,9 @@ std::vector<double> Evidence::first_estimate(Point defaults) const {
 
 /// Iteratively reweighted least squares.
 std::vector<double> Evidence::weigh(Point defaults, Care care, Budget& budget) {
-  std::vector<double> values = first_estimate(defaults);
+  if (std::exchange(estimated_equations_, trusts_.size()) != trusts_.size() || std::ssize(estimate_) != unknowns_)
+    estimate_ = first_estimate(defaults);
+  std::vector<double> values = estimate_;
   for (int round = 0; round < reweightings && care == Care::fit; ++round) {
     for (int i = 0; i < equations_.rows.size(); ++i)
       equations_.weights[i] = weight_at(trusts_[i], dot(equations_.rows[i], values) - equations_.targets[i]);

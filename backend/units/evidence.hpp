@@ -41,6 +41,8 @@ class Evidence {
   int unknowns_;
   LeastSquares equations_;
   std::vector<Trust> trusts_;
+  std::vector<double> estimate_;  ///< The first one, which is kept while there are so many equations.
+  std::size_t estimated_equations_ = 0;
 };
 
 }  // namespace conifer
