@@ -34,6 +34,14 @@ std::string Budget::account() const {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
+bool Budget::has_room_for(double bytes) const {
+  constexpr double megabyte = 1 << 20;
+  // Asking the system takes longer than a small step does.
+  if (bytes < megabyte) return true;
+  const double installed = static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return resident_megabytes() + bytes / megabyte <= std::min(megabytes_, installed / megabyte);
+}
+
 double resident_megabytes() {
   double pages = 0;
   if (std::ifstream("/proc/self/statm") >> pages >> pages)

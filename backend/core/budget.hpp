@@ -33,8 +33,9 @@ class Budget {
     Piece outer_;
   };
 
-  explicit Budget(Deadline deadline = {}, const std::atomic<bool>* interrupt = nullptr)
-      : deadline_(deadline), interrupt_(interrupt) {}
+  explicit Budget(Deadline deadline = {}, const std::atomic<bool>* interrupt = nullptr,
+                  double megabytes = std::numeric_limits<double>::infinity())
+      : deadline_(deadline), interrupt_(interrupt), megabytes_(megabytes) {}
 
   [[nodiscard]] double elapsed() const { return clock_.elapsed(); }
   [[nodiscard]] const Deadline& deadline() const { return deadline_; }
@@ -42,14 +43,22 @@ class Budget {
   /// Why the solve must stop now, if it must.
   [[nodiscard]] std::optional<Status> exhausted() const {
     if (interrupt_ != nullptr && interrupt_->load(std::memory_order_relaxed)) return Status::interrupted;
+    if (is_out_of_memory_) return Status::memory_limit;
+    if (cancel_ != nullptr && cancel_->load(std::memory_order_relaxed)) return Status::time_limit;
     return deadline_.has_passed() || work_ > work_limit_ ? std::optional(Status::time_limit) : std::nullopt;
   }
 
+  /// Whether so much more memory is within the limit, and within what the machine has.
+  [[nodiscard]] bool has_room_for(double bytes) const;
+  /// For a step that the solve cannot do without, and that has no room.
+  void run_out_of_memory() { is_out_of_memory_ = true; }
+
   void spend(double work) { work_ += work; }
   [[nodiscard]] double work() const { return work_; }
-  /// For a sub-search: the same deadline, its own accounts, and a limit on its work.
-  [[nodiscard]] Budget allot(double work) const {
-    Budget part(deadline_, interrupt_);
+  /// For a sub-search: the same deadline, its own accounts, and a limit on its work. Setting `cancel` ends it too.
+  [[nodiscard]] Budget allot(double work, const std::atomic<bool>* cancel = nullptr) const {
+    Budget part(deadline_, interrupt_, megabytes_);
+    part.cancel_ = cancel != nullptr ? cancel : cancel_;
     part.work_limit_ = std::min(work, work_limit_ - work_);
     return part;
   }
@@ -72,6 +81,9 @@ class Budget {
   Deadline deadline_;
   double work_limit_ = std::numeric_limits<double>::infinity();
   const std::atomic<bool>* interrupt_;
+  const std::atomic<bool>* cancel_ = nullptr;
+  double megabytes_;
+  bool is_out_of_memory_ = false;
   double work_ = 0;
   std::array<double, piece_names.size()> seconds_{};
   Piece current_ = Piece::search;

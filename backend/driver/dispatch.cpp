@@ -3,9 +3,12 @@
 #include "backend/core/tolerances.hpp"
 #include "backend/driver/growth.hpp"
 #include "backend/driver/search.hpp"
-#include "backend/lp/linear_program.hpp"
+#include "backend/interior/certificate.hpp"
+#include "backend/interior/cold_start.hpp"
 #include "backend/methods/preparation.hpp"
+#include "backend/presolve/linear/linear_presolve.hpp"
 #include "backend/presolve/power_cones.hpp"
+#include "dcp/conic/dense.hpp"
 
 namespace conifer {
 namespace {
@@ -24,11 +27,40 @@ std::optional<Solution> with_duals(const ConicProblem& problem, const Task& task
   return solution;
 }
 
+/// Gives an LP the basis that solves its presolved form.
+void start_from_reduced_lp(const ConicProblem& problem, LinearProgram& lp, const Task& task) {
+  const ReducedLp reduced = reduce_lp(problem, task.budget);
+  if (reduced.problem.variable_count() < problem.variable_count() || reduced.problem.rows.size() < problem.rows.size())
+    task.hooks.say("Presolved: " + summary(reduced.problem));
+  LinearProgram own(reduced.problem, task.budget, task.settings.lp);
+  // Only its basis is wanted, so it gets one attempt, with more pivots than any LP needs unless it cycles.
+  constexpr double pivots_a_variable = 20;
+  const double pivots = pivots_a_variable * (own.column_count() + own.row_count() + 1.0);
+  solve_from_cold(own, infinity, static_cast<int>(std::min<double>(pivots, std::numeric_limits<int>::max())),
+                  task.settings.threads, task.hooks);
+  lp.set_basis(reduced.restore(own.basis()));
+}
+
+/// Whether the proof still holds once each row and bound has moved by more than presolve takes for an error in the
+/// data.
+bool is_plainly_infeasible(const LinearProgram& lp) {
+  constexpr double beyond_errors_in_data = 1e-4;
+  double weight = 0;
+  for (const Point multipliers : {lp.row_duals(), lp.reduced_costs()}) {
+    for (const double multiplier : multipliers) weight += std::abs(multiplier);
+  }
+  return lp.infeasibility() > beyond_errors_in_data * weight;
+}
+
 std::optional<Solution> solve_linear(const ConicProblem& problem, const Task& task) {
   LinearProgram lp(problem, task.budget, task.settings.lp);
+  start_from_reduced_lp(problem, lp, task);
   for (const bool is_precise : {false, true}) {
     lp.set_precise(is_precise);
-    if (lp.solve() != LpStatus::optimal) break;
+    const LpStatus status = lp.solve();
+    if (status == LpStatus::infeasible && is_plainly_infeasible(lp))
+      return Incumbent(problem, task.settings, task.hooks).conclusion(std::nullopt, infinity);
+    if (status != LpStatus::optimal) break;
     const auto offer = [&](Incumbent& best) {
       return best.offer(lp.point(), is_precise ? feasibility_tolerance : tolerance::accurate);
     };
@@ -38,10 +70,22 @@ std::optional<Solution> solve_linear(const ConicProblem& problem, const Task& ta
   return std::nullopt;
 }
 
+/// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.
+Solution settle_unbounded(const ConicProblem& problem, const Task& task) {
+  const Solution feasibility = find_point(problem, task);
+  Solution result;
+  result.status = feasibility.objective ? Status::unbounded : feasibility.status;
+  result.nodes = feasibility.nodes;
+  return result;
+}
+
 std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task& task) {
   // The variables of a model are wanted too, and they converge only like the root of the gap.
   constexpr double tolerance = 1e-12;
+  const dense::Threads threads(static_cast<int>(task.settings.threads));
   const ConicResult result = solve_conic(split_power_cones(problem), task.budget, tolerance);
+  if (result.kind == ConicResult::Kind::unbounded && is_inner_ray(problem, result.x))
+    return settle_unbounded(problem, task);
   if (result.kind != ConicResult::Kind::optimal) return std::nullopt;
   const auto offer = [&](Incumbent& best) {
     return best.offer_interior(Point(result.x).first(problem.variable_count()));
@@ -50,15 +94,6 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
       with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
   if (solution) solution->member_duals = duals_before_split(problem, result.member_duals);
   return solution;
-}
-
-/// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.
-Solution settle_unbounded(const ConicProblem& problem, const Task& task) {
-  const Solution feasibility = find_point(problem, task);
-  Solution result;
-  result.status = feasibility.objective ? Status::unbounded : feasibility.status;
-  result.nodes = feasibility.nodes;
-  return result;
 }
 
 Solution dispatch(const ConicProblem& problem, const Task& task);
@@ -72,11 +107,14 @@ std::optional<Solution> outgrow(const ConicProblem& problem, const Task& task) {
 }
 
 Solution dispatch(const ConicProblem& problem, const Task& task) {
-  // These go without presolve, which would lose the duals. What they cannot prove is left to the search.
+  // These go without the presolve of the search, which would lose the duals. What they cannot prove is left to the
+  // search.
   const bool is_direct = problem.is_continuous() && (problem.cones.empty() || task.settings.duals);
   if (is_direct) {
     if (auto direct = problem.cones.empty() ? solve_linear(problem, task) : solve_continuous(problem, task))
       return *direct;
+    if (const std::optional<Status> stopped = task.budget.exhausted())
+      return Incumbent(problem, task.settings, task.hooks).solution(*stopped, -infinity);
     if (auto unbounded = outgrow(problem, task)) return *unbounded;
   }
   const Solution solution = search(problem, task);

@@ -46,7 +46,7 @@ Solution solve(const ConicProblem& problem, const Settings& settings, const Hook
   };
   if (is_saved) own.save = nullptr;
   if (settings.relax) own.resume = nullptr;
-  Budget budget(settings.deadline, hooks.interrupt);
+  Budget budget(settings.deadline, hooks.interrupt, settings.memory_limit);
   const Task task{settings, own, budget};
   // Strengthening needs the integers, which it drops afterwards.
   const bool strengthens =

@@ -170,19 +170,39 @@ bool proves_infeasibility(const ConicProblem& problem, ConicResult& result) {
   return dual.unpaid <= largest_unpaid * dual.bound;
 }
 
-/// A ray is a point of the problem with all finite sides and constants set to 0. It is scaled to gain 1.
-bool proves_ray(const ConicProblem& problem, ConicResult& result) {
-  ConicProblem recession = problem;
+/// A ray is a point of the problem with all finite sides and constants set to 0.
+ConicProblem recession_of(ConicProblem problem) {
   for (auto* sides :
-       {&recession.lower, &recession.upper, &recession.row_lower, &recession.row_upper, &recession.member_constant}) {
+       {&problem.lower, &problem.upper, &problem.row_lower, &problem.row_upper, &problem.member_constant}) {
     for (double& side : *sides) side = std::isinf(side) ? side : 0;
   }
+  return problem;
+}
+
+/// It is scaled to gain 1.
+bool proves_ray(const ConicProblem& problem, ConicResult& result) {
   const double gain = (problem.maximize ? 1 : -1) * (problem.objective(result.x) - problem.offset);
   for (double& step : result.x) step /= gain;
-  return gain > 0 && max_violation(recession, result.x, false) <= feasibility_tolerance;
+  return gain > 0 && max_violation(recession_of(problem), result.x, false) <= feasibility_tolerance;
 }
 
 }  // namespace
+
+bool is_inner_ray(const ConicProblem& problem, Point ray) {
+  // Of a matrix's largest term, which is far more than the rounding error of its eigenvalues.
+  constexpr double least_margin = 1e-9;
+  ConicProblem recession = recession_of(problem);
+  for (const Cone& cone : problem.cones) {
+    if (cone.kind != ConeKind::semidefinite) return false;
+    double largest = 0;
+    for (int k = cone.first; k < cone.first + cone.size; ++k) {
+      for (const auto [j, value] : problem.members[k]) largest = std::max(largest, std::abs(value * ray[j]));
+    }
+    for (int i = 0; i < cone.order(); ++i)
+      recession.member_constant[cone.first + triangle_index(i, i)] = -least_margin * largest;
+  }
+  return max_violation(recession, ray, false) <= 0;
+}
 
 void certify(const ConicProblem& problem, ConicResult& result) {
   if (result.x.size() != problem.cost.size()) return;

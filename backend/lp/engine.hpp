@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -54,6 +55,12 @@ class Engine {
   /// For a trial that changes only bounds. They are changed back before the return.
   virtual void keep_state() = 0;
   virtual void return_to_state() = 0;
+
+  /// For an engine that can: during a solve it asks, every so many pivots, whether to go on.
+  static constexpr int pivots_between_watches = 32;
+  virtual void watch(std::function<bool()> /*goes_on*/) {}
+  /// For an engine that can: moves to a basis of a nearly optimal point with its duals.
+  virtual void cross_over(Point /*x*/, Point /*duals*/) {}
 
   /// An iteration limit of 0 is none.
   virtual Claim solve(const Attempt& how, double cutoff, int iteration_limit) = 0;

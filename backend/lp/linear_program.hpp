@@ -36,6 +36,7 @@ class LinearProgram {
   [[nodiscard]] Point upper() const { return data_.upper; }
   [[nodiscard]] Point costs() const { return data_.cost; }
   [[nodiscard]] std::size_t nonzeros() const { return data_.nonzeros; }
+  [[nodiscard]] const LpData& data() const { return data_; }
   [[nodiscard]] Budget& budget() const { return budget_; }
   /// The size of a column's unit in the scaled problem.
   [[nodiscard]] double column_scale(int column) const { return scales_[column]; }
@@ -51,6 +52,10 @@ class LinearProgram {
 
   [[nodiscard]] Basis basis() const { return engine_->basis(); }
   void set_basis(const Basis& basis) { engine_->set_basis(basis); }
+
+  /// As for an `Engine`. A solve that is told to stop is `unfinished`.
+  void watch(std::function<bool()> goes_on) { engine_->watch(std::move(goes_on)); }
+  void cross_over(Point x, Point duals) { engine_->cross_over(x, duals); }
 
   /// With a limit on iterations, there is one attempt and no retry.
   LpStatus solve(double cutoff = infinity, int iteration_limit = 0);

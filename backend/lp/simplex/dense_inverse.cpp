@@ -1,11 +1,10 @@
 #include "backend/lp/simplex/dense_inverse.hpp"
 
 #include <algorithm>
-#include <array>
 #include <numbers>
-#include <numeric>
 #include <utility>
 
+#include "backend/core/kernels.hpp"
 #include "backend/core/wide.hpp"
 
 namespace conifer::simplex {
@@ -32,28 +31,12 @@ std::size_t stride_for(int rows) { return (static_cast<std::size_t>(rows + rows 
 
 double price_of_an_entry(int rows, int tight_rows) { return entry_price * (1 + rows / cached_entries * tight_rows); }
 
-CONIFER_WIDE void add_pass(double factor, const double* __restrict from, double* __restrict to, int size) {
-  for (int i = 0; i < size; ++i) to[i] += factor * from[i];
-}
-
 CONIFER_WIDE void pivot_pass(double* __restrict own, double in_row, double step, const double* __restrict entering,
                              double* __restrict products, int size) {
   for (int i = 0; i < size; ++i) {
     products[i] += in_row * own[i];
     own[i] -= step * entering[i];
   }
-}
-
-/// With partial sums, which the compiler may keep in vectors.
-CONIFER_WIDE double product_pass(const double* a, const double* b, int size) {
-  constexpr int lanes = 8;
-  std::array<double, lanes> sums{};
-  int i = 0;
-  for (; i + lanes <= size; i += lanes) {
-    for (int k = 0; k < lanes; ++k) sums[k] += a[i + k] * b[i + k];
-  }
-  for (; i < size; ++i) sums[0] += a[i] * b[i];
-  return std::reduce(sums.begin(), sums.end());
 }
 
 CONIFER_WIDE void keep_where_not_zero(double* __restrict values, const double* __restrict pattern, int size) {
@@ -145,7 +128,7 @@ void DenseInverse::solve(SparseVector& v) {
     if (state_.slots[i] < 0) {
       v.values[state_.places[i]] += value;
     } else {
-      add_pass(value, column_of(i), v.values.data(), size_);
+      wide::add_multiple(value, column_of(i), v.values.data(), size_);
       ++passes;
     }
   }
@@ -161,7 +144,7 @@ void DenseInverse::solve_transposed(SparseVector& v) {
   for (int i = 0; i < size_; ++i) {
     const double value = state_.slots[i] < 0 ? v.values[state_.places[i]]
                          : is_sparse         ? dot(given_, {column_of(i), stride_})
-                                             : product_pass(column_of(i), v.values.data(), size_);
+                                             : wide::inner_product(column_of(i), v.values.data(), size_);
     if (std::abs(value) > dense_noise) results_.push_back({i, value});
   }
   operations_ +=

@@ -12,8 +12,9 @@ namespace {
 constexpr Interval well_scaled{0.1, 10};
 constexpr int geometric_passes = 4;
 
-Interval with_magnitude(Interval range, double value) {
-  return value == 0 ? range : hull(range, {std::abs(value), std::abs(value)});
+inline Interval with_magnitude(Interval range, double value) {
+  const double size = std::abs(value);
+  return {size > 0 && size < range.lower ? size : range.lower, size > range.upper ? size : range.upper};
 }
 
 }  // namespace

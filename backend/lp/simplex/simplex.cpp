@@ -1,6 +1,7 @@
 #include "backend/lp/simplex/simplex.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace conifer::simplex {
 namespace {
@@ -11,8 +12,6 @@ using Claim = Engine::Claim;
 constexpr double work_an_operation = 1.3e-3;
 constexpr double work_a_pivot = 0.6;
 constexpr double work_a_row = 6e-4;
-/// Reading the clock takes as long as a small pivot.
-constexpr std::int64_t pivots_between_clock_readings = 32;
 /// The pivot is computed in its row and in its column. If they differ by more than this share, the factors are stale,
 constexpr double pivot_disagreement = 1e-7;
 /// and if fresh factors leave them this far apart, the basis is hopeless.
@@ -20,6 +19,8 @@ constexpr double worst_pivot_disagreement = 1e-2;
 /// After so many pivots in a row that gain nothing, the costs are perturbed by about this share.
 constexpr int stalling_pivots = 10;
 constexpr double perturbation = 5e-7;
+/// The primal method takes a few shifts back quickly. For more, the dual method has a first phase.
+constexpr int tolerated_shifts = 20;
 /// Each of the two methods may undo a little of the other's work, but not for ever.
 constexpr int most_alternations = 6;
 
@@ -30,9 +31,9 @@ void Simplex::account() { budget_.spend(work_an_operation * static_cast<double>(
 bool Simplex::may_pivot() {
   ++pivots_;
   budget_.spend(work_a_pivot + work_a_row * tableau_.lp().row_count());
-  if (pivots_ % pivots_between_clock_readings != 0) return pivots_ <= limits_.pivots;
+  if (pivots_ % Engine::pivots_between_watches != 0) return pivots_ <= limits_.pivots;
   account();
-  return pivots_ <= limits_.pivots && !budget_.exhausted();
+  return pivots_ <= limits_.pivots && !budget_.exhausted() && (!goes_on || goes_on());
 }
 
 Claim Simplex::solve(const Limits& limits) {
@@ -42,6 +43,10 @@ Claim Simplex::solve(const Limits& limits) {
   if (tableau_.is_shifted()) tableau_.reload_costs();
   for (int round = 0; round < most_alternations; ++round) {
     tableau_.prepare(limits_.dual_tolerance);
+    if (round == 0 && tableau_.shifts() > tolerated_shifts) {
+      const Claim first = run_first_phase();
+      if (first == Claim::unfinished) return first;
+    }
     const Claim dual = run_dual();
     if (dual != Claim::optimal) return dual;
     if (!tableau_.is_shifted() && !tableau_.has_dual_violation(limits_.dual_tolerance)) return dual;
@@ -50,6 +55,18 @@ Claim Simplex::solve(const Limits& limits) {
     if (primal != Claim::optimal || largest_magnitude(tableau_.squared_violations()) == 0) return primal;
   }
   return Claim::failed;
+}
+
+/// Seeks a dual feasible basis. If there is none, shifts make up for the rest.
+Claim Simplex::run_first_phase() {
+  const double cutoff = std::exchange(limits_.cutoff, infinity);
+  tableau_.use_unit_bounds(true);
+  tableau_.prepare(limits_.dual_tolerance);
+  const Claim claim = run_dual();
+  limits_.cutoff = cutoff;
+  tableau_.use_unit_bounds(false);
+  tableau_.prepare(limits_.dual_tolerance);
+  return claim;
 }
 
 Claim Simplex::run_dual() {

@@ -22,12 +22,15 @@ class Simplex {
 
   /// After `infeasible` the scratch's multipliers are the proof, and after `unbounded` its column belongs to the ray.
   Engine::Claim solve(const Limits& limits);
+  std::function<bool()> goes_on;  ///< As in `Engine::watch`.
+  [[nodiscard]] bool is_out_of_pivots() const { return pivots_ > limits_.pivots; }
   /// After `unbounded`, the variable that moves along the ray.
   [[nodiscard]] int ray_variable() const { return ray_variable_; }
   /// Charges the budget with what the tableau has done.
   void account();
 
  private:
+  Engine::Claim run_first_phase();
   Engine::Claim run_dual();
   Engine::Claim run_primal();
   std::optional<Engine::Claim> pivot_dually(int row);

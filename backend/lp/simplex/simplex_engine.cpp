@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "backend/core/power_of_two.hpp"
+#include "backend/lp/simplex/crossover.hpp"
 #include "backend/lp/simplex/simplex.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 
@@ -79,6 +80,27 @@ class SimplexEngine final : public Engine {
     inverse_.restore();
   }
 
+  void watch(std::function<bool()> goes_on) override { simplex_.goes_on = std::move(goes_on); }
+
+  /// From the slack basis, which keeps the pushes sparse for longest.
+  void cross_over(Point x, Point duals) override {
+    rescale();
+    tableau_.prepare(largest_dual_tolerance);
+    std::vector<double> values;
+    std::vector<double> multipliers;
+    for (int j = 0; j < lp_.column_count(); ++j) values.push_back(x[j] / lp_.column_scales()[j]);
+    for (int i = 0; i < lp_.row_count(); ++i) {
+      values.push_back(-dot(lp_.row(i), values));
+      multipliers.push_back(duals[i] / lp_.row_scales()[i]);
+    }
+    std::vector<double> costs;
+    for (int j = 0; j < lp_.column_count(); ++j) costs.push_back(lp_.cost(j) - dot(lp_.column(j), multipliers));
+    for (const double multiplier : multipliers) costs.push_back(-multiplier);
+    simplex::cross_over(tableau_, std::move(values), std::move(costs), budget_);
+    tableau_.reload_costs();
+    simplex_.account();
+  }
+
   Claim solve(const Attempt& how, double cutoff, int iteration_limit) override {
     // A second attempt at the same LP asks for more digits, and stale factors may be what it lacks.
     if (how.dual_tolerance <= largest_dual_tolerance) {
@@ -91,7 +113,7 @@ class SimplexEngine final : public Engine {
                                         iteration_limit > 0 ? iteration_limit : cycling});
     simplex_.account();
     budget_.spend(1 + reading_work * lp_.variable_count());
-    return claim == Claim::unfinished && iteration_limit == 0 && !budget_.exhausted() ? Claim::failed : claim;
+    return claim == Claim::unfinished && iteration_limit == 0 && simplex_.is_out_of_pivots() ? Claim::failed : claim;
   }
 
   /// The correction d of the basic variables has B d = -(A x + s).

@@ -55,7 +55,16 @@ void Tableau::reload_bounds(int variable) {
 
 void Tableau::reload_costs() {
   for (int j = 0; j < std::ssize(costs_); ++j) costs_[j] = lp_->cost(j);
-  has_reduced_costs_ = is_shifted_ = false;
+  has_reduced_costs_ = false;
+  shifts_ = 0;
+}
+
+void Tableau::use_unit_bounds(bool is_used) {
+  for (int j = 0; j < std::ssize(bounds_); ++j) {
+    const Interval own = lp_->bounds(j);
+    bounds_[j] = is_used ? Interval{own.lower == -infinity ? -1.0 : 0.0, own.upper == infinity ? 1.0 : 0.0} : own;
+  }
+  reload_costs();
 }
 
 /// The new slacks are basic, so the reduced costs stay, and the factors only gain rows.
@@ -254,7 +263,7 @@ void Tableau::compute_duals(std::span<double> duals) {
   SparseVector& y = scratch_->other;
   y.clear();
   for (int i = 0; i < lp_->row_count(); ++i) {
-    const double cost = is_shifted_ ? lp_->cost(basic_[i]) : costs_[basic_[i]];
+    const double cost = is_shifted() ? lp_->cost(basic_[i]) : costs_[basic_[i]];
     if (cost != 0) y.add(i, cost);
   }
   inverse_->solve_transposed(y);
@@ -352,7 +361,7 @@ void Tableau::shift_cost(int variable, double shift) {
   costs_[variable] += shift;
   reduced_costs_[variable] += shift;
   objective_ += shift * values_[variable];
-  is_shifted_ = true;
+  ++shifts_;
 }
 
 std::size_t Tableau::take_operations() { return std::exchange(operations_, 0) + inverse_->take_operations(); }

@@ -33,6 +33,10 @@ class Tableau {
   // The LP has changed.
   void reload_bounds(int variable);
   void reload_costs();
+  /// Puts the bounds of the dual method's first phase in place of the LP's, or takes those back. They are 0 where the
+  /// LP has one, and -1 or 1 where it has none. So every basis is dual feasible under them, and the objective is minus
+  /// the sum of its dual violations in the LP.
+  void use_unit_bounds(bool is_used);
   void add_rows(int first);
   void remove_rows(std::span<const int> indices);
   /// A variable that is not basic goes to the bound given, if it has that one.
@@ -68,7 +72,8 @@ class Tableau {
   [[nodiscard]] bool has_dual_violation(double tolerance) const;
   /// Under the shifted costs.
   [[nodiscard]] double objective() const { return objective_; }
-  [[nodiscard]] bool is_shifted() const { return is_shifted_; }
+  [[nodiscard]] bool is_shifted() const { return shifts_ > 0; }
+  [[nodiscard]] int shifts() const { return shifts_; }
 
   /// y, under the true costs.
   void compute_duals(std::span<double> duals);
@@ -98,6 +103,8 @@ class Tableau {
   void move(int entering, double step);
   /// Exchanges the variables. The leaving one is put at its bound, which it must be near.
   void exchange(int row, int entering, bool leaves_at_upper);
+  /// An exchange that needs no row, and leaves the values, the reduced costs and the weights for later.
+  void swap_places(int row, int entering);
 
   /// The entries touched since the last call.
   std::size_t take_operations();
@@ -152,7 +159,7 @@ class Tableau {
   bool has_weights_ = false;            ///< Those of another basis mislead more than a weight of 1 does.
   bool has_values_ = false;
   bool is_all_unsettled_ = true;
-  bool is_shifted_ = false;
+  int shifts_ = 0;
   std::size_t operations_ = 0;
 };
 

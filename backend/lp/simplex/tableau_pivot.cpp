@@ -146,6 +146,14 @@ void Tableau::move(int entering, double step) {
   objective_ += reduced_costs_[entering] * step;
 }
 
+void Tableau::swap_places(int row, int entering) {
+  place(basic_[row], Rest::at_lower);
+  rests_[entering] = Rest::basic;
+  replace(row, entering);
+  has_values_ = has_reduced_costs_ = false;
+  if (inverse_->is_worn()) refactor();
+}
+
 /// The reduced costs lose the multiple of the row that makes the entering one 0.
 void Tableau::exchange(int row, int entering, bool leaves_at_upper) {
   const SparseVector& alpha = scratch_->row;

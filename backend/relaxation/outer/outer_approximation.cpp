@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "backend/core/known_solution.hpp"
 #include "backend/core/tolerances.hpp"
+#include "backend/interior/cold_start.hpp"
 
 namespace conifer {
 namespace {
@@ -44,7 +46,8 @@ bool OuterApproximation::add_new_cuts(std::span<const RowHandle> cuts) {
 Relaxation::Outcome OuterApproximation::solve(double cutoff) {
   // An epigraph is in no row until it is cut, so only the cuts tell its scale.
   if (!is_scaled_ && lp_.row_count() > rows_.fixed()) lp_.rescale();
-  is_scaled_ = true;
+  const bool is_first = !std::exchange(is_scaled_, true);
+  if (is_first) solve_from_cold(lp_, cutoff, 0, 1, {});
   // The model's absent rows come back where the point violates them, and all of them do to stop a ray.
   for (bool has_grown = true; has_grown;) {
     status_ = lp_.solve(cutoff);

@@ -5,7 +5,7 @@
 
 #include "backend/cones/barrier.hpp"
 #include "backend/cones/cone_cuts.hpp"
-#include "backend/interior/ldl.hpp"
+#include "backend/interior/ldl/quasi_definite.hpp"
 #include "dcp/conic/violation.hpp"
 #include "tests/support/harness.hpp"
 
@@ -16,9 +16,9 @@ Budget unlimited;
 
 TEST(QuasiDefiniteSolver, SolvesSparseAndDenseSystems) {
   Random random(1);
-  for (const double density : {0.01, 0.05, 1.0}) {
-    constexpr int size = 150;
-    std::vector<QuasiDefiniteSolver::Position> pattern;
+  // The larger ones have supernodes, and blocks that go to BLAS.
+  for (const auto& [size, density] : {std::pair(150, 0.01), {150, 0.05}, {150, 1.0}, {900, 0.01}, {500, 1.0}}) {
+    std::vector<ldl::Position> pattern;
     std::vector<double> values;
     std::vector<int> signs;
     std::vector<double> b(size);  // The matrix times (0, 1, 2, ...).
@@ -32,10 +32,10 @@ TEST(QuasiDefiniteSolver, SolvesSparseAndDenseSystems) {
         if (j < i) b[j] += values.back() * i;
       }
     }
-    QuasiDefiniteSolver solver(pattern, signs);
-    ASSERT_TRUE(solver.factor(values, 1e-8, unlimited));
+    QuasiDefiniteSolver solver(pattern, signs, unlimited);
+    ASSERT_TRUE(solver.factor(values, 1e-8, 1));
     solver.solve(b, 1e-15);
-    for (int i = 0; i < size; ++i) EXPECT_NEAR(b[i], i, 1e-9);
+    for (int i = 0; i < size; ++i) EXPECT_NEAR(b[i], i, 1e-11 * size);
   }
 }
 
