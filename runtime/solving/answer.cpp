@@ -6,6 +6,7 @@
 #include "backend/driver/solve.hpp"
 #include "dcp/appraisal.hpp"
 #include "dcp/conic/violation.hpp"
+#include "dcp/fixed_variables.hpp"
 #include "grammar/diagnostic.hpp"
 #include "runtime/checkpoint/checkpoints.hpp"
 #include "runtime/solving/progress_log.hpp"
@@ -24,6 +25,29 @@ void add_start(const Answer& answer, std::size_t variables, StartValues values, 
   if (!values.empty())
     fail(values.begin()->second.second, "the start gives {}, which is not a variable of this problem",
          values.begin()->first);
+}
+
+/// Completes the reduced costs of fixed variables. At a kink only the solver knows the slope, so there the duals come
+/// from a second solve in which they stay variables, if the model is convex that way too.
+void price_fixed_variables(const Instance& instance, const SolveContext& context, Solution& solution) {
+  const FixedCosts fixed =
+      costs_of_fixed_variables(instance, Point(solution.x).first(instance.variable_count()), solution.row_duals);
+  for (const auto [j, cost] : fixed.costs) solution.reduced_costs[j] = cost;
+  if (!fixed.meets_a_kink) return;
+  Instance loosened = instance;
+  for (const Entry& entry : fixed.costs)
+    loosened.upper[entry.index] = std::nextafter(instance.upper[entry.index], infinity);
+  Formulation formulation;
+  if (!ErrorList().attempt([&] { formulation = formulate(loosened, context.options); })) return;
+  for (const Entry& entry : fixed.costs) formulation.problem.upper[entry.index] = instance.upper[entry.index];
+  Hooks hooks;
+  hooks.interrupt = context.means.interrupt;
+  Solution again = solve(formulation.problem, context.options, hooks);
+  if (again.status != Status::optimal || again.reduced_costs.empty() || !formulation.constructs.empty()) return;
+  formulation.restore_duals(again.x, again.row_duals);
+  keep_first(again.row_duals, instance.rows.size());
+  solution.row_duals = std::move(again.row_duals);
+  solution.reduced_costs = std::move(again.reduced_costs);
 }
 
 /// Puts a solution into an answer, in the user's terms.
@@ -112,6 +136,8 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
     answer.full_point = solution.x;
     model->formulation.restore_duals(solution.x, solution.row_duals);
     keep_first(solution.row_duals, model->instance.rows.size());
+    if (!solution.reduced_costs.empty() && !is_discrete && !model->formulation.typical_nodes.empty())
+      price_fixed_variables(model->instance, context, solution);
   };
   return run_solver(std::move(named), model->formulation.problem, model->instance.variable_count(), context, hooks,
                     complete);
