@@ -8,6 +8,8 @@
 #include <set>
 #include <utility>
 
+#include "grammar/watch.hpp"
+
 namespace conifer {
 namespace {
 
@@ -16,6 +18,26 @@ constexpr double smallest_sparse_pivot = 1e-4;
 
 /// On a unit diagonal, a smaller entry of a factor is what rounding has left of 0.
 constexpr double factor_noise = 1e-14;
+
+/// Replaces the lower triangle by its Cholesky factor, a panel of columns at a time, so that a limit can end it.
+/// Returns false if the matrix is not positive definite. The panels are those of `Eigen::LLT` and must stay so, since a
+/// checkpoint is recognised by the bits of its problem.
+bool factor_by_panels(Eigen::MatrixXd& matrix) {
+  const Eigen::Index n = matrix.rows();
+  const Eigen::Index panel = n < 32 ? n : std::clamp<Eigen::Index>(n / 128 * 16, 8, 128);
+  for (Eigen::Index first = 0; first < n; first += panel) {
+    const Eigen::Index width = std::min(panel, n - first);
+    const Eigen::Index rest = n - first - width;
+    auto corner = matrix.block(first, first, width, width);
+    auto below = matrix.block(first + width, first, rest, width);
+    if (Eigen::internal::llt_inplace<double, Eigen::Lower>::unblocked(corner) >= 0) return false;
+    if (rest == 0) break;
+    corner.transpose().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(below);
+    matrix.bottomRightCorner(rest, rest).selfadjointView<Eigen::Lower>().rankUpdate(below, -1);
+    Watch::step(rest * width);
+  }
+  return true;
+}
 
 class Factorizer {
  public:
@@ -98,6 +120,7 @@ class Factorizer {
   /// Subtracts a multiple of the pivot's row from a neighbour's.
   void update_row(const Entry& neighbour, int pivot, double multiple) {
     std::vector<Entry>& row = neighbours_[neighbour.index];
+    Watch::step(row.size());
     std::erase_if(row, [&](const Entry& entry) { return entry.index == pivot; });
     if (multiple == 0) return;
     diagonal_[neighbour.index] -= multiple * neighbour.value;
@@ -131,14 +154,14 @@ class Factorizer {
     }
     const auto add_column = [&](Eigen::Index k, const Eigen::VectorXd& column) {
       Factorization::Square& square = result_.squares.emplace_back(Factorization::Square{left[k], {}});
+      Watch::step(n);
       for (Eigen::Index i = 0; i < n; ++i) {
         if (column[i] != 0) square.row.push_back({left[i], column[i]});
       }
     };
     if (n == 0) return std::nullopt;
-    if (const Eigen::LLT<Eigen::MatrixXd> plain(rest);
-        plain.info() == Eigen::Success && plain.matrixLLT().diagonal().minCoeff() > 1e-3) {
-      const Eigen::MatrixXd factor = plain.matrixL();
+    if (Eigen::MatrixXd factor = rest; factor_by_panels(factor) && factor.diagonal().minCoeff() > 1e-3) {
+      factor.triangularView<Eigen::StrictlyUpper>().setZero();
       for (Eigen::Index k = 0; k < n; ++k) add_column(k, factor.col(k));
       return std::nullopt;
     }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "frontend/evaluate/sets.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -74,6 +75,7 @@ bool iterate_from(Evaluator& evaluator, const Indexing& indexing, std::size_t le
 bool for_each_tuple(Evaluator& evaluator, const Indexing& indexing, Visitor visit) {
   if (indexing.entries.size() > 1) limit_size(evaluator, indexing, limits::iterations);
   const auto guarded = [&] {
+    Watch::step();
     try {
       if (indexing.condition && !evaluator.truth(*indexing.condition)) return true;
       return visit();
@@ -104,6 +106,7 @@ void for_each_tuple_of(Evaluator& evaluator, const Indexing& indexing, const Set
     for (std::size_t position = 0; position < tuples.size(); ++position) {
       for (std::size_t k = 0; k < indexing.dimension(); ++k)
         evaluator.frames()[indexing.first_slot + k] = tuples[position][k];
+      Watch::step();
       const bool goes_on = visit();
       if (!goes_on) return;
     }

@@ -9,6 +9,7 @@
 #include "frontend/evaluate/evaluator.hpp"
 #include "frontend/evaluate/sets.hpp"
 #include "frontend/model/rollback.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -56,6 +57,7 @@ void check_given(Evaluator& evaluator, Entity& entity) {
 template <typename Kind, typename T>
 T compute_now(Evaluator& evaluator, Entity& entity, Tuple subscripts) {
   Kind& kind = *entity.as<Kind>();
+  Watch::step();
   const Formula& formula = kind.definition ? *kind.definition : kind.fallback.value();
   const std::size_t position = kind.computed.insert(subscripts);
   kind.computed.item(position).in_progress = true;

@@ -7,6 +7,8 @@
 #include <limits>
 #include <new>
 
+#include "grammar/watch.hpp"
+
 namespace conifer {
 
 Ref Graph::append(Op op, std::size_t function, std::span<const Term> operands, Numbers parameters) {
@@ -90,6 +92,7 @@ void Sum::add(const Graph& graph, Term term) {
     return;
   }
   offset += term.coefficient * graph.offset(term.ref);
+  Watch::step(graph.operands(term.ref).size());
   for (const Term& inner : graph.operands(term.ref))
     terms.push_back({inner.ref, inner.site, term.coefficient * inner.coefficient});
 }

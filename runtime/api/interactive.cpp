@@ -61,6 +61,8 @@ class api::InteractiveSession::State {
     } catch (const InputError& error) {
       for (const auto& diagnostic : error.diagnostics())
         console.errors(render(diagnostic, *model.sources, console.colour));
+    } catch (const Stopped& stop) {
+      console.errors(render(Location{}, "error", stop.what(), console.colour));
     } catch (const std::bad_alloc&) {
       console.errors(render(Location{}, "error", "this needs more memory than there is", console.colour));
     }

@@ -31,6 +31,8 @@ void with_instance(api::Model::State& state, const api::Options& options, const 
     setup.outputs = state.checked_outputs(outputs, {});
     const Rollback end_run([&] { state.session.begin_run({}); });
     state.session.begin_run(std::move(setup));
+    const conifer::Options limits = state.session.options();
+    const Watch watch(look_at_limits(limits.deadline, limits.memory_limit, state.host.interrupt));
     if (state.given) return use(state.given->model ? &state.given->model->instance : nullptr);
     state.session.run();
     const Instance instance = state.session.instance();

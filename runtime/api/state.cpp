@@ -18,6 +18,17 @@ Console console_of(api::Streams streams) {
           or_nothing(std::move(streams.warnings)), streams.colour};
 }
 
+Answer solve_given(const std::shared_ptr<const GivenProblem>& given, const SolveContext& context) {
+  if (!given->model) return solve_file({given, &given->file}, context);
+  const Stopwatch clock;
+  try {
+    const Watch watch(look_at_limits(context.options.deadline, context.options.memory_limit, context.means.interrupt));
+    return solve_instance(given->model->instance, given->model->start, context);
+  } catch (const Stopped& stop) {
+    return answer_for(stop, clock.elapsed());
+  }
+}
+
 }  // namespace
 
 using ModelState = api::Model::State;
@@ -88,9 +99,7 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
   if (given) {
     const SolveContext context{session.options(), console, setup.means, setup.start,
                                [&](const Formulation& formulation) { session.transcript().warn_about(formulation); }};
-    answer = std::make_shared<const Answer>(given->model
-                                                ? solve_instance(given->model->instance, given->model->start, context)
-                                                : solve_file({given, &given->file}, context));
+    answer = std::make_shared<const Answer>(solve_given(given, context));
     console.out(status_line(*answer, static_cast<int>(context.options.display_precision)));
   } else {
     answer = session.run();

@@ -3,6 +3,7 @@
 #include "conifer/errors.hpp"
 #include "dcp/conic/formats/problem_file.hpp"
 #include "grammar/diagnostic.hpp"
+#include "runtime/solving/limits.hpp"
 
 /// From the errors of the stages to those of the public interface.
 namespace conifer {
@@ -18,6 +19,8 @@ auto translating(const Sources& sources, Step step) {
     return step();
   } catch (const InputError& error) {
     throw_public(error, sources);
+  } catch (const Stopped& stop) {
+    throw_public(InputError(Diagnostic{{}, stop.what()}), sources);
   } catch (const FileError& error) {
     throw_public(error);
   }

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "grammar/watch.hpp"
+
 namespace conifer {
 
 Flow ControlFlow::run(const Command& command) {
@@ -37,6 +39,7 @@ Flow ControlFlow::run_repeat(const Command::Repeat& loop) {
 
 /// Runs a loop's body once. Returns whether the loop goes on, and leaves in `flow` what the loop itself ends with.
 bool ControlFlow::iterate(const Command::Block& body, const std::string& label, Flow& flow) {
+  Watch::step();
   flow = interrupt_ != nullptr && *interrupt_ ? Flow{Flow::Kind::stop} : run_block(body);
   if (flow.stops() || (!flow.label.empty() && flow.label != label)) return false;
   return std::exchange(flow, {}).kind != Flow::Kind::break_loop;

@@ -34,6 +34,8 @@ void Interpreter::begin_run(RunSetup setup) {
   means_ = std::move(setup.means);
   start_ = std::move(setup.start);
   translates_only_ = setup.translate_only;
+  run_clock_ = {};
+  has_solved_ = false;
   files_.reserve(std::move(setup.outputs));
   if (options_.overrides.has("seed")) active_->model.random.seed(options().seed);
 }
@@ -274,6 +276,10 @@ void Interpreter::write_problem(const Formula& name) {
 
 Flow Interpreter::solve() {
   if (translates_only_) return {Flow::Kind::stop};
+  // A script goes on after a solve that has met the time limit, and so it does after the solves that are left.
+  const Deadline deadline = options_.deadline.value_or(Deadline());
+  std::optional<Watch> watch(std::in_place, look_at_limits(has_solved_ && deadline.has_passed() ? Deadline() : deadline,
+                                                           options().memory_limit, means_.interrupt));
   Instance expanded = instance();
   const bool has_problem = expanded.variable_count() > 0 || !expanded.rows.empty() || !expanded.objective_name.empty();
   SolveContext context{options(), transcript_.console(), means_, std::exchange(start_, {})};
@@ -281,10 +287,24 @@ Flow Interpreter::solve() {
   context.options.quiet = context.options.quiet || !has_problem;
   answer_ =
       std::make_shared<const Answer>(solve_instance(std::move(expanded), starting_point(active_->evaluator), context));
+  has_solved_ = true;
+  watch.emplace(nullptr);
   const std::string line = status_line(*answer_, static_cast<int>(context.options.display_precision));
   active_->take_answer(*answer_, line.substr(0, line.size() - 1));
   transcript_.end_solve(has_problem ? line : "");
   return {answer_->solution.status == Status::interrupted ? Flow::Kind::stop : Flow::Kind::next};
+}
+
+std::function<void()> Interpreter::look_at_statements() const {
+  return
+      [this, before = look_at_limits(options_.deadline.value_or(Deadline()), options().memory_limit, means_.interrupt),
+       after = look_at_limits({}, infinity, means_.interrupt)] { has_solved_ ? after() : before(); };
+}
+
+void Interpreter::give_up(const Stopped& stop) {
+  answer_ = std::make_shared<const Answer>(answer_for(stop, run_clock_.elapsed()));
+  if (!options().quiet) transcript_.console().log("Stopped:   before the problem reached the solver\n");
+  transcript_.end_solve(status_line(*answer_, static_cast<int>(options().display_precision)));
 }
 
 }  // namespace conifer

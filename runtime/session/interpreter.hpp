@@ -13,6 +13,7 @@
 #include "runtime/session/script_files.hpp"
 #include "runtime/session/transcript.hpp"
 #include "runtime/session/waiting_data.hpp"
+#include "runtime/solving/limits.hpp"
 
 namespace conifer {
 
@@ -58,6 +59,10 @@ class Interpreter {
   /// Prepares and runs a whole block.
   Flow run(const syntax::Block& statements);
   Flow solve();
+  /// For a `Watch` over statements. What follows a solve reports it, so there the time limit does not count.
+  [[nodiscard]] std::function<void()> look_at_statements() const;
+  /// Takes a stop for the answer.
+  void give_up(const Stopped& stop);
 
   /// The model as it stands, expanded, once its checks have passed.
   Instance instance();
@@ -99,6 +104,8 @@ class Interpreter {
   SolveMeans means_;
   StartValues start_;
   bool translates_only_ = false;
+  Stopwatch run_clock_;
+  bool has_solved_ = false;  ///< In this run.
   std::shared_ptr<ActiveModel> active_;
   WaitingData waiting_data_;
   std::set<std::string> commanded_tables_;  ///< Named in `read table` or `write table`, so they wait for it.

@@ -56,9 +56,16 @@ Flow Session::run_script(std::size_t end) {
 
 std::shared_ptr<const Answer> Session::run() {
   const std::shared_ptr<const Answer> earlier = interpreter_.answer();
-  const Flow flow = run_script(script_.size());
-  if (!flow.stops()) interpreter_.load_waiting_data(WaitingData::Which::all);
-  if (interpreter_.answer() == earlier && goes_on_after(flow)) interpreter_.solve();
+  try {
+    const Watch watch(interpreter_.look_at_statements());
+    const Flow flow = run_script(script_.size());
+    if (!flow.stops()) interpreter_.load_waiting_data(WaitingData::Which::all);
+    if (interpreter_.answer() == earlier && goes_on_after(flow)) interpreter_.solve();
+  } catch (const Stopped& stop) {
+    if (interpreter_.translates_only()) throw;
+    // An interrupt of what follows a solve leaves its answer standing.
+    if (interpreter_.answer() == earlier || stop.status != Status::interrupted) interpreter_.give_up(stop);
+  }
   files_.flush();
   return interpreter_.answer() == earlier ? nullptr : interpreter_.answer();
 }
@@ -95,6 +102,7 @@ bool Session::load(Script script) {
 bool Session::enter(Statement statement) {
   Interpreter::Savepoint saved = interpreter_.savepoint(can_fail_halfway(statement));
   Rollback undo([&] { interpreter_.roll_back(std::move(saved)); });
+  const Watch watch(interpreter_.look_at_statements());
   syntax::Block block;
   block.push_back(std::move(statement));
   const Flow flow = interpreter_.run(block);

@@ -8,6 +8,7 @@
 #include "dcp/conic/violation.hpp"
 #include "dcp/fixed_variables.hpp"
 #include "grammar/diagnostic.hpp"
+#include "grammar/watch.hpp"
 #include "runtime/checkpoint/checkpoints.hpp"
 #include "runtime/solving/progress_log.hpp"
 
@@ -56,6 +57,8 @@ using Completion = std::function<void(Answer&)>;
 /// Solves a problem whose first `variables` are the user's, with a log and a history. `answer` has only its names yet.
 Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variables, const SolveContext& context,
                   Hooks hooks, const Completion& complete) {
+  // The solver minds the limits itself.
+  const Watch none({});
   add_start(answer, variables, context.start, hooks.start);
   const auto with = [&](Solution solution) {
     Answer whole = answer;
