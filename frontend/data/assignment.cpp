@@ -1,9 +1,11 @@
 #include "frontend/data/assignment.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "frontend/data/data_loader.hpp"
 #include "frontend/evaluate/conformance.hpp"
+#include "frontend/evaluate/sets.hpp"
 #include "frontend/resolve/checks.hpp"
 
 namespace conifer {
@@ -53,6 +55,32 @@ void assign_data(Evaluator& evaluator, const Assignment& assignment, T (Evaluato
   for (std::size_t k = 0; k < values.size(); ++k)
     entity.as<Entities>()->given[values.key(k)] = {values.item(k), target.span, Given<T>::State::valid};
   evaluator.model().data_changed(entity);
+}
+
+/// Does `let S := S union T` in the time of T, if that is the statement. Scripts build sets so, a member at a time.
+bool extend_set(Evaluator& evaluator, const Assignment& assignment) {
+  const Formula& target = assignment.targets[0].reference;
+  const Formula& value = assignment.value.value();
+  Entity& entity = *target.entity;
+  SetEntity& declared = *entity.as<SetEntity>();
+  if (assignment.domain || declared.order || value.code != Code::set_operation || value.indexing ||
+      value.op != syntax::Op::set_union || value.operands[0].code != Code::set || value.operands[0].entity != &entity)
+    return false;
+  const TupleBuffer subscripts = evaluator.operands(target);
+  Given<SetHandle>* given = declared.given.find(subscripts.tuple());
+  if (given == nullptr || evaluator.set(value.operands[0]) != given->value ||
+      given->state != Given<SetHandle>::State::valid || std::cmp_not_equal(given->value->dimension(), value.dimension))
+    return false;
+  const SetHandle more =
+      admit_data(evaluator, entity, subscripts.tuple(), evaluator.set(value.operands[1]), target.span);
+  limit_members(static_cast<double>(given->value->size() + more->size()), value.span);
+  // Whoever else holds the set keeps it as it was.
+  const std::shared_ptr<Set> grown =
+      given->value.use_count() == 1 ? std::const_pointer_cast<Set>(given->value) : std::make_shared<Set>(*given->value);
+  for (std::size_t k = 0; k < more->size(); ++k) grown->insert((*more)[k]);
+  *given = {grown, target.span, Given<SetHandle>::State::valid};
+  evaluator.model().data_changed(entity);
+  return true;
 }
 
 struct Edit {
@@ -110,6 +138,7 @@ Assignment resolve_assignment(Resolver& resolver, const syntax::Change& change) 
 void assign(Evaluator& evaluator, const Assignment& assignment) {
   const Code code = assignment.targets[0].reference.code;
   if (code == Code::parameter) return assign_data<Parameter>(evaluator, assignment, &Evaluator::value);
+  if (code == Code::set && extend_set(evaluator, assignment)) return;
   if (code == Code::set) return assign_data<SetEntity>(evaluator, assignment, &Evaluator::set);
   std::vector<Edit> edits;
   evaluator.for_each(assignment.domain, [&] {

@@ -23,6 +23,8 @@ class Expander {
   Row row(Member member);
   /// The expression that a defined variable stands for.
   Ref definition(Member member, Span use) { return expressions_.definition(member, use); }
+  /// Does the part of that work which can fail, and which other definitions need.
+  void outline(Member member, Span use) { expressions_.outline(member, use); }
 
   /// The row that keeps a variable in a set.
   Row membership_row(Term variable, const NumberSet& set);

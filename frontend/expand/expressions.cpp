@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <map>
 #include <vector>
 
 #include "frontend/evaluate/atom_calls.hpp"
@@ -13,6 +14,7 @@
 #include "frontend/expand/conditions.hpp"
 #include "frontend/expand/logic.hpp"
 #include "frontend/model/rollback.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -84,7 +86,16 @@ void ExpressionExpander::add_variable(const Formula& formula, double scale, Sum&
     const Evaluator::Frame frame(evaluator_, *member.entity, (*member.entity->members)[member.position]);
     add(member.entity->as<DefinedVariable>()->definition, scale, sum);
   } else {
-    sum.add(graph_, {definition(member, formula.span), formula.site, scale});
+    constexpr std::size_t most_terms_to_copy = 64;
+    const std::size_t used = outline(member, formula.span);
+    const std::optional<Ref> whole = model_.expansion.definitions[used].whole;
+    const bool is_short =
+        whole && (!graph_.is(*whole, Graph::Op::sum) || graph_.operands(*whole).size() <= most_terms_to_copy);
+    if (outlined_ != nullptr && &sum == &outlined_->own && !is_short) {
+      outlined_->uses.emplace_back(used, scale);
+    } else {
+      sum.add(graph_, {add_up(used), formula.site, scale});
+    }
   }
 }
 
@@ -199,7 +210,7 @@ Sum& ExpressionExpander::expand(const Formula& formula) {
   return sum;
 }
 
-Ref ExpressionExpander::definition(Member member, Span use) {
+std::size_t ExpressionExpander::outline(Member member, Span use) {
   number_variables(evaluator_);
   Entity& entity = *member.entity;
   DefinedVariable& defined = *entity.as<DefinedVariable>();
@@ -213,13 +224,50 @@ Ref ExpressionExpander::definition(Member member, Span use) {
   evaluator_.frames().require_room(use);
   try {
     const Evaluator::Frame frame(evaluator_, entity, subscripts);
-    const Ref result = operand(defined.definition).ref;
+    Model::Expansion::Definition made;
+    const Rollback leave([this, outer = std::exchange(outlined_, &made)] { outlined_ = outer; });
+    add(defined.definition, 1, made.own);
+    made.own.normalize();
+    require_finite_terms(made.own, model_);
+    if (!std::isfinite(made.own.offset)) fail(defined.definition.span, "this is not finite");
+    if (made.uses.empty()) {
+      made.whole = graph_.sum(made.own.terms, made.own.offset);
+      made.own = {};
+    }
+    const std::size_t result = model_.expansion.definitions.size();
+    model_.expansion.definitions.push_back(std::move(made));
     defined.expanded.item(position).value = result;
     return result;
   } catch (InputError& error) {
     error.add_note("in the definition of " + evaluator_.name_of(entity, subscripts));
     throw;
   }
+}
+
+Ref ExpressionExpander::add_up(std::size_t definition) {
+  auto& definitions = model_.expansion.definitions;
+  if (const std::optional<Ref> known = definitions[definition].whole) return *known;
+  // From the last to the first, each has its whole coefficient when its turn comes.
+  std::map<std::size_t, double, std::greater<>> pending{{definition, 1}};
+  Sum sum;
+  while (!pending.empty()) {
+    const auto [position, scale] = *pending.begin();
+    pending.erase(pending.begin());
+    const Model::Expansion::Definition& part = definitions[position];
+    if (part.whole) {
+      sum.add(graph_, {*part.whole, 0, scale});
+      continue;
+    }
+    Watch::step(1 + part.own.terms.size());
+    sum.offset += scale * part.own.offset;
+    for (const Term& term : part.own.terms) sum.terms.push_back({term.ref, term.site, scale * term.coefficient});
+    for (const auto& [used, coefficient] : part.uses) pending[used] += scale * coefficient;
+  }
+  sum.normalize();
+  require_finite_terms(sum, model_);
+  const Ref whole = graph_.sum(sum.terms, sum.offset);
+  definitions[definition] = {{}, {}, whole};
+  return whole;
 }
 
 void require_finite_terms(const Sum& sum, const Model& model) {

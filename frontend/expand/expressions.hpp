@@ -24,7 +24,9 @@ class ExpressionExpander {
   /// A formula as one node, with coefficient 1.
   Term operand(const Formula& formula);
   /// The expression that a defined variable stands for, which the variable keeps. This numbers new variables itself.
-  Ref definition(Member member, Span use);
+  Ref definition(Member member, Span use) { return add_up(outline(member, use)); }
+  /// Expands it as far as the long definitions that it uses. Returns its position in `Model::Expansion::definitions`.
+  std::size_t outline(Member member, Span use);
 
   /// Says what `to_come` stands for from now on; null is no terms.
   void set_to_come(const ColumnTerms* terms) { to_come_ = terms; }
@@ -37,6 +39,8 @@ class ExpressionExpander {
   void add_perspective(const Formula& formula, double scale, Sum& sum);
   void add_choice(const Formula& formula, double scale, Sum& sum);
 
+  Ref add_up(std::size_t definition);
+
   /// Like `operand`, but the multiple of a lone term, or a constant, goes to the coefficient.
   Term factor(const Formula& formula);
   Term multiply(Term left, Term right, Site site);
@@ -48,6 +52,7 @@ class ExpressionExpander {
   Graph& graph_;
   std::deque<Sum> scratch_;  ///< One for each level of nesting, so that their memory is used again.
   std::size_t level_ = 0;
+  Model::Expansion::Definition* outlined_ = nullptr;  ///< The innermost that is being made.
   const ColumnTerms* to_come_ = nullptr;
   std::optional<Term> divisor_;  ///< Inside a perspective, what the variables are divided by.
 };

@@ -121,7 +121,7 @@ Instance instantiate(Evaluator& evaluator) {
       if (entity->as<DefinedVariable>() != nullptr) {
         // In the order of declaration, each finds the ones before it done, and the recursion stays shallow.
         for (std::size_t k = 0; k < evaluator.members(*entity)->size(); ++k)
-          expander.definition({entity.get(), k}, entity->span);
+          expander.outline({entity.get(), k}, entity->span);
       } else if (is_constraint(*entity)) {
         const std::vector<Row>& rows = expander.rows(*entity);
         instance.constraints.push_back({entity->name, entity->span, entity->members, instance.rows.size()});

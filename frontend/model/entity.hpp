@@ -117,7 +117,7 @@ struct Variable {
 /// A name for an expression in the variables.
 struct DefinedVariable {
   Formula definition;
-  TupleMap<Computed<Ref>> expanded;
+  TupleMap<Computed<std::size_t>> expanded;  ///< Positions in `Model::Expansion::definitions`.
 };
 
 /// A constraint or an objective.

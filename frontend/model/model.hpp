@@ -22,6 +22,14 @@ class Model {
   /// The expanded constraints share one graph and one numbering of the variables.
   struct Expansion {
     std::shared_ptr<Graph> graph = std::make_shared<Graph>();
+    /// A member of a defined variable. It is added up only when it is used, since of a running sum, whose members have
+    /// n^2 / 2 terms together, that may be only the last.
+    struct Definition {
+      Sum own;
+      std::vector<std::pair<std::size_t, double>> uses;  ///< Earlier definitions, with their coefficients.
+      std::optional<Ref> whole;
+    };
+    std::deque<Definition> definitions;
     std::vector<Entity*> variables;
     std::size_t columns = 0;
     std::size_t entities_seen = 0;  ///< How far the numbering has come.
