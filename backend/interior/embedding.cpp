@@ -124,6 +124,8 @@ class InteriorPoint final : public Embedding {
 
   [[nodiscard]] double expected_work() const override { return usual_iterations * system_.work(); }
 
+  void regularize_more() override { system_.regularize_more(); }
+
   ConicResult run(double tolerance) override {
     if (!form_.matrices.empty()) tolerance = std::max(tolerance, tolerance::accurate);
     Iterate best = at_;

@@ -12,6 +12,9 @@ class Embedding {
   virtual ~Embedding() = default;
   /// Infinite if the system does not fit in the memory.
   [[nodiscard]] virtual double expected_work() const = 0;
+  /// For a problem with many free variables. Their pivots are only the regularisation, and if that is tiny they magnify
+  /// the rounding errors of the others.
+  virtual void regularize_more() = 0;
   /// Its claim has not been checked.
   virtual ConicResult run(double tolerance) = 0;
 };

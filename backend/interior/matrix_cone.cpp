@@ -16,7 +16,7 @@ namespace {
 /// The work of one multiplication: with an index, in a pass over a vector, and in a product of matrices.
 constexpr double indexed_work = 1e-3;
 constexpr double streamed_work = 2.5e-4;
-constexpr double product_work = 6e-5;
+constexpr double blocked_work = 6e-5;
 constexpr double products_an_iteration = 16;
 /// This scaling converges more slowly from very near the boundary, so a step stays further from it.
 constexpr double usable_share = 0.94;
@@ -45,7 +45,7 @@ MatrixCone::MatrixCone(int order, const SparseRows& rows, int first_row) : order
     std::ranges::sort(own.support);
     own.support.erase(std::unique(own.support.begin(), own.support.end()), own.support.end());
   }
-  work_ = products_an_iteration * product_work * std::pow(order, 3);
+  work_ = products_an_iteration * blocked_work * std::pow(order, 3);
   for (const Coefficient& own : coefficients_) work_ += cheapest_way(own).second;
 }
 
@@ -97,7 +97,7 @@ dense::View MatrixCone::inverse_times(Point u) {
   const dense::View result = square(left_);
   const dense::View inverse = square(inverse_);
   const auto nonzeros = static_cast<double>(std::ssize(u) - std::ranges::count(u, 0.0));
-  if (streamed_work * nonzeros > product_work * static_cast<double>(u.size())) {
+  if (streamed_work * nonzeros > blocked_work * static_cast<double>(u.size())) {
     dense::multiply_transposed(result, 0, 1, inverse, unpack(u, right_));
     return result;
   }
@@ -133,12 +133,12 @@ std::pair<MatrixCone::Way, double> MatrixCone::cheapest_way(const Coefficient& o
   const auto later = static_cast<double>(elements_.size() - own.first);
   const auto support = static_cast<double>(own.support.size());
   const double first_product =
-      order_ * std::min(2 * streamed_work * size, product_work * support * support) + streamed_work * support * order_;
+      order_ * std::min(2 * streamed_work * size, blocked_work * support * support) + streamed_work * support * order_;
   const std::array<std::pair<Way, double>, 3> ways{
       {{Way::by_elements, 3 * indexed_work * size * later},
        {Way::by_support, first_product + 2 * indexed_work * support * later},
        {Way::by_product,
-        first_product + (product_work * support + streamed_work) * order_ * order_ + indexed_work * later}}};
+        first_product + (blocked_work * support + streamed_work) * order_ * order_ + indexed_work * later}}};
   return std::ranges::min(ways, {}, &std::pair<Way, double>::second);
 }
 
@@ -150,7 +150,7 @@ void MatrixCone::multiply_on_support(const Coefficient& own) {
   const dense::View inverse = square(inverse_);
   std::vector<int> places(order_);
   for (int k = 0; k < width; ++k) places[own.support[k]] = k;
-  if (2 * streamed_work * static_cast<double>(own.end - own.first) < product_work * width * width) {
+  if (2 * streamed_work * static_cast<double>(own.end - own.first) < blocked_work * width * width) {
     std::fill_n(left.data, order_ * width, 0);
     for (const auto [i, j, value] : elements_of(own)) {
       wide::add_multiple(i == j ? value : value / 2, inverse.column(i), left.column(places[j]), order_);

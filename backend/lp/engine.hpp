@@ -58,7 +58,7 @@ class Engine {
 
   /// For an engine that can: during a solve it asks, every so many pivots, whether to go on.
   static constexpr int pivots_between_watches = 32;
-  virtual void watch(std::function<bool()> /*goes_on*/) {}
+  virtual void watch(const std::function<bool()>& /*goes_on*/) {}
   /// For an engine that can: moves to a basis of a nearly optimal point with its duals.
   virtual void cross_over(Point /*x*/, Point /*duals*/) {}
 

@@ -54,7 +54,7 @@ class LinearProgram {
   void set_basis(const Basis& basis) { engine_->set_basis(basis); }
 
   /// As for an `Engine`. A solve that is told to stop is `unfinished`.
-  void watch(std::function<bool()> goes_on) { engine_->watch(std::move(goes_on)); }
+  void watch(const std::function<bool()>& goes_on) { engine_->watch(goes_on); }
   void cross_over(Point x, Point duals) { engine_->cross_over(x, duals); }
 
   /// With a limit on iterations, there is one attempt and no retry.

@@ -80,7 +80,7 @@ class SimplexEngine final : public Engine {
     inverse_.restore();
   }
 
-  void watch(std::function<bool()> goes_on) override { simplex_.goes_on = std::move(goes_on); }
+  void watch(const std::function<bool()>& goes_on) override { simplex_.goes_on = goes_on; }
 
   /// From the slack basis, which keeps the pushes sparse for longest.
   void cross_over(Point x, Point duals) override {

@@ -5,6 +5,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "backend/interior/chordal.hpp"
+#include "dcp/conic/spectrum.hpp"
+#include "dcp/conic/violation.hpp"
 #include "tests/support/harness.hpp"
 
 namespace conifer::test {
@@ -91,6 +94,44 @@ TEST(Continuous, AMatrixInequalityIsUnboundedOnlyWithARayInside) {
       "var t; var u; maximize o: u; s.t. p: psd{i in 1..2, j in 1..2} (if i != j then u else if i = 1 then t else ";
   EXPECT_EQ(solve(head + "t - 5);").status, "unbounded");
   EXPECT_TRUE(close(solve(head + "2e6 - t);").objective, 1e6));
+}
+
+TEST(Continuous, ASparseMatrixProblemHasItsClosedFormFromEitherSide) {
+  // The relaxation of the largest cut of an odd cycle turns each edge by (n - 1) / n of a half turn.
+  constexpr int n = 201;
+  const double expected = n * (1 + std::cos(std::numbers::pi / n)) / 2;
+  const std::string head = fmt::format("param n := {}; set V := 1..n;", n);
+  const Result primal = solve(head +
+                              "var X{V, V} symmetric; maximize cut: sum{i in V} (1 - X[i, i mod n + 1]) / 2;"
+                              "s.t. p: psd{i in V, j in V} X[i, j]; s.t. unit{i in V}: X[i, i] = 1;");
+  EXPECT_TRUE(close(primal.objective, expected, 1e-7));
+  EXPECT_NEAR(primal.variables.at("X[1,3]"), std::cos(2 * std::numbers::pi / n), 1e-4);
+  EXPECT_TRUE(close(solve(head + "var y{V}; minimize cut: n / 2 + sum{i in V} y[i]; s.t. p: psd{i in V, j in V}"
+                                 "(if i = j then y[i] else if j = i mod n + 1 or i = j mod n + 1 then 0.25);")
+                        .objective,
+                    expected, 1e-7));
+}
+
+TEST(Continuous, TheDualsOfCliquesAreCompletedToASemidefiniteMatrix) {
+  constexpr int order = 120;
+  Random random(7);
+  ConicProblem problem;
+  std::vector<Affine> members;
+  for (int i = 0; i < order; ++i) {
+    for (int j = 0; j < i; ++j) members.push_back(Affine::number(i - j <= 2 || j == 0 ? random.real(-1, 1) : 0));
+    members.push_back(Affine::variable(problem.add_variable()));
+    problem.cost.back() = 1;
+  }
+  problem.add_cone(ConeKind::semidefinite, members);
+  Budget budget;
+  ASSERT_TRUE(ChordalProblem::of(problem, budget));
+  const ConicResult result = solve_conic(problem, budget);
+  ASSERT_EQ(result.kind, ConicResult::Kind::optimal);
+  EXPECT_TRUE(close(result.bound, problem.objective(result.x), 1e-7));
+  EXPECT_LT(max_violation(problem, result.x), 1e-7);
+  std::vector<double> z = result.member_duals;
+  for (int k = 0; k < std::ssize(z); ++k) z[k] /= problem.cones[0].is_nonnegative(k) ? 1 : 2;
+  EXPECT_GT(symmetric_eigenvalues(z, order).front(), -1e-7);
 }
 
 TEST(Continuous, TheLovaszNumberOfACycleIsFoundFromEitherSide) {
