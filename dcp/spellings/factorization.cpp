@@ -21,7 +21,7 @@ constexpr double factor_noise = 1e-14;
 
 /// Replaces the lower triangle by its Cholesky factor, a panel of columns at a time, so that a limit can end it.
 /// Returns false if the matrix is not positive definite. The panels are those of `Eigen::LLT` and must stay so, since a
-/// checkpoint is recognised by the bits of its problem.
+/// checkpoint is recognised by 13 digits of its problem.
 bool factor_by_panels(Eigen::MatrixXd& matrix) {
   const Eigen::Index n = matrix.rows();
   const Eigen::Index panel = n < 32 ? n : std::clamp<Eigen::Index>(n / 128 * 16, 8, 128);

@@ -152,7 +152,7 @@ std::optional<RepairedMatrix> repair_semidefinite(LowerRows matrix, std::optiona
   const double order = order_of(matrix);
   const double deepest = tolerance ? 2 * *tolerance * order : 2 * coarsest_rounding * std::sqrt(order);
   if (!factor_with_raised_diagonal(matrix, deepest).negative_direction.empty()) return std::nullopt;
-  // A checkpoint is recognised by the bits of its problem.
+  // A checkpoint is recognised by 13 digits of its problem.
   const dense::Threads portable(dense::Threads::without_library);
   auto repaired = is_worth_decomposing(matrix) ? clip_spectrum(matrix, tolerance) : raise_diagonal(matrix, tolerance);
   if (!repaired) return std::nullopt;

@@ -1,5 +1,8 @@
 #include "runtime/checkpoint/checkpoints.hpp"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <filesystem>
 #include <fstream>
 
@@ -8,6 +11,28 @@
 
 namespace conifer {
 namespace {
+
+/// Releases may add up a model's coefficients in different orders.
+bool differ_only_by_rounding(const ConicProblem& a, const ConicProblem& b) {
+  constexpr double share = 1e-13;
+  const auto alike = [](double x, double y) {
+    return x == y || std::abs(x - y) <= share * std::min(std::abs(x), std::abs(y));
+  };
+  const auto same_numbers = [&](std::vector<double> ConicProblem::*part) {
+    return std::ranges::equal(a.*part, b.*part, alike);
+  };
+  const auto same_rows = [&](const SparseRows& own, const SparseRows& other) {
+    const auto same_entry = [&](Entry x, Entry y) { return x.index == y.index && alike(x.value, y.value); };
+    bool are_same = own.size() == other.size();
+    for (int i = 0; are_same && i < own.size(); ++i) are_same = std::ranges::equal(own[i], other[i], same_entry);
+    return are_same;
+  };
+  const std::array numbers{&ConicProblem::cost, &ConicProblem::row_lower, &ConicProblem::row_upper,
+                           &ConicProblem::member_constant};
+  return a.maximize == b.maximize && a.lower == b.lower && a.upper == b.upper && a.integer == b.integer &&
+         a.cones == b.cones && a.sets == b.sets && alike(a.offset, b.offset) &&
+         std::ranges::all_of(numbers, same_numbers) && same_rows(a.rows, b.rows) && same_rows(a.members, b.members);
+}
 
 void require_replaceable(const std::string& path) {
   std::error_code ignored;
@@ -31,7 +56,8 @@ Checkpoints::Checkpoints(Setup setup) : setup_(std::move(setup)) {
 }
 
 bool Checkpoints::expects_other_than(const ConicProblem& problem) const {
-  return resumed_ && resumed_->provenance.solve == current_.solve + 1 && !(problem == resumed_->problem);
+  return resumed_ && resumed_->provenance.solve == current_.solve + 1 &&
+         !differ_only_by_rounding(problem, resumed_->problem);
 }
 
 bool Checkpoints::begin_solve(ConicProblem& problem, std::size_t variables) {
@@ -43,7 +69,11 @@ bool Checkpoints::begin_solve(ConicProblem& problem, std::size_t variables) {
   if (solve > current_.solve && inputs != 0 && inputs != current_.inputs)
     fail_on_file({}, "cannot resume from {}: it is of another problem, solve {} of a run with other inputs",
                  setup_.resume, solve);
-  if (solve > current_.solve || problem == resumed_->problem) return false;
+  if (solve > current_.solve) return false;
+  if (differ_only_by_rounding(problem, resumed_->problem)) {
+    problem = resumed_->problem;
+    return false;
+  }
   // A later solve depends on the answers to the earlier ones, which the fingerprint does not cover.
   if (solve > 1 || inputs == 0 || inputs != current_.inputs || resumed_->problem.cost.size() < variables) {
     const std::string theirs = summary(resumed_->problem);

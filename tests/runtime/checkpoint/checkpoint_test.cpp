@@ -219,6 +219,17 @@ TEST_F(Checkpoints, Version1StillOpensWhole) {
   }
 }
 
+TEST_F(Checkpoints, DataMayDifferByRoundingAndNoMore) {
+  const auto run = [](const std::string& weight, const std::string& flag) {
+    write("w.mod", "var x{1..3} binary; maximize o: sum{i in 1..3} i * x[i]; s.t. c: sum{i in 1..3} " + weight +
+                       " * i * x[i] <= 1.3;");
+    return conifer({"solve", "w.mod", flag, "w.checkpoint"});
+  };
+  ASSERT_EQ(run("0.3", "--checkpoint").code, 0);
+  EXPECT_TRUE(contains(run("(0.1 + 0.2)", "--resume").out, "optimal: o = 4"));
+  EXPECT_TRUE(refused(run("0.30000000001", "--resume"), "it is of another problem"));
+}
+
 /// This file holds a factor model by its triangular factor. It is of a second solve, which no fingerprint vouches for.
 TEST_F(Checkpoints, Version1OfAWrittenOutFactorModelStillResumes) {
   const std::string stem = project_file("tests/runtime/version1/factors");
