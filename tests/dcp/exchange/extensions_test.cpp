@@ -69,7 +69,8 @@ TEST(Extensions, NeedNoBounds) {
 TEST(Extensions, FaultsHaveTheirPlaces) {
   const Folder folder;
   for (const auto& [name, text, message] : std::vector<std::array<std::string, 3>>{
-           {"m.mps", mps_with("QCMATRIX room\n a a -1\n"), "m.mps:15:1: error: the constraint room could not be proven convex"},
+           {"m.mps", mps_with("QCMATRIX room\n a a -1\n"),
+            "m.mps:15:1: error: the constraint room could not be proven convex"},
            {"m.mps", mps_with("QUADOBJ\n a b 1\n b a 1\n"), "m.mps:17:2: error: QUADOBJ takes each pair once"},
            {"m.mps", mps_with("INDICATORS\n IF room a 1\n"), "m.mps:16:2: error: an indicator must be binary"},
            {"m.mps", mps_with("SOS\n S2 s\n a 1\n b 1\n"), "m.mps:16:2: error: in this set, a has the weight of"},
