@@ -21,15 +21,7 @@ double entries_of_order(std::size_t order) { return static_cast<double>(order) *
 std::vector<std::vector<int>> filled_columns(const ldl::Analysis& analysis) {
   std::vector<std::vector<int>> columns(analysis.size());
   std::vector<int> marks(analysis.size(), -1);
-  for (int k = 0; k < analysis.size(); ++k) {
-    marks[k] = k;
-    for (std::size_t p = analysis.starts[k]; p < analysis.starts[k + 1]; ++p) {
-      for (int i = analysis.rows[p]; marks[i] != k; i = analysis.parents[i]) {
-        marks[i] = k;
-        columns[i].push_back(k);
-      }
-    }
-  }
+  for (int k = 0; k < analysis.size(); ++k) analysis.walk_row(k, marks, [&](int i) { columns[i].push_back(k); });
   return columns;
 }
 

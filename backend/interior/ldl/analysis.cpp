@@ -136,19 +136,13 @@ std::vector<int> postorder(std::span<const int> parents) {
   return places;
 }
 
-/// Row k of the factor holds the nodes on the paths from its entries up to k. Returns false if the budget runs out.
+/// Returns false if the budget runs out.
 bool count_columns(Analysis& to, const Budget& budget) {
   to.counts.assign(to.size(), 0);
   std::vector<int> marks(to.size(), -1);
   for (int k = 0; k < to.size(); ++k) {
     if (k % rows_between_clock_readings == 0 && budget.exhausted()) return false;
-    marks[k] = k;
-    for (std::size_t p = to.starts[k]; p < to.starts[k + 1]; ++p) {
-      for (int i = to.rows[p]; marks[i] != k; i = to.parents[i]) {
-        marks[i] = k;
-        ++to.counts[i];
-      }
-    }
+    to.walk_row(k, marks, [&](int i) { ++to.counts[i]; });
   }
   for (const double count : to.counts) {
     to.nonzeros += count;

@@ -30,6 +30,18 @@ struct Analysis {
   double updates = 0;  ///< The sum of the squared counts.
 
   [[nodiscard]] int size() const { return static_cast<int>(order.size()); }
+
+  /// Visits the columns left of the diagonal in row k of the factor: the nodes on the paths from the matrix's entries
+  /// up to k. It leaves k in the `marks` of those, so they start at -1 and serve for one row after another.
+  void walk_row(int k, std::span<int> marks, const auto& visit) const {
+    marks[k] = k;
+    for (std::size_t p = starts[k]; p < starts[k + 1]; ++p) {
+      for (int i = rows[p]; marks[i] != k; i = parents[i]) {
+        marks[i] = k;
+        visit(i);
+      }
+    }
+  }
 };
 
 /// Orders by approximate minimum degree, or by nested dissection if the factor is costly and that makes it cheaper.

@@ -20,14 +20,10 @@ class ScalarFactor final : public Factor {
     ends_ = starts_;
     std::vector<int> marks(size_, -1);
     for (int k = 0; k < size_; ++k) {
-      marks[k] = k;
-      for (std::size_t p = analysis.starts[k]; p < analysis.starts[k + 1]; ++p) {
-        for (int i = analysis.rows[p]; marks[i] != k; i = analysis.parents[i]) {
-          marks[i] = k;
-          reach_.push_back(i);
-          rows_[ends_[i]++] = k;
-        }
-      }
+      analysis.walk_row(k, marks, [&](int i) {
+        reach_.push_back(i);
+        rows_[ends_[i]++] = k;
+      });
       std::sort(reach_.begin() + static_cast<std::ptrdiff_t>(reach_starts_.back()), reach_.end());
       reach_starts_.push_back(reach_.size());
     }
