@@ -10,6 +10,7 @@ namespace {
 
 constexpr int most_lanczos_steps = 40;
 constexpr int lanczos_steps_between_looks = 6;
+/// The eigenvalue only gives the length of a step, which is checked before it is taken.
 constexpr double lanczos_accuracy = 0.02;
 
 /// The least eigenvalue of the tridiagonal matrix. Its error is at most the last entry beside the diagonal, which is
@@ -31,6 +32,7 @@ std::pair<double, double> least_ritz_value(Point diagonal, Point beside) {
 }  // namespace
 
 double estimate_least_eigenvalue(int size, const std::function<void(Point, std::span<double>)>& multiply, double unit) {
+  // A new vector that is this short beside the eigenvalues is rounding error: the basis spans an invariant subspace.
   constexpr double exhausted_share = 1e-8;
   std::minstd_rand random;  // NOLINT(cert-msc32-c, cert-msc51-cpp): a run must repeat.
   std::vector<std::vector<double>> basis;

@@ -9,6 +9,8 @@ namespace {
 
 /// Sums are multiplied out if P then has at most so many entries for each of theirs, in both of its triangles.
 constexpr double tolerated_fill = 3;
+/// A shorter row of P takes less time than asking the budget does.
+constexpr std::size_t entries_worth_a_clock_reading = 100;
 
 }  // namespace
 
@@ -101,7 +103,8 @@ bool QuadraticObjective::multiply_out(const Budget& budget, bool is_limited) {
     lower.append(row);
     const bool is_too_full =
         2.0 * static_cast<double>(lower.nonzeros()) > tolerated_fill * static_cast<double>(roots.nonzeros());
-    if (is_limited && (is_too_full || (found.size() > 100 && budget.exhausted()))) return false;
+    if (is_limited && (is_too_full || (found.size() > entries_worth_a_clock_reading && budget.exhausted())))
+      return false;
   }
   const SparseRows upper = lower.transposed(n);
   for (int j = 0; j < n; ++j) {

@@ -138,8 +138,11 @@ Assignment resolve_assignment(Resolver& resolver, const syntax::Change& change) 
 void assign(Evaluator& evaluator, const Assignment& assignment) {
   const Code code = assignment.targets[0].reference.code;
   if (code == Code::parameter) return assign_data<Parameter>(evaluator, assignment, &Evaluator::value);
-  if (code == Code::set && extend_set(evaluator, assignment)) return;
-  if (code == Code::set) return assign_data<SetEntity>(evaluator, assignment, &Evaluator::set);
+  if (code == Code::set) {
+    const bool is_extended = extend_set(evaluator, assignment);
+    if (!is_extended) assign_data<SetEntity>(evaluator, assignment, &Evaluator::set);
+    return;
+  }
   std::vector<Edit> edits;
   evaluator.for_each(assignment.domain, [&] {
     const auto value = assignment.value ? std::optional(evaluator.number(*assignment.value)) : std::nullopt;

@@ -39,12 +39,13 @@ void price_fixed_variables(const Instance& instance, const SolveContext& context
   for (const Entry& entry : fixed.costs)
     loosened.upper[entry.index] = std::nextafter(instance.upper[entry.index], infinity);
   Formulation formulation;
-  if (!ErrorList().attempt([&] { formulation = formulate(loosened, context.options); })) return;
+  const bool is_convex = ErrorList().attempt([&] { formulation = formulate(loosened, context.options); });
+  if (!is_convex || !formulation.constructs.empty()) return;
   for (const Entry& entry : fixed.costs) formulation.problem.upper[entry.index] = instance.upper[entry.index];
   Hooks hooks;
   hooks.interrupt = context.means.interrupt;
   Solution again = solve(formulation.problem, context.options, hooks);
-  if (again.status != Status::optimal || again.reduced_costs.empty() || !formulation.constructs.empty()) return;
+  if (again.status != Status::optimal || again.reduced_costs.empty()) return;
   formulation.restore_duals(again.x, again.row_duals);
   keep_first(again.row_duals, instance.rows.size());
   solution.row_duals = std::move(again.row_duals);

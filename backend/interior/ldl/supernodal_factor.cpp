@@ -49,8 +49,10 @@ class SupernodalFactor final : public Factor {
     for (int s = 0; s < std::ssize(nodes_); ++s) {
       constexpr double entries_between_budget_checks = 1e4;
       unchecked += static_cast<double>(nodes_[s].height()) * nodes_[s].width;
-      if (unchecked > entries_between_budget_checks && budget.exhausted()) return false;
-      if (unchecked > entries_between_budget_checks) unchecked = 0;
+      if (unchecked > entries_between_budget_checks) {
+        if (budget.exhausted()) return false;
+        unchecked = 0;
+      }
       if (nodes_[s].first_waiting >= 0) take_updates(nodes_[s]);
       factor_node(nodes_[s], rule);
       queue(s, nodes_[s].width);
