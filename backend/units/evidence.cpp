@@ -1,108 +1,23 @@
 #include "backend/units/evidence.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <utility>
-#include "backend/core/invariant.hpp"
+
+#include "backend/core/kernels.hpp"
+#include "backend/units/spread.hpp"
 
 namespace conifer {
 namespace {
 
 /// Sizes within two binary digits of each other agree.
 constexpr double agreement = 2;
-/// Of the values that may be idle, one wave takes those within so many binary digits of the least.
-constexpr double digits_of_a_wave = 6;
 /// Sizes are wanted only to a digit or so, which takes few steps from a good start.
 constexpr int reweightings = 5;
 constexpr int steps_per_weighting = 8;
 constexpr double fit_accuracy = 1e-3;
 constexpr double settled_digits = 1;
-
-/// Spreads values from unknown to unknown, through the equations that have just one left without a value.
-class Spread {
- public:
-  Spread(const LeastSquares& equations, const std::vector<Evidence::Trust>& trusts, int unknowns)
-      : values(unknowns, std::nan("")),
-        equations_(equations),
-        trusts_(trusts),
-        uses_(equations.rows.transposed(unknowns)) {
-    for (int i = 0; i < equations.rows.size(); ++i) {
-      open_.push_back(static_cast<int>(equations.rows[i].size()));
-      if (open_[i] == 1) ready_[trusts[i].rank].push_back(i);
-    }
-  }
-
-  void assign(int unknown, double value) {
-    values[unknown] = value;
-    for (const Entry& use : uses_[unknown]) {
-      --open_[use.index];
-      if (open_[use.index] == 1) ready_[trusts_[use.index].rank].push_back(use.index);
-    }
-  }
-
-  void run() {
-    for (int rank = 0; rank < Evidence::ranks;) {
-      if (ready_[rank].empty()) {
-        ++rank;
-      } else {
-        take_wave(std::exchange(ready_[rank], {}));
-        rank = 0;
-      }
-    }
-  }
-
-  std::vector<double> values;
-
- private:
-  struct Proposal {
-    int unknown = 0;
-    double value = 0;
-    int equation = 0;
-  };
-
-  [[nodiscard]] Proposal proposal_of(int equation) const {
-    Entry open;
-    double rest = equations_.targets[equation];
-    for (const Entry& term : equations_.rows[equation]) {
-      if (std::isnan(values[term.index])) {
-        open = term;
-      } else {
-        rest -= term.value * values[term.index];
-      }
-    }
-    return {open.index, rest / open.value, equation};
-  }
-
-  /// An unknown takes the lower median of what the wave proposes for it, so the order of the equations does not matter.
-  void take_wave(const std::vector<int>& wave) {
-    std::vector<Proposal> all;
-    double least = infinity;
-    for (const int i : wave) {
-      if (open_[i] == 1) least = std::min(least, all.emplace_back(proposal_of(i)).value);
-    }
-    std::vector<Proposal> proposals;
-    for (const Proposal& proposal : all) {
-      const Evidence::Trust& trust = trusts_[proposal.equation];
-      if (trust.may_be_idle && proposal.value > least + digits_of_a_wave) {
-        ready_[trust.rank].push_back(proposal.equation);
-      } else {
-        proposals.push_back(proposal);
-      }
-    }
-    std::ranges::sort(proposals, {}, [](const Proposal& own) { return std::pair(own.unknown, own.value); });
-    for (std::size_t first = 0, end = 0; first < proposals.size(); first = end) {
-      while (end < proposals.size() && proposals[end].unknown == proposals[first].unknown) ++end;
-      assign(proposals[first].unknown, proposals[(first + end - 1) / 2].value);
-    }
-  }
-
-  const LeastSquares& equations_;
-  const std::vector<Evidence::Trust>& trusts_;
-  SparseRows uses_;
-  std::vector<int> open_;  ///< How many unknowns of each equation have no value.
-  std::array<std::vector<int>, Evidence::ranks> ready_;
-};
+constexpr double work_per_weighed_equation = 0.003;
 
 /// The weight with which a squared residual has the slope of the robust loss. At the distance d, counted in agreements,
 /// that is 1 / (1 + d^2) for Cauchy's loss and 1 / max(1, d) for Huber's.
@@ -112,36 +27,123 @@ double weight_at(const Evidence::Trust& trust, double residual) {
   return pull.weight / (pull.lets_go ? 1 + distance * distance : std::max(1.0, distance));
 }
 
+/// The least squares of the equations A x = b, with the weights W that they have at a point.
+class WeightedFit {
+ public:
+  WeightedFit(const Evidence::Equations& equations, Point x)
+      : equations_(equations), gradient_(x.size()), anchors_(x.size()) {
+    for (const Evidence::Equation& own : equations.values) {
+      const double residual = x[own.first] - own.target;
+      const double weight = weigh(own, residual);
+      anchors_[own.first] += weight;
+      gradient_[own.first] -= weight * residual;
+    }
+    diagonal_ = anchors_;
+    links_.reserve(equations.differences.size());
+    for (const Evidence::Equation& own : equations.differences) {
+      const double residual = x[own.first] - x[own.second] - own.target;
+      const double weight = links_.emplace_back(Link{own.first, own.second, weigh(own, residual)}).weight;
+      diagonal_[own.first] += weight;
+      diagonal_[own.second] += weight;
+      gradient_[own.first] -= weight * residual;
+      gradient_[own.second] += weight * residual;
+    }
+    for (int i = 0; i < equations.terms.size(); ++i) {
+      const double residual = dot(equations.terms[i], x) - equations.sums[i].target;
+      const double weight = sum_weights_.emplace_back(weigh(equations.sums[i], residual));
+      for (const auto [j, value] : equations.terms[i]) {
+        diagonal_[j] += weight * value * value;
+        gradient_[j] -= weight * value * residual;
+      }
+    }
+  }
+
+  /// Conjugate gradients on A'WA x = A'Wb, with its diagonal D as the preconditioner. With g = A'W(b - Ax), each step
+  /// goes along p = g/D + (g'g/D) / (the same of the step before) * p, to the minimum on that line.
+  void improve(std::vector<double>& x, Budget& budget) {
+    const int size = static_cast<int>(x.size());
+    std::vector<double> inverse(size);
+    std::vector<double> scaled(size);
+    std::vector<double> direction(size);
+    std::vector<double> product(size);
+    for (int j = 0; j < size; ++j) inverse[j] = diagonal_[j] > 0 ? 1 / diagonal_[j] : 0;
+    double last_slope = infinity;
+    for (int iteration = 0; iteration < steps_per_weighting; ++iteration) {
+      budget.spend(work_per_weighed_equation * static_cast<double>(equations_.size()));
+      for (int j = 0; j < size; ++j) scaled[j] = gradient_[j] * inverse[j];
+      const double slope = wide::inner_product(scaled.data(), gradient_.data(), size);
+      if (slope <= fit_accuracy * fit_accuracy * squares_) return;
+      const double kept = slope / std::exchange(last_slope, slope);
+      for (int j = 0; j < size; ++j) direction[j] = scaled[j] + kept * direction[j];
+      multiply(direction, product);
+      const double step = slope / wide::inner_product(direction.data(), product.data(), size);
+      if (!std::isfinite(step)) return;
+      wide::add_multiple(step, direction.data(), x.data(), size);
+      wide::add_multiple(-step, product.data(), gradient_.data(), size);
+      squares_ -= step * slope;
+      if (squares_ <= 0) return;
+    }
+  }
+
+ private:
+  struct Link {
+    int first;
+    int second;
+    double weight;
+  };
+
+  double weigh(const Evidence::Equation& equation, double residual) {
+    const double weight = weight_at(*equation.trust, residual);
+    squares_ += weight * residual * residual;
+    return weight;
+  }
+
+  /// A'WA p.
+  void multiply(Point p, std::vector<double>& product) const {
+    for (std::size_t j = 0; j < p.size(); ++j) product[j] = anchors_[j] * p[j];
+    for (const auto [first, second, weight] : links_) {
+      const double pull = weight * (p[first] - p[second]);
+      product[first] += pull;
+      product[second] -= pull;
+    }
+    for (int i = 0; i < equations_.terms.size(); ++i) {
+      const double pull = sum_weights_[i] * dot(equations_.terms[i], p);
+      for (const auto [j, value] : equations_.terms[i]) product[j] += pull * value;
+    }
+  }
+
+  const Evidence::Equations& equations_;
+  std::vector<double> gradient_;
+  std::vector<double> anchors_;  ///< For each unknown, the weight of the equations that have it alone.
+  std::vector<double> diagonal_;
+  std::vector<Link> links_;
+  std::vector<double> sum_weights_;
+  double squares_ = 0;
+};
+
 }  // namespace
 
-void Evidence::add(Entries sum, double target, const Trust& trust) {
-  invariant(trust.rank >= 0 && trust.rank < ranks, "evidence has one of the known ranks");
-  if (!std::isfinite(target)) return;
-  equations_.add(sum, target, 1);
-  trusts_.push_back(trust);
+void Evidence::add_value(int unknown, double target, const Trust& trust) {
+  if (std::isfinite(target)) equations_.values.push_back({unknown, -1, target, &trust});
 }
 
-std::vector<double> Evidence::first_estimate(Point defaults) const {
-  Spread spread(equations_, trusts_, unknowns_);
-  spread.run();
-  for (int k = 0; k < unknowns_; ++k) {
-    if (!std::isnan(spread.values[k])) continue;
-    spread.assign(k, k < std::ssize(defaults) ? defaults[k] : 0);
-    spread.run();
-  }
-  return std::move(spread.values);
+void Evidence::add_difference(int first, int second, double target, const Trust& trust) {
+  if (std::isfinite(target)) equations_.differences.push_back({first, second, target, &trust});
+}
+
+void Evidence::add_balance(Entries sum, const Trust& trust) {
+  equations_.sums.push_back({-1, -1, 0, &trust});
+  equations_.terms.append(sum);
 }
 
 /// Iteratively reweighted least squares.
 std::vector<double> Evidence::weigh(Point defaults, Care care, Budget& budget) {
-  if (std::exchange(estimated_equations_, trusts_.size()) != trusts_.size() || std::ssize(estimate_) != unknowns_)
-    estimate_ = first_estimate(defaults);
+  const bool has_grown = std::exchange(estimated_equations_, equations_.size()) != equations_.size();
+  if (has_grown || std::ssize(estimate_) != unknowns_) estimate_ = spread_values(equations_, unknowns_, defaults);
   std::vector<double> values = estimate_;
   for (int round = 0; round < reweightings && care == Care::fit; ++round) {
-    for (int i = 0; i < equations_.rows.size(); ++i)
-      equations_.weights[i] = weight_at(trusts_[i], dot(equations_.rows[i], values) - equations_.targets[i]);
     const std::vector<double> before = values;
-    equations_.improve(values, steps_per_weighting, fit_accuracy, budget);
+    WeightedFit(equations_, before).improve(values, budget);
     const auto has_settled = [](double a, double b) { return std::abs(a - b) < settled_digits; };
     if (std::ranges::equal(values, before, has_settled)) break;
   }

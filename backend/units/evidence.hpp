@@ -2,7 +2,8 @@
 
 #include <vector>
 
-#include "backend/units/least_squares.hpp"
+#include "backend/core/budget.hpp"
+#include "dcp/conic/sparse.hpp"
 
 namespace conifer {
 
@@ -27,20 +28,36 @@ class Evidence {
   enum class Care { glance, fit };
   static constexpr int ranks = 6;
 
+  /// x_first - x_second = target. Nearly all equations have one of the two short forms, so those are kept apart.
+  struct Equation {
+    int first;
+    int second;  ///< -1 if there is none.
+    double target;
+    const Trust* trust;
+  };
+  struct Equations {
+    std::vector<Equation> values;
+    std::vector<Equation> differences;
+    std::vector<Equation> sums;  ///< Of these, the rows of `terms` are the left sides.
+    SparseRows terms;
+
+    [[nodiscard]] std::size_t size() const { return values.size() + differences.size() + sums.size(); }
+  };
+
   explicit Evidence(int unknowns) : unknowns_(unknowns) {}
 
   int add_unknown() { return unknowns_++; }
-  void add(Entries sum, double target, const Trust& trust);
+  // A target that is not finite says nothing. The trust must outlive the evidence.
+  void add_value(int unknown, double target, const Trust& trust);
+  void add_difference(int first, int second, double target, const Trust& trust);
+  void add_balance(Entries sum, const Trust& trust);
 
   /// `defaults` serves the first unknowns, and 0 the others, where the equations leave a choice.
   [[nodiscard]] std::vector<double> weigh(Point defaults, Care care, Budget& budget);
 
  private:
-  [[nodiscard]] std::vector<double> first_estimate(Point defaults) const;
-
   int unknowns_;
-  LeastSquares equations_;
-  std::vector<Trust> trusts_;
+  Equations equations_;
   std::vector<double> estimate_;  ///< The first one, which is kept while there are so many equations.
   std::size_t estimated_equations_ = 0;
 };

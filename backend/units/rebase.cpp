@@ -48,7 +48,9 @@ double length_of(Entries vector) {
 class Orthogonaliser {
  public:
   Orthogonaliser(const SparseRows& columns, int height)
-      : columns_(columns), crossings_(height), scattered_(height), coefficients_(columns.size()) {}
+      : columns_(columns), crossings_(height), scattered_(height), coefficients_(columns.size()) {
+    for (int j = 0; j < columns.size(); ++j) lengths_.push_back(length_of(columns[j]));
+  }
 
   /// Adds a column to the basis. Returns a combination of the columns so far, about as long, that should replace it,
   /// or nothing.
@@ -56,7 +58,7 @@ class Orthogonaliser {
     Part part = part_outside(column);
     if (part.vector.empty()) return {};
     const double rest = length_of(part.vector);
-    const double share = rest / length_of(columns_[column]);
+    const double share = rest / lengths_[column];
     least_share = std::min(least_share, share);
     Sparse replacement = share < nearly_dependent ? part.combination : Sparse();
     for (Entry& entry : replacement) entry.value *= power_of_two(1 / share);
@@ -73,7 +75,7 @@ class Orthogonaliser {
   Sparse shear(int column) {
     const Part part = part_outside(column);
     const bool is_near =
-        !part.vector.empty() && length_of(part.vector) < nearly_dependent * length_of(columns_[column]);
+        !part.vector.empty() && length_of(part.vector) < nearly_dependent * lengths_[column];
     return is_near ? part.combination : Sparse();
   }
 
@@ -101,9 +103,11 @@ class Orthogonaliser {
     }
     Sparse take() {
       Sparse result;
-      for (const int index : std::exchange(touched, {})) {
+      result.reserve(touched.size());
+      for (const int index : touched) {
         if (values[index] != 0) result.push_back({index, std::exchange(values[index], 0)});
       }
+      touched.clear();
       return result;
     }
     std::vector<double> values;
@@ -116,17 +120,17 @@ class Orthogonaliser {
     project_out(part);
     // What is left may have lost digits to cancellation. Then it is computed again from the data, and cleared once
     // more.
-    if (length_of(part.vector) < nearly_dependent * length_of(columns_[column])) {
+    if (length_of(part.vector) < nearly_dependent * lengths_[column]) {
       part.vector = combine(columns_, part.combination);
       project_out(part);
-      const double length = length_of(columns_[column]);
+      const double length = lengths_[column];
       std::erase_if(part.combination, [&](const Entry& entry) {
-        return std::abs(entry.value) * length_of(columns_[entry.index]) < dependent * length;
+        return std::abs(entry.value) * lengths_[entry.index] < dependent * length;
       });
       part.vector = combine(columns_, part.combination);
     }
     double magnitude = 0;
-    for (const auto [k, factor] : part.combination) magnitude += std::abs(factor) * length_of(columns_[k]);
+    for (const auto [k, factor] : part.combination) magnitude += std::abs(factor) * lengths_[k];
     return length_of(part.vector) > dependent * magnitude ? part : Part();
   }
 
@@ -148,6 +152,7 @@ class Orthogonaliser {
   }
 
   const SparseRows& columns_;
+  std::vector<double> lengths_;
   std::vector<Part> basis_;
   std::vector<Sparse> crossings_;  ///< For each row, the unit vectors that have an entry there.
   Accumulator scattered_;
@@ -189,18 +194,37 @@ std::vector<bool> carriers_of(const ConicProblem& problem, const std::vector<boo
 /// largest free entry of 1, so that a few with small units do not make all columns look alike.
 SparseRows free_part(const ConicProblem& problem, const std::vector<bool>& is_free, const std::vector<bool>& carries) {
   SparseRows forms;
+  Sparse form;
   for (const SparseRows* matrix : {&problem.rows, &problem.members}) {
     for (int i = 0; i < matrix->size(); ++i) {
       double largest = 0;
       for (const auto [j, value] : (*matrix)[i]) largest = std::max(largest, is_free[j] ? std::abs(value) : 0);
-      Sparse form;
+      form.clear();
+      const double unit = power_of_two(largest);
       for (const auto [j, value] : (*matrix)[i]) {
-        if (largest > 0 && (is_free[j] || carries[j])) form.push_back({j, value / power_of_two(largest)});
+        if (largest > 0 && (is_free[j] || carries[j])) form.push_back({j, value / unit});
       }
       forms.append(form);
     }
   }
   return forms.transposed(problem.variable_count());
+}
+
+/// A column has at least its entries in the rows that no earlier one has outside the span of those. Returns how many
+/// columns it takes to reach the last one for which that is less than a share of its length.
+int doubtful_columns(const SparseRows& columns, int height, double share, std::size_t shortest) {
+  std::vector<bool> is_taken(height);
+  int count = 0;
+  for (int j = 0; j < columns.size(); ++j) {
+    if (columns[j].size() < shortest) continue;
+    double own = 0;
+    for (const auto [row, value] : columns[j]) {
+      if (!is_taken[row]) own += value * value;
+      is_taken[row] = true;
+    }
+    if (std::sqrt(own) < share * length_of(columns[j])) count = j + 1;
+  }
+  return count;
 }
 
 /// Of T with x = T y, by y_j = (x_j - sum of T_jk y_k over k other than j) / T_jj. Each such k is later than j, or an
@@ -244,9 +268,13 @@ std::optional<Rebasing> rebase(ConicProblem& problem, Budget& budget) {
   if (std::ranges::count(is_free, true) < 2) return std::nullopt;
   const std::vector<bool> carries = carriers_of(problem, is_free);
   const SparseRows columns = free_part(problem, is_free, carries);
-  Orthogonaliser basis(columns, problem.rows.size() + problem.members.size());
+  const int height = problem.rows.size() + problem.members.size();
+  const int count =
+      std::ranges::count(carries, true) > 0 ? columns.size() : doubtful_columns(columns, height, nearly_dependent, 2);
+  if (count == 0) return std::nullopt;
+  Orthogonaliser basis(columns, height);
   std::vector<Sparse> replacements(problem.variable_count());
-  for (int j = 0; j < problem.variable_count() && !basis.is_spent(); ++j) {
+  for (int j = 0; j < count && !basis.is_spent(); ++j) {
     if (is_free[j] && columns[j].size() > 1) replacements[j] = basis.take(j);
   }
   for (int j = 0; j < problem.variable_count() && !basis.is_spent(); ++j) {
@@ -267,8 +295,11 @@ std::optional<Rebasing> rebase(ConicProblem& problem, Budget& budget) {
 bool hides_a_direction(const ConicProblem& problem, const std::vector<bool>& has_room, Budget& budget) {
   if (std::ranges::count(has_room, true) < 2) return false;
   const SparseRows columns = free_part(problem, has_room, has_room);
-  Orthogonaliser basis(columns, problem.rows.size() + problem.members.size());
-  for (int j = 0; j < problem.variable_count() && !basis.is_spent(); ++j) {
+  const int height = problem.rows.size() + problem.members.size();
+  const int count = doubtful_columns(columns, height, hidden, 3);
+  if (count == 0) return false;
+  Orthogonaliser basis(columns, height);
+  for (int j = 0; j < count && !basis.is_spent(); ++j) {
     if (columns[j].size() > 2) basis.take(j);
   }
   budget.spend(work_per_operation * basis.operations);

@@ -98,11 +98,11 @@ class SizeFit {
   }
 
   void equate(int unknown, double size, const Trust& trust) {
-    evidence_.add(std::array{Entry{unknown, 1}}, std::log2(size), trust);
+    if (size > 0 && size < infinity) evidence_.add_value(unknown, std::log2(size), trust);
   }
   /// factor * first = second.
   void relate(double factor, int first, int second, const Trust& trust) {
-    evidence_.add(std::array{Entry{first, 1}, Entry{second, -1}}, -std::log2(std::abs(factor)), trust);
+    if (factor != 0) evidence_.add_difference(first, second, -std::log2(std::abs(factor)), trust);
   }
 
   [[nodiscard]] double width_of(int column) const {
@@ -165,7 +165,7 @@ class SizeFit {
   }
 
   void add_norm(const Cone& cone) {
-    std::vector<Entry> shape{{evidence_.add_unknown(), 1}};
+    std::vector<Entry>& shape = shape_ = {{evidence_.add_unknown(), 1}};
     add_members(shape[0].index, cone, cone.heads(), cone.size);
     bool varies = false;
     bool has_integers = false;
@@ -175,7 +175,7 @@ class SizeFit {
       varies = varies || data.continuous_terms > 0;
       has_integers = has_integers || data.has_integers();
     }
-    evidence_.add(shape, 0, varies ? shape_of_a_cone : has_integers ? loose_limit : limit_on_a_sum);
+    evidence_.add_balance(shape, varies ? shape_of_a_cone : has_integers ? loose_limit : limit_on_a_sum);
   }
 
   /// In x0 >= x1 exp(x2 / x1), a change of x2 by x1 is a large one. The size of x0 depends on where x2 is, which the
@@ -205,7 +205,7 @@ class SizeFit {
         if (problem_.members[cone.first + k].empty() && problem_.member_constant[cone.first + k] == 0) continue;
         const int entry = evidence_.add_unknown();
         add_members(entry, cone, k, k + 1);
-        evidence_.add(std::array{Entry{entry, 1}, Entry{diagonal[i], -0.5}, Entry{diagonal[j], -0.5}}, 0,
+        evidence_.add_balance(std::array{Entry{entry, 1}, Entry{diagonal[i], -0.5}, Entry{diagonal[j], -0.5}},
                       term_of_a_form);
       }
       if (i > 0) relate(1, diagonal[i], diagonal[i - 1], last_guess);
@@ -227,6 +227,7 @@ class SizeFit {
   const ConicProblem& problem_;
   Evidence evidence_;
   std::vector<int> samples_;  ///< How many terms of each variable are in the evidence.
+  std::vector<Entry> shape_;
 };
 
 }  // namespace
@@ -236,6 +237,7 @@ View::View(const ConicProblem& given, const Box& implied, std::vector<double> fr
     : problem(given), box(implied), origin(std::move(from)), miss(overlooked), is_fitted(std::move(fitted)) {
   for (int j = 0; j < problem.variable_count(); ++j) {
     if (box.pins(j)) origin[j] = box.corner(j);
+    extents_.push_back(std::min(size_in(origin[j]), box.pins(j) ? infinity : box.upper[j] - box.lower[j]));
   }
 }
 
@@ -257,8 +259,7 @@ View::Data View::read(Entries entries, Interval sides) const {
     if (!problem.integer[j]) {
       ++data.continuous_terms;
       data.is_fitted = data.is_fitted || is_fitted[j];
-      size += std::abs(value) *
-              (box.pins(j) ? size_in(origin[j]) : std::min(size_in(origin[j]), box.upper[j] - box.lower[j]));
+      size += std::abs(value) * extents_[j];
       continue;
     }
     steps = steps + value * Interval{box.lower[j] < origin[j] ? -1.0 : 0.0, box.upper[j] > origin[j] ? 1.0 : 0.0};
@@ -271,7 +272,7 @@ View::Data View::read(Entries entries, Interval sides) const {
       std::max(residue * (data.magnitude + steps.upper - steps.lower), miss * std::min(size, data.least_step));
   for (const auto& [side, sign] : {std::pair(sides.lower, 1), std::pair(sides.upper, -1)}) {
     if (std::isinf(side)) continue;
-    const double slack = sign * accurate_value(entries, -side, origin);
+    const double slack = sign * (data.magnitude > 0 ? accurate_value(entries, -side, origin) : -side);
     const Interval room = Interval{slack, slack} + sign * steps;
     if (-room.lower > noise) data.demand = std::max(data.demand, -room.lower);
     if (room.upper > noise) data.limit = std::min(data.limit, room.upper);

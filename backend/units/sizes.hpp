@@ -44,6 +44,8 @@ class View {
 
  private:
   [[nodiscard]] Data read(Entries entries, Interval sides) const;
+
+  std::vector<double> extents_;  ///< Of each variable, the size that its origin suggests, within its range.
 };
 
 struct Sizes {
