@@ -1,5 +1,7 @@
 // The process around the command line: streams, signals, memory and MPI.
 
+#include <malloc.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -8,6 +10,7 @@
 #include <cstdlib>
 #include <ctime>
 #include <exception>
+#include <cstdint>
 
 #include "conifer/host.hpp"
 #include "runtime/cli/actions.hpp"
@@ -37,6 +40,28 @@ void cap_memory() {
   if (getrlimit(RLIMIT_DATA, &limit) != 0 || limit.rlim_cur <= physical) return;
   limit.rlim_cur = physical;
   setrlimit(RLIMIT_DATA, &limit);
+#endif
+}
+
+/// A short solve would spend a sixth of its time on faults, since each stage maps its arrays anew and returns them. So
+/// the heap keeps what is freed, and its beginning comes in large pages where the kernel has those.
+void keep_heap_warm() {
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+  constexpr int largest_block_in_heap = 32 << 20;
+  constexpr int kept_bytes = 64 << 20;
+  constexpr std::uintptr_t large_page = 2 << 20;
+  // NOLINTBEGIN(concurrency-mt-unsafe): there is no other thread yet.
+  mallopt(M_MMAP_THRESHOLD, largest_block_in_heap);
+  mallopt(M_TRIM_THRESHOLD, 2 * kept_bytes);
+  mallopt(M_TOP_PAD, kept_bytes);
+  // NOLINTEND(concurrency-mt-unsafe)
+  char* const first = static_cast<char*>(sbrk(0));
+  void* volatile block = std::malloc(large_page);
+  std::free(block);
+  // A tiny solve stays below the first large page.
+  char* const begin = first + large_page / 4;
+  char* const aligned = begin + (large_page - reinterpret_cast<std::uintptr_t>(begin) % large_page);
+  if (char* const end = static_cast<char*>(sbrk(0)); end > aligned) madvise(aligned, end - aligned, MADV_HUGEPAGE);
 #endif
 }
 
@@ -76,6 +101,7 @@ int run_worker(conifer::Transport& coordinator) {
 int main(int argc, char** argv) {
   try {
     cap_memory();
+    keep_heap_warm();
     // OpenBLAS would start a thread for each core as it is loaded, whatever `--threads` says.
     setenv("OPENBLAS_NUM_THREADS", "1", 1);  // NOLINT(concurrency-mt-unsafe): there is no other thread yet.
     const std::unique_ptr<conifer::Ranks> ranks = conifer::Ranks::join();
