@@ -1,6 +1,11 @@
 #include "backend/core/kernels.hpp"
 
+#include <algorithm>
 #include <array>
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <limits>
 
 #include "backend/core/wide.hpp"
 
@@ -23,6 +28,14 @@ CONIFER_WIDE double inner_product(const double* a, const double* b, int size) {
   double sum = ((even[0] + odd[0]) + (even[2] + odd[2])) + ((even[1] + odd[1]) + (even[3] + odd[3]));
   for (; i < size; ++i) sum += a[i] * b[i];
   return sum;
+}
+
+/// Magnitudes are ordered as their bits are, with NaN above infinity, and whole numbers may be compared in any order.
+CONIFER_WIDE double largest_product(const double* a, const double* b, int size) {
+  std::int64_t largest = 0;
+  for (int i = 0; i < size; ++i) largest = std::max(largest, std::bit_cast<std::int64_t>(std::abs(a[i] * b[i])));
+  const auto value = std::bit_cast<double>(largest);
+  return std::isnan(value) ? std::numeric_limits<double>::infinity() : value;
 }
 
 }  // namespace conifer::wide

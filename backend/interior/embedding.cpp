@@ -11,30 +11,15 @@
 #include <cmath>
 #include <utility>
 
-#include "backend/core/kernels.hpp"
 #include "backend/interior/newton_system.hpp"
+#include "backend/interior/path_following.hpp"
 
 namespace conifer {
 namespace {
 
 constexpr int most_iterations = 200;
-/// The iterations end after this many without a better iterate.
-constexpr int patience = 12;
-/// An iterate that falls short of the tolerance but reaches this is still put to the check.
-constexpr double nearly_converged = 1e-6;
-constexpr int patience_near_the_end = 4;
-/// From this on, rounding limits the accuracy, and the iterations end sooner.
-constexpr double converged = 5e-8;
-constexpr int patience_when_converged = 2;
-/// An iterate is better if it brings the measure of progress below this share of its best.
-constexpr double progress_factor = 0.9;
-constexpr double late_progress_factor = 0.6;
-/// The primal residual may be this many times the tolerance, and so may what the dual residuals do to the bound.
-constexpr double primal_leeway = 10;
-constexpr double weight_of_drift = 0.1;
+/// The way to a very low optimum looks like a ray, until tau stops falling. So tau / kappa counts in its error.
 constexpr double weight_of_tau = 0.01;
-/// A matrix problem often has no strictly feasible dual, and its gap then lags behind its residuals.
-constexpr double weight_of_a_matrix_gap = 0.03;
 /// With tau below the first, or both tau and kappa below the second, the iterate is neither a point nor a ray.
 constexpr double collapsed_tau = 1e-20;
 constexpr double collapsed_scale = 1e-10;
@@ -57,50 +42,10 @@ constexpr double tolerated_miss = 0.01;
 constexpr int most_corrections = 3;
 constexpr double usual_iterations = 35;
 
-double inner(Point a, Point b) { return wide::inner_product(a.data(), b.data(), static_cast<int>(a.size())); }
-
-void add_multiple(std::vector<double>& target, double scale, Point other) {
-  wide::add_multiple(scale, other.data(), target.data(), static_cast<int>(target.size()));
-}
-
-struct Iterate {
-  std::vector<double> x;
-  std::vector<double> s;
-  std::vector<double> z;
-  double tau = 1;
-  double kappa = 1;
-
-  [[nodiscard]] Barrier::Pair in(const StandardForm::Rows& block) const {
-    return {Point(s).subspan(block.first, block.size), Point(z).subspan(block.first, block.size)};
-  }
-};
-
-/// Counts the iterations since the last one that made progress.
-class StallWatch {
- public:
-  void record(double best_error, double mu) {
-    const bool is_near_the_end = best_error < nearly_converged;
-    const bool is_at_the_end = best_error < converged;
-    patience_ = is_at_the_end ? patience_when_converged : is_near_the_end ? patience_near_the_end : patience;
-    // Far from the end, the errors need not fall while the embedding's own gap does.
-    const double progress = is_near_the_end ? best_error : mu;
-    // The best so far is then a mu, which the errors are not to be held against.
-    const bool has_changed_measure = is_near_the_end && best_ < best_error;
-    if (progress < (is_at_the_end ? late_progress_factor : progress_factor) * best_ || has_changed_measure) {
-      best_ = progress;
-      stalled_ = 0;
-    } else {
-      ++stalled_;
-    }
-  }
-
-  [[nodiscard]] bool has_stalled() const { return stalled_ > patience_; }
-
- private:
-  double best_ = infinity;
-  int stalled_ = 0;
-  int patience_ = patience;
-};
+using interior::add_multiple;
+using interior::Assessment;
+using interior::inner;
+using interior::Iterate;
 
 class InteriorPoint final : public Embedding {
  public:
@@ -109,7 +54,8 @@ class InteriorPoint final : public Embedding {
         form_(problem, std::move(hessian), typical),
         n_(problem.variable_count()),
         m_(form_.a.size()),
-        system_(form_, budget) {
+        system_(form_, budget),
+        residuals_(problem, form_) {
     at_ = {std::vector<double>(n_), std::vector<double>(m_), {}};
     for (const auto& block : form_.blocks) {
       block.barrier->centre(part(at_.s, block));
@@ -127,38 +73,41 @@ class InteriorPoint final : public Embedding {
   void regularize_more() override { system_.regularize_more(); }
 
   ConicResult run(double tolerance) override {
-    if (!form_.matrices.empty()) tolerance = std::max(tolerance, tolerance::accurate);
-    Iterate best = at_;
-    double best_error = infinity;
-    StallWatch watch;
-    ConicResult result;
-    for (;; ++result.iterations) {
-      compute_residuals();
-      const auto [kind, error] = assess();
-      if (error < best_error) {
-        best = at_;
-        best_error = error;
-        result.kind = kind;
-      }
-      watch.record(best_error, mu_);
-      const bool has_collapsed = at_.tau < collapsed_tau || std::max(at_.tau, at_.kappa) < collapsed_scale;
-      if (best_error <= tolerance || result.iterations == most_iterations || watch.has_stalled() || has_collapsed)
-        break;
-      const bool has_moved = advance();
-      const bool tries_again = !has_moved && best_error >= nearly_converged && system_.regularize_more();
-      if (!has_moved && !tries_again) break;
-    }
-    const double tau = result.kind == ConicResult::Kind::optimal ? best.tau : 1;
-    if (!(best_error < nearly_converged) && result.kind == ConicResult::Kind::optimal)
-      result.kind = ConicResult::Kind::unknown;
-    result.x = form_.original_point(best.x, tau);
-    result.row_duals = form_.original_duals(best.z, tau);
-    result.member_duals.assign(result.row_duals.begin() + problem_.rows.size(), result.row_duals.end());
-    result.row_duals.resize(problem_.rows.size());
-    return result;
+    if (!problem_.cones.empty()) return follow_embedding(tolerance);
+    ConicResult quick = interior::follow_path(problem_, form_, system_, tolerance);
+    if (quick.error <= std::max(tolerance, tolerance::rounding)) return quick;
+    system_.regularize_as_usual();
+    ConicResult result = follow_embedding(tolerance);
+    quick.iterations = result.iterations += quick.iterations;
+    const bool is_better = quick.error < result.error || result.kind != ConicResult::Kind::optimal;
+    return quick.kind == ConicResult::Kind::optimal && is_better ? std::move(quick) : std::move(result);
   }
 
  private:
+  ConicResult follow_embedding(double tolerance) {
+    if (!form_.matrices.empty()) tolerance = std::max(tolerance, tolerance::accurate);
+    Iterate best = at_;
+    Assessment best_so_far;
+    interior::StallWatch watch;
+    int iterations = 0;
+    for (;; ++iterations) {
+      const Assessment now = measure();
+      if (now.error < best_so_far.error) {
+        best = at_;
+        best_so_far = now;
+      }
+      watch.record(best_so_far.error, mu_);
+      const bool has_collapsed = at_.tau < collapsed_tau || std::max(at_.tau, at_.kappa) < collapsed_scale;
+      if (best_so_far.error <= tolerance || iterations == most_iterations || watch.has_stalled() || has_collapsed)
+        break;
+      const bool has_moved = advance();
+      const bool tries_again =
+          !has_moved && best_so_far.error >= interior::nearly_converged && system_.regularize_more();
+      if (!has_moved && !tries_again) break;
+    }
+    return residuals_.result_of(best, best_so_far, iterations);
+  }
+
   static Output part(std::vector<double>& vector, const StandardForm::Rows& block) {
     return Output(vector).subspan(block.first, block.size);
   }
@@ -169,69 +118,15 @@ class InteriorPoint final : public Embedding {
     return result;
   }
 
-  void compute_residuals() {
-    ax_plus_s_.resize(m_);
-    largest_terms_.resize(m_);
-    atz_.assign(n_, 0);
-    for (int i = 0; i < m_; ++i) {
-      double sum = at_.s[i];
-      double largest = 0;
-      for (const auto [j, value] : form_.a[i]) {
-        sum += value * at_.x[j];
-        largest = std::max(largest, std::abs(value * at_.x[j]));
-        atz_[j] += value * at_.z[i];
-      }
-      ax_plus_s_[i] = sum;
-      largest_terms_[i] = largest;
-    }
-    px_ = hessian_times(at_.x);
-    curvature_ = inner(px_, at_.x) / at_.tau;
-    primal_residual_ = ax_plus_s_;
-    add_multiple(primal_residual_, -at_.tau, form_.b);
-    dual_residual_ = atz_;
-    add_multiple(dual_residual_, at_.tau, form_.c);
-    add_multiple(dual_residual_, 1, px_);
-    cx_ = inner(form_.c, at_.x);
-    bz_ = inner(form_.b, at_.z);
+  /// Once kappa has overtaken tau, the iterate may be a ray.
+  Assessment measure() {
+    residuals_.compute(at_);
     mu_ = (inner(at_.s, at_.z) + at_.tau * at_.kappa) / (degree_ + 1);
-  }
-
-  /// What the iterate is nearest to being, and how far it is from that.
-  ///
-  /// As an optimum, its error is the worst of the relative residuals of the first two equations, and of the
-  /// relative gap. Once kappa has overtaken tau, it may be a ray: A'z = 0 with b·z < 0 proves infeasibility, and A x +
-  /// s = 0 and P x = 0 with c·x < 0 is an improving direction. The error of a ray is its residual over that product.
-  [[nodiscard]] std::pair<ConicResult::Kind, double> assess() const {
-    double primal = 0;
-    double dual = 0;
-    double drift = 0;  // What the dual residuals can do to the bound.
-    for (int i = 0; i < m_; ++i) {
-      const double size = std::max({at_.tau * std::min(1.0, 1 / form_.row_unit(i)), std::abs(form_.b[i]) * at_.tau,
-                                    std::abs(at_.s[i]), largest_terms_[i]});
-      primal = std::max(primal, std::abs(primal_residual_[i]) / size);
-    }
-    for (int j = 0; j < n_; ++j) {
-      const double residual = std::abs(dual_residual_[j]);
-      dual = std::max(dual, residual);
-      drift += residual * std::abs(at_.x[j]) / at_.tau;
-    }
-    dual /= std::max({at_.tau, largest_magnitude(at_.z), largest_magnitude(px_)});
-    const double unit = form_.objective_unit() / at_.tau;
-    const double value = unit * (cx_ + curvature_ / 2) + (problem_.maximize ? -problem_.offset : problem_.offset);
-    const double gap = unit * std::max(std::abs(cx_ + bz_ + curvature_), weight_of_drift * drift) /
-                       std::max(std::abs(value), std::min(1.0, form_.objective_unit()));
-    std::pair result{
-        ConicResult::Kind::optimal,
-        std::max({primal / primal_leeway, dual, (form_.matrices.empty() ? 1 : weight_of_a_matrix_gap) * gap})};
-    if (at_.kappa < at_.tau) return result;
-    if (const double error = largest_magnitude(atz_) / -bz_; bz_ < 0 && error < result.second)
-      result = {ConicResult::Kind::infeasible, error};
-    // The way to a very low optimum looks like a ray, until tau stops falling.
-    const double residual = std::max(largest_magnitude(ax_plus_s_), largest_magnitude(px_));
-    if (const double error = std::max(residual / -cx_, weight_of_tau * at_.tau / at_.kappa);
-        cx_ < 0 && error < result.second)
-      result = {ConicResult::Kind::unbounded, error};
-    return result;
+    const Assessment optimum = residuals_.as_optimum(at_);
+    if (at_.kappa < at_.tau) return optimum;
+    Assessment ray = residuals_.as_primal_ray();
+    ray.error = std::max(ray.error, weight_of_tau * at_.tau / at_.kappa);
+    return std::ranges::min({optimum, residuals_.as_dual_ray(), ray}, {}, &Assessment::error);
   }
 
   /// The Newton direction that removes a share of the residuals r, under the cones' shifts and that of tau kappa:
@@ -244,12 +139,12 @@ class InteriorPoint final : public Embedding {
   /// times `per_tau_`. Putting that into the last gives dtau. A matrix cone has G shift for its shift.
   Iterate direction(double share, const std::vector<double>& shift, double tau_shift, double tolerance) {
     Iterate d{std::vector<double>(n_), std::vector<double>(m_), shift};
-    add_multiple(d.x, -share, dual_residual_);
+    add_multiple(d.x, -share, residuals_.dual);
     add_multiple(d.z, -share, scaled_residual_);
     system_.solve(d.x, d.z, tolerance);
-    d.tau = (share * (cx_ + bz_ + curvature_ + at_.kappa) + inner(slope_, d.x) + inner(form_.b, d.z) -
-             tau_shift / at_.tau) /
-            ((at_.kappa + curvature_) / at_.tau - inner(slope_, per_tau_.x) - inner(form_.b, per_tau_.z));
+    d.tau = (share * (residuals_.cx + residuals_.bz + residuals_.curvature + at_.kappa) + inner(slope_, d.x) +
+             inner(form_.b, d.z) - tau_shift / at_.tau) /
+            ((at_.kappa + residuals_.curvature) / at_.tau - inner(slope_, per_tau_.x) - inner(form_.b, per_tau_.z));
     d.kappa = -(tau_shift + at_.kappa * d.tau) / at_.tau;
     add_multiple(d.x, d.tau, per_tau_.x);
     add_multiple(d.z, d.tau, per_tau_.z);
@@ -258,19 +153,19 @@ class InteriorPoint final : public Embedding {
     for (int i = 0; i < m_; ++i) d.s[i] = -d.s[i] - shift[i];
     for (const auto& matrix : form_.matrices) {
       for (int i = matrix.first; i < matrix.first + matrix.size; ++i)
-        d.s[i] = form_.b[i] * d.tau - dot(form_.a[i], d.x) - share * primal_residual_[i];
+        d.s[i] = form_.b[i] * d.tau - dot(form_.a[i], d.x) - share * residuals_.primal[i];
     }
     return d;
   }
 
   /// The entries of a Schur complement have rounding errors of their own, which its solver does not see.
   void meet_dual_equation(Iterate& d, double share) {
-    const double enough = tolerated_miss * largest_magnitude(dual_residual_);
+    const double enough = tolerated_miss * largest_magnitude(residuals_.dual);
     double before = infinity;
     for (int round = 0; round < most_corrections; ++round) {
       Iterate miss{hessian_times(d.x), {}, std::vector<double>(m_)};
       add_multiple(miss.x, d.tau, form_.c);
-      add_multiple(miss.x, share, dual_residual_);
+      add_multiple(miss.x, share, residuals_.dual);
       for (int i = 0; i < m_; ++i) {
         for (const auto [j, value] : form_.a[i]) miss.x[j] += value * d.z[i];
       }
@@ -326,12 +221,12 @@ class InteriorPoint final : public Embedding {
       if (!is_inside) return false;
     }
     full_shift_ = at_.s;
-    scaled_residual_ = primal_residual_;
+    scaled_residual_ = residuals_.primal;
     for (auto& matrix : form_.matrices) {
       const bool is_inside = matrix.cone.update(at_.in(matrix));
       if (!is_inside) return false;
       std::ranges::copy(at_.in(matrix).z, part(full_shift_, matrix).begin());
-      matrix.cone.scale(part(primal_residual_, matrix), part(scaled_residual_, matrix));
+      matrix.cone.scale(part(residuals_.primal, matrix), part(scaled_residual_, matrix));
     }
     const bool is_factored =
         system_.factor(at_.s, at_.z, (largest_magnitude(at_.z) + at_.tau) / (largest_magnitude(at_.x) + at_.tau));
@@ -344,14 +239,14 @@ class InteriorPoint final : public Embedding {
   void solve_per_tau() {
     per_tau_ = {std::vector<double>(n_), {}, full_shift_};
     for (const auto& block : form_.blocks) block.barrier->multiply(part(at_.z, block), part(per_tau_.z, block));
-    add_multiple(per_tau_.x, -1, dual_residual_);
+    add_multiple(per_tau_.x, -1, residuals_.dual);
     add_multiple(per_tau_.z, 1, full_shift_);
     add_multiple(per_tau_.z, -1, scaled_residual_);
     system_.solve(per_tau_.x, per_tau_.z, direction_accuracy);
     for (int j = 0; j < n_; ++j) per_tau_.x[j] = (per_tau_.x[j] + at_.x[j]) / at_.tau;
     for (int i = 0; i < m_; ++i) per_tau_.z[i] = (per_tau_.z[i] + at_.z[i]) / at_.tau;
     slope_ = form_.c;
-    add_multiple(slope_, 2 / at_.tau, px_);
+    add_multiple(slope_, 2 / at_.tau, residuals_.px);
   }
 
   void move(const Iterate& d, double step) {
@@ -389,23 +284,15 @@ class InteriorPoint final : public Embedding {
   int n_;
   int m_;
   NewtonSystem system_;
+  interior::Residuals residuals_;
   int degree_ = 0;
 
   Iterate at_;
   Iterate per_tau_;  ///< How x and z change with tau.
-  std::vector<double> ax_plus_s_;
-  std::vector<double> atz_;
-  std::vector<double> px_;
-  std::vector<double> largest_terms_;  ///< Of each row.
-  std::vector<double> primal_residual_;
-  std::vector<double> dual_residual_;
   std::vector<double> slope_;
   // In the rows of matrix cones, these two are multiplied by G.
   std::vector<double> scaled_residual_;
   std::vector<double> full_shift_;  ///< That of a step to the solution.
-  double curvature_ = 0;            ///< x'P x / tau.
-  double cx_ = 0;
-  double bz_ = 0;
   double mu_ = 1;
 };
 

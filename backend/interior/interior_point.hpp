@@ -22,6 +22,7 @@ struct ConicResult {
   std::vector<double> member_duals;
   std::vector<double> reduced_costs;
   double bound = -infinity;
+  double error = infinity;  ///< By the method's own relative measure.
   int iterations = 0;
 };
 

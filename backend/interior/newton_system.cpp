@@ -8,6 +8,7 @@ constexpr double newton_regularization = 1e-10;
 /// A Schur complement has tiny pivots that matter.
 constexpr double schur_regularization = 1e-12;
 constexpr double regularization_growth = 100;
+constexpr double least_regularization = 2e-14;
 constexpr double largest_regularization = 2e-6;
 constexpr double widest_balance = 1e6;
 constexpr double work_per_newton_entry = 0.03;
@@ -64,7 +65,7 @@ void NewtonSystem::lay_out() {
     first += block.size;
   }
   for (int k = 0; k < form_.bounds.size; ++k) {
-    const int j = form_.a[form_.bounds.first + k][0].index;
+    const int j = bound_terms_.emplace_back(form_.a[form_.bounds.first + k][0]).index;
     pattern.push_back({j, j});
   }
   for (const auto& matrix : form_.matrices) {
@@ -92,7 +93,7 @@ bool NewtonSystem::factor(Point s, Point z, double balance) {
   for (const auto& block : form_.kept_blocks()) block.barrier->block(entries_);
   for (int k = 0, i = form_.bounds.first; k < form_.bounds.size; ++k, ++i) {
     bound_weights_[k] = z[i] / s[i];
-    entries_.push_back(bound_weights_[k] * form_.a[i][0].value * form_.a[i][0].value);
+    entries_.push_back(bound_weights_[k] * bound_terms_[k].value * bound_terms_[k].value);
   }
   for (auto& matrix : form_.matrices) {
     const bool is_complete = matrix.cone.append_schur_complement(entries_, budget_);
@@ -100,6 +101,19 @@ bool NewtonSystem::factor(Point s, Point z, double balance) {
   }
   return solver_->factor(entries_, regularization_, std::clamp(balance, 1 / widest_balance, widest_balance));
 }
+
+int NewtonSystem::affordable_correctors() const {
+  constexpr double most_correctors = 4;
+  return static_cast<int>(std::min(most_correctors, 2 * work() / (work() - solver_->work_of_updates())) - 1);
+}
+
+bool NewtonSystem::regularize_less() {
+  if (regularization_ <= least_regularization) return false;
+  regularization_ /= regularization_growth;
+  return true;
+}
+
+void NewtonSystem::regularize_as_usual() { regularization_ = std::max(regularization_, newton_regularization); }
 
 bool NewtonSystem::regularize_more() {
   regularization_ *= regularization_growth;
@@ -109,10 +123,10 @@ bool NewtonSystem::regularize_more() {
 void NewtonSystem::solve(std::vector<double>& top, std::vector<double>& bottom, double tolerance) {
   const int first_bound = form_.bounds.first;
   both_.assign(top.begin(), top.end());
-  for (const int i : kept_rows_) both_.push_back(bottom[i]);
   both_.resize(unknowns_);
+  for (std::size_t k = 0; k < kept_rows_.size(); ++k) both_[n_ + k] = bottom[kept_rows_[k]];
   for (int k = 0; k < form_.bounds.size; ++k) {
-    const auto [j, value] = form_.a[first_bound + k][0];
+    const auto [j, value] = bound_terms_[k];
     both_[j] += value * bound_weights_[k] * bottom[first_bound + k];
   }
   for (const auto& matrix : form_.matrices) {
@@ -124,7 +138,7 @@ void NewtonSystem::solve(std::vector<double>& top, std::vector<double>& bottom, 
   std::copy_n(both_.begin(), n_, top.begin());
   for (std::size_t k = 0; k < kept_rows_.size(); ++k) bottom[kept_rows_[k]] = both_[n_ + k];
   for (int k = 0, i = first_bound; k < form_.bounds.size; ++k, ++i)
-    bottom[i] = bound_weights_[k] * (dot(form_.a[i], top) - bottom[i]);
+    bottom[i] = bound_weights_[k] * (bound_terms_[k].value * top[bound_terms_[k].index] - bottom[i]);
   for (auto& matrix : form_.matrices) {
     both_.resize(matrix.size);
     for (int k = 0; k < matrix.size; ++k) both_[k] = dot(form_.a[matrix.first + k], top);

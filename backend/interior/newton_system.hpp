@@ -18,9 +18,15 @@ class NewtonSystem {
   /// With the cones scaled at the iterate. Returns false if rounding or the budget prevents it.
   /// `balance` is the size of z over that of x.
   bool factor(Point s, Point z, double balance);
+  /// How many more solves an iteration can have before they outweigh its factorisation.
+  [[nodiscard]] int affordable_correctors() const;
   /// For after a step that rounding has spoilt. Returns false if it can go no further.
   bool regularize_more();
+  /// For after a step that the regularisation has held back. Returns false if it can go no further.
+  bool regularize_less();
+  void regularize_as_usual();
   /// Replaces top by x, and bottom by z. In the rows of a matrix cone, `bottom` is given as G bottom.
+  /// With an infinite tolerance, that is the solution of the regularised system.
   void solve(std::vector<double>& top, std::vector<double>& bottom, double tolerance);
 
  private:
@@ -34,6 +40,7 @@ class NewtonSystem {
   std::size_t constant_entries_ = 0;
   std::size_t unknowns_ = 0;
   double regularization_;
+  std::vector<Entry> bound_terms_;
   std::vector<double> bound_weights_;  ///< G, for each bound.
   std::optional<QuasiDefiniteSolver> solver_;
   std::vector<double> both_;

@@ -34,8 +34,8 @@ class StandardForm {
   /// The multipliers of the problem's rows, then those of its cones' members, for a minimisation.
   [[nodiscard]] std::vector<double> original_duals(Point z, double tau) const;
   [[nodiscard]] double objective_unit() const { return 1 / (cost_scale_ * constant_scale_); }
-  /// The size of a unit of this form's row in the problem as given.
-  [[nodiscard]] double row_unit(int row) const { return 1 / (row_scales_[row] * constant_scale_); }
+  /// The size in this form's row of a unit of the problem as given.
+  [[nodiscard]] double row_scale(int row) const { return row_scales_[row] * constant_scale_; }
 
   SparseRows p;
   SparseRows a;

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "backend/core/invariant.hpp"
+#include "backend/core/kernels.hpp"
 
 namespace conifer {
 namespace {
@@ -28,8 +29,11 @@ QuasiDefiniteSolver::QuasiDefiniteSolver(std::span<const ldl::Position> pattern,
   if (!analysis || !budget.has_room_for(bytes_per_factor_entry * analysis->nonzeros)) return;
   analysis_ = std::move(*analysis);
   for (int i = 0; i < analysis_.size(); ++i) signs_[analysis_.order[i]] = signs[i];
-  work_ = work_per_factor_entry * analysis_.nonzeros +
-          (has_long_columns() ? work_per_dense_update : work_per_scalar_update) * analysis_.updates;
+  work_ = work_per_factor_entry * analysis_.nonzeros + work_of_updates();
+}
+
+double QuasiDefiniteSolver::work_of_updates() const {
+  return (has_long_columns() ? work_per_dense_update : work_per_scalar_update) * analysis_.updates;
 }
 
 bool QuasiDefiniteSolver::has_long_columns() const {
@@ -53,13 +57,7 @@ bool QuasiDefiniteSolver::factor(Point values, double regularization, double bal
 }
 
 double QuasiDefiniteSolver::weighted_size(Point side) const {
-  double largest = 0;
-  double sum = 0;
-  for (std::size_t k = 0; k < side.size(); ++k) {
-    largest = std::max(largest, std::abs(side[k]) * row_weights_[k]);
-    sum += side[k];
-  }
-  return std::isnan(sum) ? infinity : largest;
+  return wide::largest_product(side.data(), row_weights_.data(), static_cast<int>(side.size()));
 }
 
 /// Of the matrix without regularisation. Returns its weighted size.
@@ -83,6 +81,11 @@ void QuasiDefiniteSolver::solve(std::vector<double>& x, double tolerance) {
   const int size = analysis_.size();
   invariant(std::ssize(x) == size, "a right-hand side has one value for each row of the matrix");
   for (int i = 0; i < size; ++i) side_[analysis_.order[i]] = x[i];
+  if (tolerance == infinity) {
+    factor_->substitute(side_);
+    for (int i = 0; i < size; ++i) x[i] = side_[analysis_.order[i]];
+    return;
+  }
   const double enough = tolerance * weighted_size(side_);
   best_ = side_;
   factor_->substitute(best_);

@@ -16,6 +16,8 @@ class QuasiDefiniteSolver {
 
   /// Of a factorisation with its solves. Infinite if the factor does not fit in the memory.
   [[nodiscard]] double work() const { return work_; }
+  /// The part of that which no solve repeats.
+  [[nodiscard]] double work_of_updates() const;
 
   /// Takes the values in the order of the pattern. Returns false if the factor is not finite, or the budget ran out.
   /// `balance` is the size of the unknowns with negative pivots over that of the others. The regularisation and the
