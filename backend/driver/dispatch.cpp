@@ -1,6 +1,7 @@
 #include "backend/driver/dispatch.hpp"
 
 #include "backend/core/tolerances.hpp"
+#include "backend/driver/conic.hpp"
 #include "backend/driver/growth.hpp"
 #include "backend/driver/search.hpp"
 #include "backend/interior/certificate.hpp"
@@ -80,20 +81,28 @@ Solution settle_unbounded(const ConicProblem& problem, const Task& task) {
 }
 
 std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task& task) {
-  // The variables of a model are wanted too, and they converge only like the root of the gap.
-  constexpr double tolerance = 1e-12;
+  // The variables of a model are wanted too, and they converge only like the root of the gap. A relaxation is solved
+  // for its bound.
+  const double tolerance = task.settings.relax ? tolerance::rounding : 1e-12;
   const dense::Threads threads(static_cast<int>(task.settings.threads));
-  const ConicResult result = solve_conic(split_power_cones(problem), task.budget, tolerance);
-  if (result.kind == ConicResult::Kind::unbounded && is_inner_ray(problem, result.x))
-    return settle_unbounded(problem, task);
-  if (result.kind != ConicResult::Kind::optimal) return std::nullopt;
-  const auto offer = [&](Incumbent& best) {
-    return best.offer_interior(Point(result.x).first(problem.variable_count()));
-  };
-  std::optional<Solution> solution =
-      with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
-  if (solution) solution->member_duals = duals_before_split(problem, result.member_duals);
-  return solution;
+  const ConicProblem split = split_power_cones(problem);
+  for (const auto solver : {solve_presolved, solve_conic}) {
+    const ConicResult result = solver(split, task.budget, tolerance);
+    if (result.kind == ConicResult::Kind::unbounded && is_inner_ray(problem, result.x))
+      return settle_unbounded(problem, task);
+    if (result.kind != ConicResult::Kind::optimal) continue;
+    const auto offer = [&](Incumbent& best) {
+      if (best.offer_interior(Point(result.x).first(problem.variable_count()))) return true;
+      const std::vector<double> inner = point_further_inside(split, result.x, task.budget);
+      return !inner.empty() && best.offer(inner);
+    };
+    std::optional<Solution> solution =
+        with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
+    if (!solution) continue;
+    solution->member_duals = duals_before_split(problem, result.member_duals);
+    return solution;
+  }
+  return std::nullopt;
 }
 
 Solution dispatch(const ConicProblem& problem, const Task& task);

@@ -5,7 +5,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "backend/driver/conic.hpp"
 #include "backend/interior/chordal.hpp"
+#include "backend/presolve/continuous.hpp"
 #include "dcp/conic/spectrum.hpp"
 #include "dcp/conic/violation.hpp"
 #include "tests/support/harness.hpp"
@@ -67,6 +69,47 @@ TEST(Continuous, DualsOfQuadraticObjectivesMeetTheConditionsForAnOptimum) {
     // Where a slack and its dual both vanish, each is as large as the root of the gap.
     EXPECT_LT(violation_in(output(model, {"--seed", std::to_string(seed)})), 1e-3) << seed;
   }
+}
+
+/// Short rows through a whole point, many of them equations or tight at the bounds, and a ball around that point.
+ConicProblem problem_with_short_rows(int seed) {
+  Random random(seed);
+  ConicProblem problem;
+  std::vector<double> x;
+  std::vector<Affine> ball{Affine::number(3)};
+  for (int j = 0; j < 4 + seed % 9; ++j) {
+    x.push_back(random.integer(-2, 2));
+    problem.add_variable(random.chance(0.4) ? -infinity : x[j] - random.integer(0, 1),
+                         random.chance(0.4) ? infinity : x[j] + random.integer(0, 2));
+    problem.cost[j] = random.real(-1, 1);
+    ball.push_back({{{j, 1}}, -x[j]});
+  }
+  for (int i = 0; i < 2 + seed % 6; ++i) {
+    Affine row;
+    for (int k = random.integer(1, 3); k > 0; --k)
+      row.terms.push_back({random.integer(0, problem.variable_count() - 1), random.chance(0.5) ? -2.0 : 1.0});
+    const double value = row.at(x);
+    problem.add_row(row, random.chance(0.3) ? -infinity : value, value + random.integer(0, 1));
+  }
+  problem.add_cone(ConeKind::second_order, ball);
+  problem.maximize = random.chance(0.5);
+  return problem;
+}
+
+TEST(Continuous, TheMultipliersOfAPresolvedConicProblemProveItsOptimum) {
+  int reduced = 0;
+  for (int seed = 1; seed <= cases(400); ++seed) {
+    const ConicProblem problem = problem_with_short_rows(seed);
+    Budget budget;
+    const std::optional<ReducedConic> smaller = ReducedConic::of(problem, budget);
+    if (!smaller || smaller->problem.variable_count() == 0) continue;
+    ++reduced;
+    const ConicResult result = solve_presolved(problem, budget, tolerance::rounding);
+    ASSERT_EQ(result.kind, ConicResult::Kind::optimal) << seed;
+    EXPECT_LT(max_violation(problem, result.x), 1e-7) << seed;
+    EXPECT_NEAR(result.bound, (problem.maximize ? -1 : 1) * problem.objective(result.x), 1e-6) << seed;
+  }
+  EXPECT_GT(reduced, cases(300));
 }
 
 TEST(Continuous, AFixedVariableIsPricedThroughNonlinearTerms) {
