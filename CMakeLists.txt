@@ -100,7 +100,7 @@ endfunction()
 
 conifer_stage(grammar grammar PRIVATE Boost::headers)
 conifer_stage(frontend frontend PUBLIC conifer_grammar)
-conifer_stage(conic dcp/conic PRIVATE Eigen3::Eigen ZLIB::ZLIB ${CMAKE_DL_LIBS})
+conifer_stage(conic dcp/conic PRIVATE conifer_grammar Eigen3::Eigen ZLIB::ZLIB ${CMAKE_DL_LIBS})
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
 conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Boost::headers Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY}
               ${METIS_LIBRARY} Threads::Threads)

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "grammar/spirit.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer::grammar {
 namespace {
@@ -10,6 +11,7 @@ template <typename Scan>
 std::string_view take_word(Iterator& first, Iterator last, Scan scan) {
   const std::string_view text = ahead(first, last);
   const std::size_t size = scan(text);
+  Watch::step();
   if (size > 0) first = text.data() + size;
   return text.substr(0, size);
 }

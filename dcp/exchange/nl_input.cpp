@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "grammar/diagnostic.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -32,6 +33,7 @@ bool NlInput::next() {
 }
 
 void NlInput::expect(std::string_view what) {
+  Watch::step();
   const bool goes_on = next();
   if (!goes_on) fail(fmt::format("the file ends here, but {} must follow", what));
 }

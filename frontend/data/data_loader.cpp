@@ -6,6 +6,7 @@
 
 #include "frontend/resolve/resolver.hpp"
 #include "grammar/lexical.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -107,6 +108,7 @@ class RecordReader {
   void read_list(std::span<const Datum> data, std::size_t width, Visit visit) {
     const std::size_t keys = stars();
     for (; !data.empty(); data = data.subspan(keys + width)) {
+      Watch::step(keys + width);
       if (data.size() < keys + width) {
         fail({data.front().span.begin, data.back().span.end}, "each entry of `{}` has {}, but the last one has only {}",
              name_, counted(keys + width, "item"), data.size());
@@ -124,6 +126,7 @@ class RecordReader {
     const std::size_t width = keys - 1 + record.header.size();
     std::vector<Datum> labels;
     for (std::span<const Datum> row = record.values; !row.empty(); row = row.subspan(width)) {
+      Watch::step(width);
       if (row.size() < width) {
         fail({row.front().span.begin, row.back().span.end},
              "each row of this table has {} with its label, but the last one has only {}", counted(width, "item"),

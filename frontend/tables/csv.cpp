@@ -5,6 +5,7 @@
 #include "grammar/diagnostic.hpp"
 #include "grammar/encoding.hpp"
 #include "grammar/lexical.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -61,6 +62,7 @@ class RecordScanner {
   /// The next record that is not empty.
   std::optional<CsvRecord> next() {
     for (bool follows_empty_row = false; at_ < text_.size(); follows_empty_row = true) {
+      Watch::step();
       Cells cells;
       do {
         cells.push_back(cell());

@@ -11,6 +11,7 @@
 #include "frontend/tables/csv_footer.hpp"
 #include "frontend/tables/csv_numbers.hpp"
 #include "frontend/tables/table.hpp"
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -156,6 +157,7 @@ class TableReader {
   }
 
   void read_row(const std::vector<CsvCell>& row, const CsvNumbers& numbers) {
+    Watch::step(row.size());
     TupleBuffer key;
     for (std::size_t k = 0; k < row.size(); ++k) {
       try {

@@ -26,6 +26,7 @@ void load_files(api::Model::State& state, const std::vector<std::string>& paths)
 void with_instance(api::Model::State& state, const api::Options& options, const std::vector<OutputOption>& outputs,
                    const std::function<void(const Instance*)>& use) {
   translating(*state.sources, [&] {
+    if (state.unread) throw Stopped(*state.unread);
     RunSetup setup = state.setup_for(options);
     setup.translate_only = true;
     setup.outputs = state.checked_outputs(outputs, {});
@@ -73,6 +74,22 @@ void Model::set_host(Host host) { state_->host = std::move(host); }
 Model Model::from_files(const std::vector<std::string>& paths, Streams streams) {
   auto state = std::make_unique<State>(std::move(streams));
   translating(*state->sources, [&] { load_files(*state, paths); });
+  return Model(std::move(state));
+}
+
+Model Model::from_files(const std::vector<std::string>& paths, Streams streams, Host host, const Options& options) {
+  auto state = std::make_unique<State>(std::move(streams));
+  state->host = std::move(host);
+  const RunSetup setup = state->setup_for(options);
+  translating(*state->sources, [&] {
+    try {
+      const Watch watch(look_at_limits(setup.deadline.value_or(Deadline()), setup.overrides.over({}).memory_limit,
+                                       state->host.interrupt));
+      load_files(*state, paths);
+    } catch (const Stopped& stop) {
+      state->unread = stop.status;
+    }
+  });
   return Model(std::move(state));
 }
 

@@ -57,6 +57,7 @@ void ModelState::load_problem(const std::string& path, NlEnvelope& envelope) {
 }
 
 Session& ModelState::model_session() {
+  if (unread) throw Stopped(*unread);
   if (given)
     fail({}, "this is a {}problem, which has no {}data or statements", given->model ? "whole " : "conic ",
          given->model ? "" : "names, ");
@@ -96,7 +97,11 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
   session.begin_run(setup);
 
   std::shared_ptr<const Answer> answer;
-  if (given) {
+  if (unread) {
+    const std::chrono::duration<double> gone = std::chrono::steady_clock::now() - options.started.value_or(born_);
+    answer = std::make_shared<const Answer>(answer_for(Stopped(*unread), gone.count()));
+    console.out(status_line(*answer, static_cast<int>(session.options().display_precision)));
+  } else if (given) {
     const SolveContext context{session.options(), console, setup.means, setup.start,
                                [&](const Formulation& formulation) { session.transcript().warn_about(formulation); }};
     answer = std::make_shared<const Answer>(solve_given(given, context));

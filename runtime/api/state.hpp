@@ -51,6 +51,7 @@ class api::Model::State {
   Session session;
   std::shared_ptr<const GivenProblem> given;
   std::string title;
+  std::optional<conifer::Status> unread;  ///< The limit that ended the reading of its files.
   bool has_memory_data = false;
   Host host;
 
@@ -58,6 +59,8 @@ class api::Model::State {
   [[nodiscard]] Result result_of(std::shared_ptr<const Answer> answer) const;
   [[nodiscard]] std::uint64_t fingerprint(const Options& options) const;
   [[nodiscard]] Observer observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const;
+
+  const std::chrono::steady_clock::time_point born_ = std::chrono::steady_clock::now();
 };
 
 api::Progress published(const Progress& progress);

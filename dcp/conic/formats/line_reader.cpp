@@ -12,6 +12,8 @@
 #include <system_error>
 #include <utility>
 
+#include "grammar/watch.hpp"
+
 namespace conifer {
 namespace {
 
@@ -44,6 +46,7 @@ LineReader::LineReader(const std::string& path, char comment)
 }
 
 bool LineReader::fill() {
+  Watch::step(block_size);
   buffer_.resize(block_size);
   const int size = gzread(file_.get(), buffer_.data(), block_size);
   int status = Z_OK;

@@ -17,6 +17,14 @@ TEST(Limits, TheMemoryLimitEndsExpansion) {
   EXPECT_EQ(solve(endless_sum + "var x >= s; minimize o: x;", {"--memory-limit", "1"}).status, "memory_limit");
 }
 
+TEST(Limits, TheTimeLimitEndsTheReadingOfAFile) {
+  const Folder folder;
+  const Exit run =
+      shell("mkfifo p.mps; yes '* a comment' >p.mps & " CONIFER_PROGRAM " solve p.mps --time-limit 0.01 --json r.json");
+  EXPECT_EQ(run.code, 0) << run.out;
+  EXPECT_EQ(parse_result(read("r.json")).status, "time_limit");
+}
+
 TEST(Limits, WhatReportsASolveRunsAfterTheTimeLimit) {
   EXPECT_TRUE(contains(
       output("var x >= 0; minimize o: x; solve; print sum{i in 1..3000, j in 1..5000} 1;", {"--time-limit", "0"}),
