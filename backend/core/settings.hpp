@@ -47,6 +47,8 @@ struct Settings {
   // `solve` finds these, with the units.
   double objective_size = 1;  ///< Of a typical term. Near an objective of 0, the gap is measured against it.
   double objective_unit = 1;  ///< What an objective of 1 is to the caller, for the log.
+  /// Whether an interior point that fails only the check in units is `numerical_trouble`, or is left to the search.
+  bool ends_at_near_miss = false;
 };
 
 }  // namespace conifer

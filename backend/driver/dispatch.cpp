@@ -86,15 +86,15 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
   const double tolerance = task.settings.relax ? tolerance::rounding : 1e-12;
   const dense::Threads threads(static_cast<int>(task.settings.threads));
   const ConicProblem split = split_power_cones(problem);
+  bool is_near_miss = false;
   for (const auto solver : {solve_presolved, solve_conic}) {
     const ConicResult result = solver(split, task.budget, tolerance);
     if (result.kind == ConicResult::Kind::unbounded && is_inner_ray(problem, result.x))
       return settle_unbounded(problem, task);
     if (result.kind != ConicResult::Kind::optimal) continue;
     const auto offer = [&](Incumbent& best) {
-      if (best.offer_interior(Point(result.x).first(problem.variable_count()))) return true;
-      const std::vector<double> inner = point_further_inside(split, result.x, task.budget);
-      return !inner.empty() && best.offer(inner);
+      is_near_miss = !best.offer_interior(Point(result.x).first(problem.variable_count()));
+      return !is_near_miss;
     };
     std::optional<Solution> solution =
         with_duals(problem, task, offer, result.bound, result.row_duals, result.reduced_costs);
@@ -102,7 +102,7 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
     solution->member_duals = duals_before_split(problem, result.member_duals);
     return solution;
   }
-  return std::nullopt;
+  return is_near_miss && task.settings.ends_at_near_miss ? std::optional(Solution()) : std::nullopt;
 }
 
 Solution dispatch(const ConicProblem& problem, const Task& task);

@@ -155,11 +155,24 @@ Solution overlook_epsilons(const ConicProblem& problem, const Units& first, Solu
                                                                                                            : solution;
 }
 
+/// An interior point can miss its rows by the rounding of terms that are huge in these units. The given units then have
+/// their turn before the search does, which is slow without integers.
+Solution solve_first(const Units& units, const ConicProblem& problem, const Task& task) {
+  if (!problem.is_continuous()) return solve_with(units, problem, task);
+  Settings settings = task.settings;
+  settings.ends_at_near_miss = true;
+  const Task direct{settings, task.hooks, task.budget};
+  Solution solution = solve_with(units, problem, direct);
+  if (solution.status != Status::numerical_trouble || solution.nodes > 0) return solution;
+  solution = overlook_epsilons(problem, units, std::move(solution), direct);
+  return solution.status == Status::optimal ? solution : solve_with(units, problem, task);
+}
+
 }  // namespace
 
 Solution solve_scaled(const ConicProblem& problem, const Task& task) {
   const Units units = units_of(problem, task.budget);
-  Solution solution = solve_with(units, problem, task);
+  Solution solution = solve_first(units, problem, task);
   solution = check_tolerance(problem, std::move(solution), task);
   solution = check_gap(problem, units, std::move(solution), task);
   return overlook_epsilons(problem, units, std::move(solution), task);
