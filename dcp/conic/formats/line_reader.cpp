@@ -20,7 +20,10 @@ namespace {
 constexpr unsigned block_size = 1U << 14U;
 constexpr std::size_t longest_line = 1U << 26U;
 
-bool is_blank(char c) { return c == ' ' || c == '\t' || c == '\v' || c == '\f' || c == '\x1A'; }
+/// An object, so that the searches take it in line.
+constexpr auto is_blank = [](char c) {
+  return c == ' ' || (c < ' ' && (c == '\t' || c == '\v' || c == '\f' || c == '\x1A'));
+};
 
 std::optional<double> parse_field(std::string_view digits) {
   if (digits.starts_with('+') && !digits.starts_with("+-")) digits.remove_prefix(1);
@@ -90,8 +93,9 @@ bool LineReader::read_line() {
       ++line_number_;
     }
     piece = std::string_view(buffer_).substr(position_);
-    const auto* end = std::find_if(piece.begin(), piece.end(), [](char c) { return c == '\n' || c == '\r'; });
-    line_.append(piece.begin(), end);
+    const auto* end =
+        std::find_if(piece.begin(), piece.end(), [](char c) { return c <= '\r' && (c == '\n' || c == '\r'); });
+    line_.append(piece.data(), static_cast<std::size_t>(end - piece.begin()));
     position_ += static_cast<std::size_t>(end - piece.begin());
     if (line_.size() > longest_line) fail(0, "this line is longer than 64 MB");
     if (end != piece.end()) {

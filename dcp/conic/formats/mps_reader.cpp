@@ -99,7 +99,7 @@ class MpsReader {
   }
 
   void start_section() {
-    section_ = in_.text(0);
+    section_ = section_name_ = in_.text(0);
     constexpr std::array<std::string_view, 8> known{"NAME", "OBJSENSE", "OBJNAME", "COLUMNS",
                                                     "RHS",  "RANGES",   "BOUNDS",  "ENDATA"};
     if (std::ranges::find(known, section_) == known.end() && !declares_rows() && !MpsExtensions::is_section(section_))
@@ -156,11 +156,11 @@ class MpsReader {
     const bool has_columns = !section_.empty() && section_ != "NAME" && !section_.starts_with("OBJ");
     if (fixed_ && has_columns) split_by_columns();
     if (in_.size() == 0) return;
+    if (section_ == "COLUMNS") return read_column();
     if (section_ == "OBJSENSE") return read_sense(0);
     if (section_ == "OBJNAME") return read_objective_name(0);
     if (declares_rows()) return read_row();
     if (MpsExtensions::is_section(section_)) return extensions_.read_entry();
-    if (section_ == "COLUMNS") return read_column();
     if (section_ == "BOUNDS") return read_bound();
     if (!has_columns) in_.fail(0, "expected the name of a section");
     if (in_.size() < 2 || in_.size() > 5) in_.fail(0, "expected rows with their values");
@@ -222,7 +222,9 @@ class MpsReader {
     }
     if (in_.size() != 3 && in_.size() != 5) in_.fail(0, "expected a column, and rows with their coefficients");
     ConicProblem& problem = named_.file.problem;
-    const int column = in_.text(0).empty() ? problem.variable_count() - 1 : named_.variable(in_.text(0));
+    const std::vector<std::string>& names = named_.file.variable_names;
+    const bool goes_on = in_.text(0).empty() || (!names.empty() && in_.text(0) == names.back());
+    const int column = goes_on ? problem.variable_count() - 1 : named_.variable(in_.text(0));
     if (column != problem.variable_count() - 1 || column < 0)
       in_.fail(0, "the entries of a column must stand together, under its name");
     problem.integer[column] = in_integers_;
@@ -343,7 +345,8 @@ class MpsReader {
   LineReader in_;
   bool fixed_;
   NamedProblem named_;
-  std::string section_;
+  std::string section_name_;
+  std::string_view section_;  ///< The same. A view compares with a word without measuring that.
   std::optional<std::string> vector_name_;
   std::optional<bool> maximize_;  ///< By OBJSENSE.
   std::optional<FileMessage> maximize_comment_;
