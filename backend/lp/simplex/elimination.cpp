@@ -17,17 +17,20 @@ constexpr int columns_searched = 4;
 
 }  // namespace
 
-void Elimination::run(const ScaledLp& lp, std::span<const int> columns, std::span<const char> is_open, Etas& lower) {
+void Elimination::run(const ScaledLp& lp, std::span<const int> columns, std::span<const char> is_open, Etas& lower,
+                      double allowed_operations) {
   load(lp, columns, is_open);
   lower.clear();
   pivots_.clear();
-  while (left_ > 0) {
+  dependent_.clear();
+  while (left_ > 0 && static_cast<double>(operations_) <= allowed_operations) {
     const Pivot pivot = next_pivot();
     unlink(pivot.column);
     --left_;
     if (pivot.row >= 0) {
       eliminate(pivot, lower);
     } else {
+      dependent_.push_back(pivot.column);
       for (const Entry& entry : active_[pivot.column]) patterns_.take(entry.index, pivot.column);
     }
   }

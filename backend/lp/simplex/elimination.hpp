@@ -17,10 +17,13 @@ class Elimination {
     double value;
   };
 
-  /// `is_open` marks the rows. Writes the multipliers of each pivot to `lower`.
-  void run(const ScaledLp& lp, std::span<const int> columns, std::span<const char> is_open, Etas& lower);
+  /// `is_open` marks the rows. Writes the multipliers of each pivot to `lower`. It stops short once it is beyond the
+  /// operations allowed.
+  void run(const ScaledLp& lp, std::span<const int> columns, std::span<const char> is_open, Etas& lower,
+           double allowed_operations = infinity);
 
   [[nodiscard]] std::span<const Pivot> pivots() const { return pivots_; }
+  [[nodiscard]] std::span<const int> dependent() const { return dependent_; }
   /// The entries of U above a column's pivot.
   [[nodiscard]] Entries above(int column) const { return upper_[column]; }
   [[nodiscard]] std::size_t operations() const { return operations_; }
@@ -38,6 +41,7 @@ class Elimination {
   EntryLists patterns_;  ///< By row, the columns without a pivot that have an entry there.
   EntryLists upper_;
   std::vector<Pivot> pivots_;
+  std::vector<int> dependent_;
   std::vector<int> single_rows_;
   /// The columns of each count, as lists that are linked both ways.
   std::vector<int> first_of_count_;
