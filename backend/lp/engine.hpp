@@ -32,6 +32,13 @@ class Engine {
     double dual_tolerance;
   };
 
+  /// What is known of the basis that a solve starts from.
+  enum class Opening {
+    warm,            ///< It was optimal before some changes.
+    cold,            ///< It is the slack basis.
+    nearly_optimal,  ///< It comes from an optimum of another form of the LP, or from another method.
+  };
+
   /// A smaller entry of the scaled inverse is noise.
   static constexpr double least_multiplier = 1e-11;
 
@@ -59,6 +66,10 @@ class Engine {
   /// For an engine that can: during a solve it asks, every so many pivots, whether to go on.
   static constexpr int pivots_between_watches = 32;
   virtual void watch(const std::function<bool()>& /*goes_on*/) {}
+  /// To be asked during that watch: how many basic variables are beyond their bounds.
+  [[nodiscard]] virtual int violated_rows() const { return 0; }
+  /// For an engine that can: chooses how to begin the next solve. Any other is warm.
+  virtual void expect(Opening /*opening*/) {}
   /// For an engine that can: moves to a basis of a nearly optimal point with its duals.
   virtual void cross_over(Point /*x*/, Point /*duals*/) {}
 

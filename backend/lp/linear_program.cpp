@@ -116,6 +116,16 @@ LpStatus LinearProgram::solve(double cutoff, int iteration_limit) {
   }
 }
 
+bool LinearProgram::is_refuted_by(Point multipliers) {
+  proof_.clear();
+  proof_.duals.assign(multipliers.begin(), multipliers.end());
+  point_.resize(column_count());
+  for (int j = 0; j < column_count(); ++j) point_[j] = std::min(std::max(0.0, data_.lower[j]), data_.upper[j]);
+  infeasibility_ = std::max(0.0, proof_.contradiction(point_, scales_));
+  bound_ = infeasibility_ > 0 ? infinity : -infinity;
+  return infeasibility_ > 0;
+}
+
 bool LinearProgram::show_crossed(LpStatus status) {
   if (status != LpStatus::optimal && status != LpStatus::unbounded) return false;
   const LpData::Shown shown = data_.show_crossed(point_, status == LpStatus::unbounded);

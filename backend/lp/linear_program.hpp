@@ -55,10 +55,14 @@ class LinearProgram {
 
   /// As for an `Engine`. A solve that is told to stop is `unfinished`.
   void watch(const std::function<bool()>& goes_on) { engine_->watch(goes_on); }
+  [[nodiscard]] int violated_rows() const { return engine_->violated_rows(); }
+  void expect(Engine::Opening opening) { engine_->expect(opening); }
   void cross_over(Point x, Point duals) { engine_->cross_over(x, duals); }
 
   /// With a limit on iterations, there is one attempt and no retry.
   LpStatus solve(double cutoff = infinity, int iteration_limit = 0);
+  /// Whether multipliers of the rows prove it infeasible. If so, all is as after a solve that says so.
+  bool is_refuted_by(Point multipliers);
   /// The bound after a few pivots with other bounds on one column. The LP and its basis are as before afterwards.
   double probe(int column, Interval bounds, double cutoff, int iteration_limit);
   /// Asks for all the digits that an optimum and its bound can have, or not.

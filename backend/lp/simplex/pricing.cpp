@@ -22,6 +22,20 @@ CONIFER_WIDE std::uint64_t steeper_rows(const double* squared_violations, const 
   return bits;
 }
 
+/// One bit for each of up to 64 variables whose reduced cost is wrong beyond a tolerance, and steeper than a slope.
+CONIFER_WIDE std::uint64_t steeper_edges(const Rest* rests, const double* costs, const double* weights,
+                                         std::uint64_t size, double tolerance, double slope) {
+  const auto bit = [](bool is_set) { return is_set ? std::uint64_t{1} : std::uint64_t{0}; };
+  std::uint64_t bits = 0;
+  for (std::uint64_t j = 0; j < size; ++j) {
+    const std::uint64_t is_free = bit(rests[j] == Rest::free);
+    const std::uint64_t rises = (bit(rests[j] == Rest::at_lower) | is_free) & bit(costs[j] < -tolerance);
+    const std::uint64_t falls = (bit(rests[j] == Rest::at_upper) | is_free) & bit(costs[j] > tolerance);
+    bits |= ((rises | falls) & bit(costs[j] * costs[j] > slope * weights[j])) << j;
+  }
+  return bits;
+}
+
 int steepest_row(Point squared_violations, Point weights) {
   constexpr int block = 64;
   int best = -1;
@@ -54,11 +68,16 @@ int choose_leaving_row(Tableau& tableau) {
 int Devex::choose_entering(const Tableau& tableau, double tolerance) const {
   int best = -1;
   double steepest = 0;
-  for (int j = 0; j < std::ssize(weights_); ++j) {
-    const double violation = tableau.dual_violation(j);
-    if (violation <= tolerance || violation * violation <= steepest * weights_[j]) continue;
-    steepest = violation * violation / weights_[j];
-    best = j;
+  constexpr int block = 64;
+  for (int first = 0, size = static_cast<int>(weights_.size()); first < size; first += block) {
+    std::uint64_t bits = steeper_edges(&tableau.rests()[first], &tableau.reduced_costs()[first], &weights_[first],
+                                       std::min(block, size - first), tolerance, steepest);
+    for (; bits != 0; bits &= bits - 1) {
+      const int j = first + std::countr_zero(bits);
+      const double slope = tableau.reduced_cost(j) * tableau.reduced_cost(j) / weights_[j];
+      best = slope > steepest ? j : best;
+      steepest = std::max(steepest, slope);
+    }
   }
   return best;
 }

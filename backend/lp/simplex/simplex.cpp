@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "backend/lp/simplex/crash.hpp"
+
 namespace conifer::simplex {
 namespace {
 
@@ -21,6 +23,10 @@ constexpr int stalling_pivots = 10;
 constexpr double perturbation = 5e-7;
 /// The primal method takes a few shifts back quickly. For more, the dual method has a first phase.
 constexpr int tolerated_shifts = 20;
+/// A primal method that was chosen to begin gives way to the dual after so many pivots in a row that do not move.
+constexpr int primal_patience = 50;
+/// What the dual method takes from a cold start with both its phases.
+constexpr double dual_pivots_a_row = 3;
 /// Each of the two methods may undo a little of the other's work, but not for ever.
 constexpr int most_alternations = 6;
 
@@ -36,11 +42,18 @@ bool Simplex::may_pivot() {
   return pivots_ <= limits_.pivots && !budget_.exhausted() && (!goes_on || goes_on());
 }
 
-Claim Simplex::solve(const Limits& limits) {
+Claim Simplex::solve(const Limits& limits, Engine::Opening opening) {
   limits_ = limits;
   pivots_ = 0;
   degenerate_pivots_ = 0;
   if (tableau_.is_shifted()) tableau_.reload_costs();
+  const bool is_cold = opening == Engine::Opening::cold;
+  if (opening != Engine::Opening::warm && favours_primal(is_cold)) {
+    const Claim primal = run_primal(primal_patience);
+    if (primal == Claim::unbounded || primal == Claim::unfinished) return primal;
+  } else if (is_cold) {
+    crash(tableau_, limits_.dual_tolerance);
+  }
   for (int round = 0; round < most_alternations; ++round) {
     tableau_.prepare(limits_.dual_tolerance);
     if (round == 0 && tableau_.shifts() > tolerated_shifts) {
@@ -52,9 +65,27 @@ Claim Simplex::solve(const Limits& limits) {
     if (!tableau_.is_shifted() && !tableau_.has_dual_violation(limits_.dual_tolerance)) return dual;
     if (tableau_.is_shifted()) tableau_.reload_costs();
     const Claim primal = run_primal();
-    if (primal != Claim::optimal || largest_magnitude(tableau_.squared_violations()) == 0) return primal;
+    if (primal != Claim::optimal || tableau_.violated_rows() == 0) return primal;
   }
   return Claim::failed;
+}
+
+/// Only for a start that is primal feasible, which spares the primal method a first phase. Near an optimum it then
+/// mends each wrong sign in about a pivot, where the dual method would flip bounds and lose the point.
+///
+/// From a cold start, it takes about as many pivots for each row as a column has entries. That is less than the dual
+/// method takes if the columns are short, and if the wrong signs without a bound to flip to make a full first phase.
+bool Simplex::favours_primal(bool is_cold) {
+  tableau_.update();
+  if (tableau_.violated_rows() > 0) return false;
+  int wrong_signs = 0;
+  for (int j = 0; j < tableau_.lp().variable_count(); ++j) {
+    const bool can_flip = is_cold && tableau_.bounds(j).upper - tableau_.bounds(j).lower < infinity;
+    wrong_signs += static_cast<int>(tableau_.dual_violation(j) > limits_.dual_tolerance && !can_flip);
+  }
+  const ScaledLp& lp = tableau_.lp();
+  if (!is_cold) return wrong_signs > 0;
+  return wrong_signs > lp.row_count() && static_cast<double>(lp.nonzeros()) < dual_pivots_a_row * lp.column_count();
 }
 
 /// Seeks a dual feasible basis. If there is none, shifts make up for the rest.
@@ -142,10 +173,11 @@ std::optional<Claim> Simplex::pivot_dually(int row) {
   return std::nullopt;
 }
 
-/// It keeps whatever violations the values have, and the dual method sees to those afterwards.
-Claim Simplex::run_primal() {
+/// It keeps whatever violations the values have, and the dual method sees to those afterwards. It has failed
+/// once more than `patience` pivots in a row have not moved.
+Claim Simplex::run_primal(int patience) {
   devex_.reset(tableau_.lp().variable_count());
-  while (true) {
+  for (int idle_pivots = 0; idle_pivots <= patience;) {
     tableau_.update();
     const int entering = devex_.choose_entering(tableau_, limits_.dual_tolerance);
     budget_.spend(work_an_operation * tableau_.lp().variable_count());
@@ -175,7 +207,9 @@ Claim Simplex::run_primal() {
     devex_.update(tableau_, step.row, entering);
     tableau_.move(entering, distance / tableau_.scratch().column.values[step.row]);
     tableau_.exchange(step.row, entering, step.leaves_at_upper);
+    idle_pivots = step.length > tableau_.tolerance_at(0) ? 0 : idle_pivots + 1;
   }
+  return Claim::failed;
 }
 
 }  // namespace conifer::simplex

@@ -21,7 +21,7 @@ class Simplex {
   Simplex(Tableau& tableau, Budget& budget) : tableau_(tableau), budget_(budget) {}
 
   /// After `infeasible` the scratch's multipliers are the proof, and after `unbounded` its column belongs to the ray.
-  Engine::Claim solve(const Limits& limits);
+  Engine::Claim solve(const Limits& limits, Engine::Opening opening);
   std::function<bool()> goes_on;  ///< As in `Engine::watch`.
   [[nodiscard]] bool is_out_of_pivots() const { return pivots_ > limits_.pivots; }
   /// After `unbounded`, the variable that moves along the ray.
@@ -32,7 +32,8 @@ class Simplex {
  private:
   Engine::Claim run_first_phase();
   Engine::Claim run_dual();
-  Engine::Claim run_primal();
+  Engine::Claim run_primal(int patience = std::numeric_limits<int>::max());
+  [[nodiscard]] bool favours_primal(bool is_cold);
   std::optional<Engine::Claim> pivot_dually(int row);
   [[nodiscard]] bool pivots_agree(int row, int entering) const;
   bool reaches_cutoff();

@@ -1,6 +1,7 @@
 // Conifer's own simplex method as an engine. This file translates between the LP and its scaled form.
 
 #include <algorithm>
+#include <utility>
 
 #include "backend/core/power_of_two.hpp"
 #include "backend/lp/simplex/crossover.hpp"
@@ -81,6 +82,8 @@ class SimplexEngine final : public Engine {
   }
 
   void watch(const std::function<bool()>& goes_on) override { simplex_.goes_on = goes_on; }
+  [[nodiscard]] int violated_rows() const override { return tableau_.violated_rows(); }
+  void expect(Opening opening) override { opening_ = opening; }
 
   /// From the slack basis, which keeps the pushes sparse for longest.
   void cross_over(Point x, Point duals) override {
@@ -98,6 +101,7 @@ class SimplexEngine final : public Engine {
     for (const double multiplier : multipliers) costs.push_back(-multiplier);
     simplex::cross_over(tableau_, std::move(values), std::move(costs), budget_);
     tableau_.reload_costs();
+    opening_ = Opening::nearly_optimal;
     simplex_.account();
   }
 
@@ -110,7 +114,8 @@ class SimplexEngine final : public Engine {
     tableau_.set_primal_tolerance(how.primal_tolerance);
     const std::int64_t cycling = cycling_pivots_a_variable * lp_.variable_count() + free_cycling_pivots;
     const Claim claim = simplex_.solve({std::min(how.dual_tolerance, largest_dual_tolerance), cutoff - data_.offset,
-                                        iteration_limit > 0 ? iteration_limit : cycling});
+                                        iteration_limit > 0 ? iteration_limit : cycling},
+                                       std::exchange(opening_, Opening::warm));
     simplex_.account();
     budget_.spend(1 + reading_work * lp_.variable_count());
     return claim == Claim::unfinished && iteration_limit == 0 && simplex_.is_out_of_pivots() ? Claim::failed : claim;
@@ -210,6 +215,7 @@ class SimplexEngine final : public Engine {
   Scratch scratch_;
   Tableau tableau_;
   Simplex simplex_;
+  Opening opening_ = Opening::warm;
   std::optional<Tableau> kept_;
 };
 

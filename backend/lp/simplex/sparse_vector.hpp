@@ -20,6 +20,8 @@ inline double kept_if(bool is_kept, double value) {
 
 /// All values of a vector, with a list of the places where they may not be 0.
 struct SparseVector {
+  static constexpr double placeholder = 1e-200;
+
   std::vector<double> values;
   std::vector<int> places;  ///< The first `count` of them.
   int count = 0;
@@ -40,11 +42,23 @@ struct SparseVector {
 
   /// A sum that cancels stays a little off 0, so that its place is not listed twice. No branch is taken on the values.
   void add(int i, double value) {
-    constexpr double placeholder = 1e-200;
     const double old = values[i];
     places[count] = i;
     count += static_cast<int>(old == 0);
     values[i] = (old + value) + placeholder;
+  }
+
+  /// The same for a multiple of some entries. The count stays in a register, which a store to the places would forbid.
+  void add(Entries entries, double factor) {
+    double* const own = values.data();
+    int* next = places.data() + count;
+    for (const auto [i, value] : entries) {
+      const double old = own[i];
+      *next = i;
+      next += static_cast<int>(old == 0);
+      own[i] = (old + factor * value) + placeholder;
+    }
+    count = static_cast<int>(next - places.data());
   }
 
   /// Lists the places afresh from the values, of which those up to `least` become 0.
@@ -58,9 +72,14 @@ struct SparseVector {
   }
 
   void drop_negligible() {
+    keep_only([&](int i) { return !(std::abs(values[i]) <= negligible); });
+  }
+
+  /// Makes 0 of the values at the places that fail a test.
+  void keep_only(const auto& test) {
     int kept = 0;
     for (const int i : nonzeros()) {
-      const bool is_kept = !(std::abs(values[i]) <= negligible);
+      const bool is_kept = test(i);
       values[i] = kept_if(is_kept, values[i]);
       places[kept] = i;
       kept += static_cast<int>(is_kept);

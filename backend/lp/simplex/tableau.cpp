@@ -344,6 +344,10 @@ bool Tableau::has_dual_violation(double tolerance) const {
   return count_wrong_signs(rests_.data(), reduced_costs_.data(), rests_.size(), tolerance) > 0;
 }
 
+int Tableau::violated_rows() const {
+  return static_cast<int>(std::ranges::count_if(squared_violations_, [](double square) { return square != 0; }));
+}
+
 void Tableau::set_primal_tolerance(double tolerance) {
   if (tolerance != primal_tolerance_) has_values_ = false;
   primal_tolerance_ = tolerance;

@@ -63,6 +63,8 @@ class Tableau {
   [[nodiscard]] Interval bounds(int variable) const { return bounds_[variable]; }
   [[nodiscard]] double value(int variable) const { return values_[variable]; }
   [[nodiscard]] double reduced_cost(int variable) const { return reduced_costs_[variable]; }
+  [[nodiscard]] std::span<const Rest> rests() const { return rests_; }
+  [[nodiscard]] Point reduced_costs() const { return reduced_costs_; }
   /// By how much a variable's reduced cost has the wrong sign. It may be negative.
   [[nodiscard]] double dual_violation(int variable) const {
     const Rest own = rests_[variable];
@@ -86,6 +88,7 @@ class Tableau {
   }
   /// For each row, the square of its basic variable's distance from its bounds, or 0 if that is within the tolerance.
   [[nodiscard]] Point squared_violations() const { return squared_violations_; }
+  [[nodiscard]] int violated_rows() const;
   /// For each row, about the squared length of that row of the inverse. They stay until the basis is set.
   [[nodiscard]] std::span<double> weights() { return weights_; }
 

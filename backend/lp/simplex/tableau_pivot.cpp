@@ -75,14 +75,13 @@ void Tableau::compute_row_by_rows(bool is_sparse) {
   for (const int i : scratch_->multipliers.nonzeros()) {
     const double multiplier = scratch_->multipliers.values[i];
     if (is_sparse) {
-      for (const auto [j, value] : lp_->row(i)) row.add(j, multiplier * value);
+      row.add(lp_->row(i), multiplier);
     } else {
       for (const auto [j, value] : lp_->row(i)) values[j] += multiplier * value;
     }
   }
   if (is_sparse) {
-    for (const int j : row.nonzeros()) values[j] = kept_if(rests_[j] != Rest::basic, values[j]);
-    row.drop_negligible();
+    row.keep_only([&](int j) { return (rests_[j] != Rest::basic) & !(std::abs(values[j]) <= negligible); });
   } else {
     clear_basic(values, rests_.data(), lp_->column_count());
     row.find_nonzeros(negligible, lp_->column_count());

@@ -51,7 +51,7 @@ TEST(Inverse, FollowsPivotsRowsJumpsAndTrialsInBothForms) {
     const int j = random.integer(0, packed_items - 1);
     data.upper[j] = random.integer(0, 1);
     tableau.reload_bounds(j);
-    return method.solve({.dual_tolerance = 1e-9, .pivots = 1000});
+    return method.solve({.dual_tolerance = 1e-9, .pivots = 1000}, Engine::Opening::warm);
   };
   std::array<int, 2> forms{};
   for (int turn = 0; turn < 500; ++turn) {
