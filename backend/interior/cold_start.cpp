@@ -14,8 +14,18 @@ namespace {
 /// nonzero.
 constexpr double least_work_before_analysis = 1e4;
 constexpr double analysis_work_a_nonzero = 1;
-/// The simplex method gets this share of the other's work. If it has not ended by then, it seldom ends soon.
-constexpr double simplex_share = 0.7;
+/// The interior-point method with its crossover takes about this multiple of the work expected of it alone,
+constexpr double crossover_factor = 1.5;
+/// and no less than this for each nonzero, row and column, whatever the analysis finds.
+constexpr double least_interior_work_an_entry = 6;
+/// The simplex method is taken to need so many pivots for each row in all, and from now on so many for each violated
+/// one.
+constexpr double pivots_a_row = 2;
+constexpr double pivots_a_violated_row = 6;
+/// That may be far too hopeful, so this share of the work that it has done is taken to be still to come, at least.
+constexpr double least_share_to_come = 0.4;
+/// The weight of the last watch in the mean work of a pivot.
+constexpr double pivot_work_memory = 0.15;
 constexpr double crossover_accuracy = 1e-9;
 constexpr double seconds_between_lines = 2;
 
@@ -61,17 +71,31 @@ class ColdStart {
   bool lets_simplex_go_on() {
     report();
     const double work = budget_.work() - first_work_;
+    const double to_come = simplex_work_to_come(work);
     if (has_ended_ || work < least_work_before_analysis + analysis_work_a_nonzero * static_cast<double>(lp_.nonzeros()))
       return true;
+    const double entries = static_cast<double>(lp_.nonzeros()) + lp_.row_count() + lp_.column_count();
+    if (threads_ == 1 && to_come < least_interior_work_an_entry * entries) return true;
     if (!problem_) problem_ = shown_problem(lp_.data());
     if (threads_ > 1) {
       if (!race_.valid()) race_ = std::async(std::launch::async, [this] { return run_beside(); });
       if (race_.wait_for(std::chrono::seconds(0)) == std::future_status::ready) take(race_.get());
     } else {
       if (!embedding_) embedding_ = embed(*problem_, budget_);
-      if (work >= simplex_share * embedding_->expected_work()) take(embedding_->run(crossover_accuracy));
+      last_work_ = budget_.work();
+      if (to_come >= crossover_factor * embedding_->expected_work()) take(embedding_->run(crossover_accuracy));
     }
     return !optimum_;
+  }
+
+  /// Called once a watch. The first has the set-up in it, and the one after the analysis would have that.
+  double simplex_work_to_come(double work) {
+    const double recent = (budget_.work() - last_work_) / Engine::pivots_between_watches;
+    if (pivots_ > Engine::pivots_between_watches) pivot_work_ += pivot_work_memory * (recent - pivot_work_);
+    last_work_ = budget_.work();
+    const double pivots = std::max(pivots_a_row * lp_.row_count() - static_cast<double>(pivots_),
+                                   pivots_a_violated_row * lp_.violated_rows());
+    return std::max(pivots * pivot_work_, least_share_to_come * work);
   }
 
   ConicResult run_beside() {
@@ -97,6 +121,8 @@ class ColdStart {
   std::int64_t threads_;
   const Hooks& hooks_;
   double first_work_ = budget_.work();
+  double last_work_ = first_work_;
+  double pivot_work_ = 0;  ///< A recent mean.
   double last_line_ = budget_.elapsed();
   std::int64_t pivots_ = 0;
   std::optional<ConicProblem> problem_;
