@@ -3,11 +3,12 @@
 #include "backend/core/tolerances.hpp"
 #include "backend/driver/conic.hpp"
 #include "backend/driver/growth.hpp"
+#include "backend/driver/linear.hpp"
 #include "backend/driver/search.hpp"
 #include "backend/interior/certificate.hpp"
-#include "backend/interior/cold_start.hpp"
+#include "backend/interior/interior_point.hpp"
+#include "backend/lp/linear_program.hpp"
 #include "backend/methods/preparation.hpp"
-#include "backend/presolve/linear/linear_presolve.hpp"
 #include "backend/presolve/power_cones.hpp"
 #include "dcp/conic/dense.hpp"
 
@@ -28,20 +29,6 @@ std::optional<Solution> with_duals(const ConicProblem& problem, const Task& task
   return solution;
 }
 
-/// Gives an LP the basis that solves its presolved form.
-void start_from_reduced_lp(const ConicProblem& problem, LinearProgram& lp, const Task& task) {
-  const ReducedLp reduced = reduce_lp(problem, task.budget);
-  if (reduced.problem.variable_count() < problem.variable_count() || reduced.problem.rows.size() < problem.rows.size())
-    task.hooks.say("Presolved: " + summary(reduced.problem));
-  LinearProgram own(reduced.problem, task.budget, task.settings.lp);
-  // Only its basis is wanted, so it gets one attempt, with more pivots than any LP needs unless it cycles.
-  constexpr double pivots_a_variable = 20;
-  const double pivots = pivots_a_variable * (own.column_count() + own.row_count() + 1.0);
-  solve_from_cold(own, infinity, static_cast<int>(std::min<double>(pivots, std::numeric_limits<int>::max())),
-                  task.settings.threads, task.hooks);
-  lp.set_basis(reduced.restore(own.basis()));
-}
-
 /// Whether the proof still holds once each row and bound has moved by more than presolve takes for an error in the
 /// data.
 bool is_plainly_infeasible(const LinearProgram& lp) {
@@ -54,8 +41,13 @@ bool is_plainly_infeasible(const LinearProgram& lp) {
 }
 
 std::optional<Solution> solve_linear(const ConicProblem& problem, const Task& task) {
+  const PricedBasis start = propose_basis(problem, task);
   LinearProgram lp(problem, task.budget, task.settings.lp);
-  start_from_reduced_lp(problem, lp, task);
+  const bool is_refuted = start.is_ray && lp.is_refuted_by(Point(start.multipliers).subspan(lp.column_count()));
+  if (is_refuted && is_plainly_infeasible(lp))
+    return Incumbent(problem, task.settings, task.hooks).conclusion(std::nullopt, infinity);
+  lp.set_basis(start.basis);
+  lp.expect(Engine::Opening::nearly_optimal);
   for (const bool is_precise : {false, true}) {
     lp.set_precise(is_precise);
     const LpStatus status = lp.solve();

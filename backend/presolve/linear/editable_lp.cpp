@@ -15,7 +15,12 @@ EditableLp::EditableLp(const ConicProblem& problem)
       column_sizes_(cost.size()),
       activities_(by_row_.size()) {
   for (double& own : cost) own = problem.maximize ? -own : own;
-  nonzeros_.reserve(problem.rows.nonzeros());
+  nonzeros_.reserve(problem.rows.nonzeros() + problem.rows.nonzeros() / 4);
+  std::vector<int> counts(cost.size());
+  for (int i = 0; i < problem.rows.size(); ++i) {
+    for (const Entry& entry : problem.rows[i]) ++counts[entry.index];
+  }
+  for (int j = 0; j < column_count(); ++j) by_column_[j].reserve(counts[j]);
   for (int i = 0; i < problem.rows.size(); ++i) {
     sides.push_back({problem.row_lower[i], problem.row_upper[i]});
     by_row_[i].reserve(problem.rows[i].size());

@@ -1,9 +1,11 @@
 #include "backend/presolve/linear/linear_presolve.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "backend/core/tolerances.hpp"
-#include "backend/presolve/linear/editable_lp.hpp"
+#include "backend/presolve/linear/dependent_equations.hpp"
+#include "backend/presolve/linear/parallel.hpp"
 
 namespace conifer {
 namespace {
@@ -18,37 +20,71 @@ constexpr double work_per_read_nonzero = 0.01;
 /// A pivot is at least this share of its row's largest entry.
 constexpr double least_presolve_pivot = 0.01;
 /// A substitution may add so many nonzeros.
-constexpr int tolerated_substitution_fill = 2;
+constexpr int tolerated_substitution_fill = 10;
+/// A first phase is short, or left out, while the costs that seek a missing bound are no more than this share of the
+/// rows.
+constexpr double shiftable_share = 0.01;
+/// The search for dependent equations may take so many operations for each nonzero.
+constexpr double elimination_operations_a_nonzero = 100;
 
-BasisStatus status_at(bool is_upper) { return is_upper ? BasisStatus::at_upper : BasisStatus::at_lower; }
 double leeway(double value) { return tolerance::rounding * (1 + (std::isinf(value) ? 0 : std::abs(value))); }
+bool is_near_limit(double bound) { return std::abs(bound) < tolerance::far_bound; }
+Interval common_part(Interval a, Interval b) { return {std::max(a.lower, b.lower), std::min(a.upper, b.upper)}; }
 
 class LpReducer {
  public:
   explicit LpReducer(const ConicProblem& problem) : lp_(problem) {
     result_.given_columns = lp_.column_count();
-    result_.removed.assign(lp_.column_count() + lp_.row_count(), BasisStatus::basic);
-    allowed_ = readings_allowed * static_cast<double>(problem.rows.nonzeros() + result_.removed.size());
+    result_.given_rows = lp_.row_count();
+    size_ = static_cast<double>(problem.rows.nonzeros()) + lp_.column_count() + lp_.row_count();
   }
 
   ReducedLp run(Budget& budget) {
-    const auto may_go_on = [&] { return lp_.operations() < allowed_; };
+    const auto is_worth_more = [&] {
+      const double least_changes = worthwhile_share * (lp_.column_count() + lp_.row_count());
+      return std::exchange(changes_, 0) > least_changes && may_go_on() && !budget.exhausted();
+    };
     do {
-      changes_ = 0;
-      for (int i = 0; i < lp_.row_count() && may_go_on(); ++i) reduce_row(i);
-      bound_duals();
-      for (int j = 0; j < lp_.column_count(); ++j) fix_if_dominated(j);
-      for (int j = 0; j < lp_.column_count() && may_go_on(); ++j) substitute(j);
-    } while (changes_ > worthwhile_share * static_cast<double>(result_.removed.size()) && may_go_on() &&
-             !budget.exhausted());
+      do {
+        reduce_each();
+      } while (is_worth_more());
+      for (const std::vector<Multiple>& rows : parallel_rows(lp_)) merge_rows(rows);
+      for (const std::vector<Multiple>& columns : parallel_columns(lp_)) fix_dearer_columns(columns);
+    } while (is_worth_more());
+    if (!budget.exhausted()) {
+      for (const int i : dependent_equations(lp_, elimination_operations_a_nonzero * size_)) drop_row(i);
+    }
     result_.problem = lp_.extract(result_.rows, result_.columns);
     budget.spend(work_per_read_nonzero * lp_.operations());
     return std::move(result_);
   }
 
  private:
+  [[nodiscard]] bool may_go_on() const { return lp_.operations() < readings_allowed * size_; }
+
+  void reduce_each() {
+    for (int i = 0; i < lp_.row_count() && may_go_on(); ++i) reduce_row(i);
+    bound_duals();
+    for (int j = 0; j < lp_.column_count(); ++j) fix_if_dominated(j);
+    for (int i = 0; i < lp_.row_count(); ++i) bind_if_priced(i);
+    int wrong_costs = 0;
+    for (int j = 0; j < lp_.column_count(); ++j)
+      wrong_costs += static_cast<int>(lp_.has_column(j) && seeks_missing_bound(j, lp_.cost[j]));
+    needs_first_phase_ = wrong_costs > shiftable_share * lp_.row_count();
+    for (int j = 0; j < lp_.column_count() && may_go_on(); ++j) substitute(j);
+  }
+
+  void record(ReducedLp::Step step) {
+    const bool loses_column = step.column >= 0 && step.kind != StepKind::bound;
+    if (loses_column) step.cost = lp_.cost[step.column];
+    result_.steps.push_back(step);
+    result_.entries.append(loses_column                     ? lp_.column(step.column)
+                           : step.kind == StepKind::forcing ? lp_.row(step.row)
+                                                            : Entries());
+  }
+
   void fix(int j, bool at_upper) {
-    result_.removed[j] = status_at(at_upper);
+    record({.kind = StepKind::fixing, .column = j, .is_at_upper = at_upper});
     lp_.remove_column(j, at_upper ? lp_.bounds(j).upper : lp_.bounds(j).lower);
     ++changes_;
   }
@@ -58,16 +94,65 @@ class LpReducer {
     ++changes_;
   }
 
-  /// Returns false, and changes nothing, if no value would be left. The simplex method is to prove that.
-  bool give_bounds(int j, Interval range, ReducedLp::Step step) {
-    const Interval old = lp_.bounds(j);
-    if (range.lower > old.upper + leeway(old.upper) || range.upper < old.lower - leeway(old.lower)) return false;
+  /// Records a step that narrows a receiver's limits, and returns the new ones. Nothing, and no step, if no value would
+  /// be left. The simplex method is to prove that.
+  std::optional<Interval> narrow(Interval old, Interval range, ReducedLp::Step step) {
+    if (range.lower > old.upper + leeway(old.upper) || range.upper < old.lower - leeway(old.lower)) return std::nullopt;
     step.gave_lower = range.lower > old.lower + leeway(old.lower);
     step.gave_upper = range.upper < old.upper - leeway(old.upper);
-    lp_.set_bounds(j, {step.gave_lower ? std::min(range.lower, old.upper) : old.lower,
-                       step.gave_upper ? std::max(range.upper, old.lower) : old.upper});
-    result_.steps.push_back(step);
-    return true;
+    const Interval limits{step.gave_lower ? std::min(range.lower, old.upper) : old.lower,
+                          step.gave_upper ? std::max(range.upper, old.lower) : old.upper};
+    step.left_a_point = limits.is_point();
+    record(step);
+    return limits;
+  }
+
+  bool give_bounds(int j, Interval range, ReducedLp::Step step) {
+    const std::optional<Interval> bounds = narrow(lp_.bounds(j), range, step);
+    if (bounds) lp_.set_bounds(j, *bounds);
+    return bounds.has_value();
+  }
+
+  void merge_rows(std::span<const Multiple> rows) {
+    const int kept = rows[0].index;
+    for (const auto [i, ratio] : rows.subspan(1)) {
+      const std::optional<Interval> sides =
+          narrow(lp_.sides[kept], (1 / ratio) * lp_.sides[i],
+                 {.kind = StepKind::parallel, .row = i, .partner = kept, .ratio = ratio});
+      if (!sides) continue;
+      lp_.sides[kept] = *sides;
+      drop_row(i);
+    }
+  }
+
+  /// Columns r_j a have the reduced costs r_j (c_j / r_j - p), with one price p = a'y. Each that lacks a bound limits
+  /// p, and each whose c_j / r_j is beyond those limits goes to a bound.
+  void fix_dearer_columns(std::span<const Multiple> columns) {
+    Interval price;
+    for (const auto [j, ratio] : columns) price = common_part(price, (1 / ratio) * allowed_price(j));
+    if (price.lower > price.upper) return;
+    for (const auto [j, ratio] : columns) fix_by_sign(j, Interval{lp_.cost[j], lp_.cost[j]} + -ratio * price);
+  }
+
+  /// The values of a'y that leave a column's reduced cost with a sign that its bounds allow.
+  [[nodiscard]] Interval allowed_price(int j) const {
+    return {lp_.bounds(j).lower == -infinity ? lp_.cost[j] : -infinity,
+            lp_.bounds(j).upper == infinity ? lp_.cost[j] : infinity};
+  }
+
+  void fix_by_sign(int j, Interval reduced_cost) {
+    if (is_near_limit(lp_.bounds(j).lower) && reduced_cost.lower > leeway(lp_.cost[j])) return fix(j, false);
+    if (is_near_limit(lp_.bounds(j).upper) && reduced_cost.upper < -leeway(lp_.cost[j])) fix(j, true);
+  }
+
+  /// A row whose dual cannot be 0 is at that side in every optimum.
+  void bind_if_priced(int i) {
+    const bool is_at_upper = duals_[i].upper < -leeway(0);
+    if (!lp_.has_row(i) || lp_.sides[i].is_point() || !(is_at_upper || duals_[i].lower > leeway(0))) return;
+    const double side = is_at_upper ? lp_.sides[i].upper : lp_.sides[i].lower;
+    if (!is_near_limit(side)) return;
+    lp_.sides[i] = {side, side};
+    record({.kind = StepKind::binding, .row = i, .is_at_upper = is_at_upper});
   }
 
   void reduce_row(int i) {
@@ -75,20 +160,28 @@ class LpReducer {
     const Interval sides = lp_.sides[i];
     if (lp_.row_size(i) == 1) {
       const auto [j, value] = lp_.row(i)[0];
-      const bool is_given = give_bounds(j, (1 / value) * sides, {StepKind::bound, i, j, -1, value < 0});
+      const bool is_given =
+          give_bounds(j, (1 / value) * sides, {.kind = StepKind::bound, .row = i, .column = j, .pivot = value});
       if (is_given) drop_row(i);
-      if (is_given && lp_.bounds(j).is_point()) fix(j, result_.steps.back().gave_upper);
+      if (is_given && lp_.bounds(j).is_point()) fix(j, false);
       return;
     }
     const Interval range = lp_.activity(i).range();
     if (range.lower >= sides.lower - leeway(sides.lower) && range.upper <= sides.upper + leeway(sides.upper))
       return drop_row(i);
     const bool needs_least = std::abs(range.lower - sides.upper) <= leeway(sides.upper);
-    if (needs_least || std::abs(range.upper - sides.lower) <= leeway(sides.lower)) {
-      for (const auto [j, value] : lp_.row(i)) fix(j, (value < 0) == needs_least);
-      return drop_row(i);
-    }
+    if (needs_least || std::abs(range.upper - sides.lower) <= leeway(sides.lower)) return force(i, needs_least);
     if (lp_.row_size(i) == 2 && sides.is_point()) merge_pair(i);
+  }
+
+  /// Columns that are fixed anyway go first, since their reduced costs ask nothing of the row's dual.
+  void force(int i, bool is_at_upper) {
+    for (const Entry& entry : lp_.row(i)) {
+      if (lp_.bounds(entry.index).is_point()) fix(entry.index, false);
+    }
+    record({.kind = StepKind::forcing, .row = i, .is_at_upper = is_at_upper});
+    for (const auto [j, value] : lp_.row(i)) fix(j, (value < 0) == is_at_upper);
+    drop_row(i);
   }
 
   /// a x + b y = side. The one with fewer entries goes, if its coefficient is not small.
@@ -98,7 +191,7 @@ class LpReducer {
     if (lp_.column_size(y.index) < lp_.column_size(x.index)) std::swap(x, y);
     if (std::abs(x.value) < least_presolve_pivot * std::abs(y.value)) std::swap(x, y);
     const Interval range = (1 / y.value) * (lp_.sides[i] + -x.value * lp_.bounds(x.index));
-    const bool is_given = give_bounds(y.index, range, {StepKind::pair, i, x.index, y.index, x.value * y.value > 0});
+    const bool is_given = give_bounds(y.index, range, {StepKind::pair, i, x.index, y.index, x.value, y.value});
     if (is_given) solve_for(i, x.index);
   }
 
@@ -116,9 +209,7 @@ class LpReducer {
     for (int j = 0; j < lp_.column_count(); ++j) {
       if (lp_.column_size(j) != 1) continue;
       const auto [i, value] = lp_.column(j)[0];
-      const Interval limit = (1 / value) * Interval{lp_.bounds(j).lower == -infinity ? lp_.cost[j] : -infinity,
-                                                    lp_.bounds(j).upper == infinity ? lp_.cost[j] : infinity};
-      const Interval both{std::max(duals_[i].lower, limit.lower), std::min(duals_[i].upper, limit.upper)};
+      const Interval both = common_part(duals_[i], (1 / value) * allowed_price(j));
       if (both.lower <= both.upper) duals_[i] = both;
     }
   }
@@ -135,10 +226,9 @@ class LpReducer {
       may_fall = may_fall && std::isinf(value > 0 ? lp_.sides[i].lower : lp_.sides[i].upper);
       may_rise = may_rise && std::isinf(value > 0 ? lp_.sides[i].upper : lp_.sides[i].lower);
     }
-    const auto is_near = [](double bound) { return std::abs(bound) < tolerance::far_bound; };
-    if (bounds.is_point() || (is_near(bounds.lower) && (may_fall || reduced.lower > leeway(lp_.cost[j]))))
-      return fix(j, false);
-    if (is_near(bounds.upper) && (may_rise || reduced.upper < -leeway(lp_.cost[j]))) fix(j, true);
+    if (bounds.is_point() || (is_near_limit(bounds.lower) && may_fall)) return fix(j, false);
+    if (is_near_limit(bounds.upper) && may_rise) return fix(j, true);
+    fix_by_sign(j, reduced);
   }
 
   bool is_implied_free(int j, Entries column) {
@@ -146,7 +236,7 @@ class LpReducer {
     Interval implied{-infinity, infinity};
     for (const auto [i, value] : column) {
       const Interval own = lp_.activity(i).implied({j, value}, lp_.sides[i].lower, lp_.sides[i].upper);
-      implied = {std::max(implied.lower, own.lower), std::min(implied.upper, own.upper)};
+      implied = common_part(implied, own);
     }
     return implied.lower >= bounds.lower - leeway(bounds.lower) && implied.upper <= bounds.upper + leeway(bounds.upper);
   }
@@ -173,8 +263,21 @@ class LpReducer {
       return;
     const bool is_free = is_implied_free(j, column);
     if (!is_free || !is_stable_pivot(pivot.index, pivot.value)) return;
-    result_.steps.push_back({StepKind::substitution, pivot.index, j});
+    record({.kind = StepKind::substitution, .row = pivot.index, .column = j, .pivot = pivot.value});
     solve_for(pivot.index, j);
+  }
+
+  /// Whether taking a multiple of a row from the costs turns one towards a missing bound. The dual simplex method would
+  /// then need a first phase, which costs more than a column that acts as a slack.
+  bool spoils_slack_basis(int i, double price) {
+    return price != 0 && std::ranges::any_of(lp_.row(i), [&](const Entry& entry) {
+             const auto [j, value] = entry;
+             return !seeks_missing_bound(j, lp_.cost[j]) && seeks_missing_bound(j, lp_.cost[j] - price * value);
+           });
+  }
+
+  [[nodiscard]] bool seeks_missing_bound(int j, double cost) const {
+    return std::abs(cost) > leeway(lp_.cost[j]) && std::isinf(cost > 0 ? lp_.bounds(j).lower : lp_.bounds(j).upper);
   }
 
   /// If its bounds cannot bind, its cost over its entry is the row's dual, whose sign says which side binds.
@@ -187,12 +290,13 @@ class LpReducer {
     if ((!is_free && !sides.is_point()) || !is_stable_pivot(i, value)) return;
     if (is_free) {
       sides = {side, side};
-      result_.steps.push_back({StepKind::substitution, i, j, -1, is_at_upper});
+      record({.kind = StepKind::substitution, .row = i, .column = j, .pivot = value, .is_at_upper = is_at_upper});
       return solve_for(i, j);
     }
+    if (!needs_first_phase_ && spoils_slack_basis(i, lp_.cost[j] / value)) return;
+    record({.kind = StepKind::slack, .row = i, .column = j, .pivot = value});
     lp_.eliminate(i, j);
     sides = sides + -value * lp_.bounds(j);
-    result_.steps.push_back({StepKind::slack, i, j, -1, value > 0});
     lp_.remove_column(j, 0);
     ++changes_;
   }
@@ -200,36 +304,13 @@ class LpReducer {
   EditableLp lp_;
   ReducedLp result_;
   std::vector<Interval> duals_;
+  bool needs_first_phase_ = false;  ///< Whatever becomes of the costs.
   int changes_ = 0;
-  double allowed_ = 0;
+  double size_ = 0;  ///< The nonzeros, rows and columns as given.
 };
 
 }  // namespace
 
 ReducedLp reduce_lp(const ConicProblem& problem, Budget& budget) { return LpReducer(problem).run(budget); }
-
-/// Where the receiver of a limit rests on it, the giver rests there instead, and the receiver is basic.
-Basis ReducedLp::restore(const Basis& basis) const {
-  Basis whole = removed;
-  for (std::size_t k = 0; k < columns.size(); ++k) whole[columns[k]] = basis[k];
-  for (std::size_t k = 0; k < rows.size(); ++k) whole[given_columns + rows[k]] = basis[columns.size() + k];
-  std::for_each(steps.rbegin(), steps.rend(), [&](const Step& step) {
-    BasisStatus& row = whole[given_columns + step.row];
-    BasisStatus& column = whole[step.column];
-    const auto hand_back = [&](BasisStatus& receiver, BasisStatus& giver) {
-      const bool is_upper = receiver == BasisStatus::at_upper;
-      const bool rests_on_it = receiver != BasisStatus::basic && (is_upper ? step.gave_upper : step.gave_lower);
-      giver = rests_on_it ? status_at(is_upper != step.is_reversed) : BasisStatus::basic;
-      if (rests_on_it) receiver = BasisStatus::basic;
-    };
-    if (step.kind == StepKind::bound) return hand_back(column, row);
-    if (step.kind == StepKind::pair) hand_back(whole[step.partner], column);
-    if (step.kind == StepKind::substitution) column = BasisStatus::basic;
-    if (step.kind == StepKind::slack)
-      column = row == BasisStatus::basic ? row : status_at((row == BasisStatus::at_upper) != step.is_reversed);
-    row = status_at(step.kind == StepKind::substitution && step.is_reversed);
-  });
-  return whole;
-}
 
 }  // namespace conifer
