@@ -9,6 +9,10 @@ namespace {
 constexpr double push_tolerance = 1e-8;
 /// A smaller entry blocks no push. The error that this makes is less harm than such a pivot.
 constexpr double least_push_pivot = 1e-6;
+/// A value that is further than this from its bounds is not there by the error of the interior-point method.
+constexpr double plainly_inside = 1e-6;
+/// An elimination chooses for sparsity, so a column with only smaller pivots is left to a push, which chooses by size.
+constexpr double safe_pivot = 1e-2;
 constexpr int pushes_between_clock_readings = 32;
 
 class Crossover {
@@ -26,6 +30,31 @@ class Crossover {
         z_[j] = 0;
       }
     }
+  }
+
+  /// The variables between their bounds are basic at the vertex, but for those that depend on the others. One
+  /// elimination takes in those with a safe pivot, which is far cheaper than a push for each.
+  void take_interior_variables(const Budget& budget) {
+    const ScaledLp& lp = tableau_.lp();
+    const auto is_inside = [&](int j) {
+      return std::min(x_[j] - tableau_.bounds(j).lower, tableau_.bounds(j).upper - x_[j]) > plainly_inside;
+    };
+    std::vector<int> columns;
+    for (int j = 0; j < lp.column_count(); ++j) {
+      if (is_inside(j)) columns.push_back(j);
+    }
+    std::vector<char> is_tight(lp.row_count());
+    for (int i = 0; i < lp.row_count(); ++i) is_tight[i] = static_cast<char>(!is_inside(lp.column_count() + i));
+    Elimination elimination(safe_pivot);
+    Etas multipliers;
+    elimination.run(lp, columns, is_tight, multipliers, [&] { return !budget.exhausted(); });
+    if (budget.exhausted()) return;
+    for (const Elimination::Pivot& pivot : elimination.pivots()) {
+      tableau_.set_rest(pivot.column, Rest::basic);
+      tableau_.set_rest(lp.column_count() + pivot.row, Rest::at_lower);
+    }
+    tableau_.forget_factors();
+    tableau_.follow_basis();
   }
 
   /// Moves the duals along a basic variable's row until its reduced cost is 0, or another's would get the wrong sign.
@@ -108,6 +137,7 @@ class Crossover {
 void cross_over(Tableau& tableau, std::vector<double> values, std::vector<double> reduced_costs, Budget& budget) {
   const int count = tableau.lp().variable_count();
   Crossover crossover(tableau, std::move(values), std::move(reduced_costs));
+  crossover.take_interior_variables(budget);
   for (int k = 0; k < 2 * count; ++k) {
     if (k % pushes_between_clock_readings == 0 && budget.exhausted()) return;
     if (k < count) {

@@ -10,20 +10,18 @@ namespace {
 
 /// A pivot in the kernel is at least this share of its column's largest entry, which bounds the growth of the factors.
 constexpr double pivot_threshold = 0.1;
-/// A column without a larger entry counts as dependent.
-constexpr double least_pivot = 1e-11;
 /// So many of the shortest columns are searched, as Zlatev suggests.
 constexpr int columns_searched = 4;
 
 }  // namespace
 
 void Elimination::run(const ScaledLp& lp, std::span<const int> columns, std::span<const char> is_open, Etas& lower,
-                      double allowed_operations) {
+                      const std::function<bool()>& goes_on) {
   load(lp, columns, is_open);
   lower.clear();
   pivots_.clear();
   dependent_.clear();
-  while (left_ > 0 && static_cast<double>(operations_) <= allowed_operations) {
+  while (left_ > 0 && (!goes_on || goes_on())) {
     const Pivot pivot = next_pivot();
     unlink(pivot.column);
     --left_;
@@ -88,7 +86,7 @@ Elimination::Pivot Elimination::next_pivot() {
   if (first_of_count_[0] >= 0) return {-1, first_of_count_[0], 0};
   if (const int column = first_of_count_[1]; column >= 0) {
     const auto [row, value] = active_[column][0];
-    return {std::abs(value) > least_pivot ? row : -1, column, value};
+    return {std::abs(value) > least_pivot_ ? row : -1, column, value};
   }
   while (!single_rows_.empty()) {
     const int row = single_rows_.back();
@@ -97,7 +95,7 @@ Elimination::Pivot Elimination::next_pivot() {
     const int column = patterns_[row][0].index;
     const double value = std::ranges::find(active_[column], row, &Entry::index)->value;
     // Without fill nothing grows, so any entry that is not rounding error will do.
-    if (std::abs(value) > least_pivot) return {row, column, value};
+    if (std::abs(value) > least_pivot_) return {row, column, value};
   }
   return search_short_columns();
 }
@@ -110,7 +108,7 @@ Elimination::Pivot Elimination::search_short_columns() {
     for (int j = first_of_count_[count]; j >= 0 && searched < columns_searched; j = next_[j], ++searched) {
       double largest = 0;
       for (const Entry& entry : active_[j]) largest = std::max(largest, std::abs(entry.value));
-      if (!(largest > least_pivot)) return {-1, j, 0};
+      if (!(largest > least_pivot_)) return {-1, j, 0};
       for (const auto [i, value] : active_[j]) {
         if (std::abs(value) < pivot_threshold * largest) continue;
         const std::size_t cost = (patterns_[i].size() - 1) * (count - 1);

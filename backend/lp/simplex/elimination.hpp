@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "backend/lp/simplex/scaled_lp.hpp"
 
 namespace conifer::simplex {
@@ -17,10 +19,16 @@ class Elimination {
     double value;
   };
 
-  /// `is_open` marks the rows. Writes the multipliers of each pivot to `lower`. It stops short once it is beyond the
-  /// operations allowed.
+  /// In the scaled matrix, a smaller entry may be all rounding error.
+  static constexpr double noise_pivot = 1e-11;
+
+  /// A column without an entry above `least_pivot` counts as dependent.
+  explicit Elimination(double least_pivot = noise_pivot) : least_pivot_(least_pivot) {}
+
+  /// `is_open` marks the rows. Writes the multipliers of each pivot to `lower`. It stops short if `goes_on`, which is
+  /// asked before each pivot, says so.
   void run(const ScaledLp& lp, std::span<const int> columns, std::span<const char> is_open, Etas& lower,
-           double allowed_operations = infinity);
+           const std::function<bool()>& goes_on = {});
 
   [[nodiscard]] std::span<const Pivot> pivots() const { return pivots_; }
   [[nodiscard]] std::span<const int> dependent() const { return dependent_; }
@@ -37,6 +45,7 @@ class Elimination {
   void eliminate(const Pivot& pivot, Etas& lower);
   void update_column(int column, double factor, Entries multipliers);
 
+  double least_pivot_;
   EntryLists active_;    ///< By column, the entries in the rows without a pivot.
   EntryLists patterns_;  ///< By row, the columns without a pivot that have an entry there.
   EntryLists upper_;

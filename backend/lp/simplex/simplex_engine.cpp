@@ -85,7 +85,7 @@ class SimplexEngine final : public Engine {
   [[nodiscard]] int violated_rows() const override { return tableau_.violated_rows(); }
   void expect(Opening opening) override { opening_ = opening; }
 
-  /// From the slack basis, which keeps the pushes sparse for longest.
+  /// From the slack basis, since the one at hand knows nothing of the point.
   void cross_over(Point x, Point duals) override {
     rescale();
     tableau_.prepare(largest_dual_tolerance);

@@ -43,7 +43,7 @@ std::vector<int> entangled_equations(EditableLp& lp) {
 }  // namespace
 
 /// The equations are the columns of a Gaussian elimination, in which a dependent one gets no pivot.
-std::vector<int> dependent_equations(EditableLp& lp, double allowed_operations) {
+std::vector<int> dependent_equations(EditableLp& lp, double allowed_operations, const Budget& budget) {
   const std::vector<int> rows = entangled_equations(lp);
   if (rows.empty()) return {};
   ConicProblem transposed;
@@ -61,8 +61,9 @@ std::vector<int> dependent_equations(EditableLp& lp, double allowed_operations) 
   std::iota(all.begin(), all.end(), 0);
   simplex::Elimination elimination;
   simplex::Etas multipliers;
-  elimination.run(simplex::ScaledLp(data), all, std::vector<char>(data.row_count(), 1), multipliers,
-                  allowed_operations);
+  elimination.run(simplex::ScaledLp(data), all, std::vector<char>(data.row_count(), 1), multipliers, [&] {
+    return static_cast<double>(elimination.operations()) <= allowed_operations && !budget.exhausted();
+  });
   std::vector<int> dependent;
   for (const int k : elimination.dependent()) dependent.push_back(rows[k]);
   return dependent;

@@ -25,7 +25,7 @@ constexpr int tolerated_substitution_fill = 10;
 /// rows.
 constexpr double shiftable_share = 0.01;
 /// The search for dependent equations may take so many operations for each nonzero.
-constexpr double elimination_operations_a_nonzero = 100;
+constexpr double elimination_operations_a_nonzero = 50;
 
 double leeway(double value) { return tolerance::rounding * (1 + (std::isinf(value) ? 0 : std::abs(value))); }
 bool is_near_limit(double bound) { return std::abs(bound) < tolerance::far_bound; }
@@ -52,7 +52,7 @@ class LpReducer {
       for (const std::vector<Multiple>& columns : parallel_columns(lp_)) fix_dearer_columns(columns);
     } while (is_worth_more());
     if (!budget.exhausted()) {
-      for (const int i : dependent_equations(lp_, elimination_operations_a_nonzero * size_)) drop_row(i);
+      for (const int i : dependent_equations(lp_, elimination_operations_a_nonzero * size_, budget)) drop_row(i);
     }
     result_.problem = lp_.extract(result_.rows, result_.columns);
     budget.spend(work_per_read_nonzero * lp_.operations());

@@ -127,9 +127,9 @@ TEST(LpPresolve, FindsOneDependentEquationInEachNetwork) {
   }
   EditableLp lp(problem);
   std::vector<int> found(networks);
-  for (const int row : dependent_equations(lp, infinity)) ++found[row / nodes];
+  for (const int row : dependent_equations(lp, infinity, Budget())) ++found[row / nodes];
   EXPECT_EQ(found, std::vector<int>(networks, 1));
-  EXPECT_TRUE(dependent_equations(lp, 0).empty());
+  EXPECT_TRUE(dependent_equations(lp, 0, Budget()).empty());
 }
 
 TEST(DualLp, GivesAnOptimalBasisOfThePrimal) {
