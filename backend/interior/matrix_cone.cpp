@@ -7,21 +7,47 @@
 #include <utility>
 
 #include "backend/core/kernels.hpp"
+#include "backend/core/tolerances.hpp"
+#include "backend/core/wide.hpp"
 #include "backend/interior/lanczos.hpp"
+#include "backend/interior/triangular.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {
 namespace {
 
-/// The work of one multiplication: with an index, in a pass over a vector, and in a product of matrices.
+/// The work of one multiplication: with an index, with one that a batch shares, in a pass over a vector, and in a
+/// product of matrices.
 constexpr double indexed_work = 1e-3;
+constexpr double batched_work = 2e-4;
 constexpr double streamed_work = 2.5e-4;
 constexpr double blocked_work = 6e-5;
 constexpr double products_an_iteration = 16;
+/// A factorisation shows at once that a whole step stays inside. It is tried first if it costs less than so many passes
+/// over the matrix.
+constexpr double lanczos_passes = 10;
+/// A coefficient of rank one is held as such from this share of the rows on, where that costs less than its entries do.
+constexpr double least_rooted_support = 0.25;
+constexpr int least_rooted_rows = 3;
 /// This scaling converges more slowly from very near the boundary, so a step stays further from it.
 constexpr double usable_share = 0.94;
 
 constexpr double root_half = std::numbers::sqrt2 / 2;
+
+/// So many columns of the Schur complement share one pass over the coefficients. Their entries fill a line of the
+/// cache.
+constexpr int batch_width = 8;
+
+/// For each triangle of a batch, its product with a sparse one.
+CONIFER_WIDE std::array<double, batch_width> products_with_batch(Entries entries, const double* batch) {
+  std::array<double, batch_width> sums{};
+  for (const auto [position, value] : entries) {
+    const double* const own = batch + static_cast<std::size_t>(batch_width) * position;
+#pragma GCC unroll batch_width
+    for (int k = 0; k < batch_width; ++k) sums[k] += value * own[k];
+  }
+  return sums;
+}
 
 }  // namespace
 
@@ -40,13 +66,39 @@ MatrixCone::MatrixCone(int order, const SparseRows& rows, int first_row) : order
     own.end += own.first;
     for (const Element& element : by_variable[own.variable]) {
       elements_.push_back(element);
+      positions_.push_back({triangle_index(element.row, element.column), element.value});
       own.support.insert(own.support.end(), {element.row, element.column});
     }
     std::ranges::sort(own.support);
     own.support.erase(std::unique(own.support.begin(), own.support.end()), own.support.end());
   }
   work_ = products_an_iteration * blocked_work * std::pow(order, 3);
-  for (const Coefficient& own : coefficients_) work_ += cheapest_way(own).second;
+  for (Coefficient& own : coefficients_) {
+    find_root(own);
+    const auto [way, work] = cheapest_way(own);
+    own.way = way;
+    work_ += work;
+  }
+}
+
+/// A matrix of rank one has no zero on its support, and is its first column times its first row, over their common
+/// entry.
+void MatrixCone::find_root(Coefficient& own) const {
+  const int rows = static_cast<int>(own.support.size());
+  const std::span<const Element> elements = elements_of(own);
+  if (rows < std::max<double>(least_rooted_rows, least_rooted_support * order_) ||
+      std::ssize(elements) != triangle_index(rows, 0))
+    return;
+  const auto entry = [&](int i, int j) { return elements[triangle_index(i, j)].value / (i == j ? 1 : 2); };
+  std::vector<double> root(rows);
+  for (int i = 0; i < rows; ++i) {
+    root[i] = entry(i, 0) / entry(0, 0);
+    for (int j = 1; j <= i; ++j) {
+      if (!(std::abs(entry(i, j) - entry(i, 0) * root[j]) <= tolerance::noise * std::abs(entry(i, j)))) return;
+    }
+  }
+  own.root = std::move(root);
+  own.weight = entry(0, 0);
 }
 
 std::vector<int> MatrixCone::variables() const {
@@ -113,8 +165,45 @@ dense::View MatrixCone::inverse_times(Point u) {
 }
 
 void MatrixCone::scale(Point u, Output result) {
+  if (std::ranges::all_of(u, [](double value) { return value == 0; })) {
+    std::ranges::fill(result, 0);
+    return;
+  }
   dense::multiply_transposed(square(product_), 0, 1, inverse_times(u), square(z_));
   pack(square(product_), result);
+}
+
+/// left = weight inverse(S) v and right = Z v, so that inverse(S) A Z = left right'. Near an optimum both are far
+/// smaller than their terms, and a product through the whole of A would lose them to rounding.
+void MatrixCone::multiply_root(const Coefficient& own, double* left, double* right) {
+  std::fill_n(left, order_, 0);
+  std::fill_n(right, order_, 0);
+  for (std::size_t k = 0; k < own.root.size(); ++k) {
+    left[own.support[k]] = own.weight * own.root[k];
+    wide::add_multiple(own.root[k], square(z_).column(own.support[k]), right, order_);
+  }
+  solve_lower(square(s_factor_), Output(left, order_));
+  solve_lower_transposed(square(s_factor_), Output(left, order_));
+}
+
+void MatrixCone::scale_combination(Point x, Output result) {
+  std::ranges::fill(result, 0);
+  for (const Coefficient& own : coefficients_) {
+    if (!own.root.empty()) continue;
+    for (const auto [i, j, value] : elements_of(own))
+      result[triangle_index(i, j)] += x[own.variable] * (i == j ? value : root_half * value);
+  }
+  const dense::View product = square(product_);
+  dense::multiply_transposed(product, 0, 1, inverse_times(result), square(z_));
+  const dense::View left = dense::shaped(left_, order_, 1);
+  const dense::View right = dense::shaped(right_, order_, 1);
+  for (const Coefficient& own : coefficients_) {
+    if (own.root.empty()) continue;
+    multiply_root(own, left.data, right.data);
+    for (int j = 0; j < order_; ++j)
+      wide::add_multiple(x[own.variable] * right(j, 0), left.data, product.column(j), order_);
+  }
+  pack(product, result);
 }
 
 void MatrixCone::shift(Barrier::Pair predicted, double target, double correction, Output result) {
@@ -131,22 +220,25 @@ void MatrixCone::shift(Barrier::Pair predicted, double target, double correction
 std::pair<MatrixCone::Way, double> MatrixCone::cheapest_way(const Coefficient& own) const {
   const auto size = static_cast<double>(own.end - own.first);
   const auto later = static_cast<double>(elements_.size() - own.first);
-  const auto support = static_cast<double>(own.support.size());
-  const double first_product =
-      order_ * std::min(2 * streamed_work * size, blocked_work * support * support) + streamed_work * support * order_;
+  const double support = own.width();
+  const double first_product = !own.root.empty()
+                                   ? 2 * streamed_work * order_ * order_
+                                   : order_ * std::min(2 * streamed_work * size, blocked_work * support * support) +
+                                         streamed_work * support * order_;
   const std::array<std::pair<Way, double>, 3> ways{
-      {{Way::by_elements, 3 * indexed_work * size * later},
+      {{Way::by_elements, !own.root.empty() ? infinity : 3 * indexed_work * size * later},
        {Way::by_support, first_product + 2 * indexed_work * support * later},
        {Way::by_product,
-        first_product + (blocked_work * support + streamed_work) * order_ * order_ + indexed_work * later}}};
+        first_product + (blocked_work * support + indexed_work) * order_ * order_ + batched_work * later}}};
   return std::ranges::min(ways, {}, &std::pair<Way, double>::second);
 }
 
 /// Puts the columns of inverse(S) A on its support in `left_`, and those of Z in `right_`.
 void MatrixCone::multiply_on_support(const Coefficient& own) {
-  const int width = static_cast<int>(own.support.size());
+  const int width = own.width();
   const dense::View left = dense::shaped(left_, order_, width);
   const dense::View right = dense::shaped(right_, order_, width);
+  if (!own.root.empty()) return multiply_root(own, left.data, right.data);
   const dense::View inverse = square(inverse_);
   std::vector<int> places(order_);
   for (int k = 0; k < width; ++k) places[own.support[k]] = k;
@@ -167,51 +259,100 @@ void MatrixCone::multiply_on_support(const Coefficient& own) {
   for (int k = 0; k < width; ++k) std::copy_n(square(z_).column(own.support[k]), order_, right.column(k));
 }
 
-bool MatrixCone::append_schur_complement(std::vector<double>& values, const Budget& budget) {
+/// The entries of the coefficient at this place with itself and with all later ones.
+void MatrixCone::find_sparse_column(std::size_t place, Output column) {
   const dense::View inverse = square(inverse_);
   const dense::View z = square(z_);
-  for (auto own = coefficients_.begin(); own != coefficients_.end(); ++own) {
-    if (budget.exhausted()) return false;
-    // `twice` gives the sum of an entry of inverse(S) A Z and of its mirror image.
-    const auto append = [&](const auto& twice) {
-      for (const Coefficient& other : std::span(own, coefficients_.end())) {
-        // Two sums, so that an addition need not wait for the one before it.
-        double sum = 0;
-        double second = 0;
-        for (const auto [i, j, value] : elements_of(other)) second = std::exchange(sum, second + value * twice(i, j));
-        values.push_back((sum + second) / 2);
-      }
-    };
-    const Way way = cheapest_way(*own).first;
-    if (way == Way::by_elements) {
-      append([&, elements = elements_of(*own)](int i, int j) {
-        double sum = 0;
-        for (const auto [k, l, value] : elements)
-          sum += value * (inverse(i, k) * z(j, l) + inverse(i, l) * z(j, k) + inverse(j, k) * z(i, l) +
-                          inverse(j, l) * z(i, k));
-        return sum / 2;
-      });
-      continue;
+  const Coefficient& own = coefficients_[place];
+  // `twice` gives the sum of an entry of inverse(S) A Z and of its mirror image.
+  const auto fill = [&](const auto& twice) {
+    for (std::size_t k = 0; k < column.size(); ++k) {
+      // Two sums, so that an addition need not wait for the one before it.
+      double sum = 0;
+      double second = 0;
+      for (const auto [i, j, value] : elements_of(coefficients_[place + k]))
+        second = std::exchange(sum, second + value * twice(i, j));
+      column[k] = (sum + second) / 2;
     }
-    multiply_on_support(*own);
-    const dense::View left = dense::shaped(left_, order_, static_cast<int>(own->support.size()));
-    const dense::View right = dense::shaped(right_, order_, left.columns);
-    if (way == Way::by_support) {
-      append([&](int i, int j) {
-        double sum = 0;
-        for (int k = 0; k < left.columns; ++k) sum += left(i, k) * right(j, k) + left(j, k) * right(i, k);
-        return sum;
-      });
-      continue;
-    }
+  };
+  if (own.way == Way::by_elements) {
+    return fill([&, elements = elements_of(own)](int i, int j) {
+      double sum = 0;
+      for (const auto [k, l, value] : elements)
+        sum += value *
+               (inverse(i, k) * z(j, l) + inverse(i, l) * z(j, k) + inverse(j, k) * z(i, l) + inverse(j, l) * z(i, k));
+      return sum / 2;
+    });
+  }
+  multiply_on_support(own);
+  const dense::View left = dense::shaped(left_, order_, own.width());
+  const dense::View right = dense::shaped(right_, order_, left.columns);
+  fill([&](int i, int j) {
+    double sum = 0;
+    for (int k = 0; k < left.columns; ++k) sum += left(i, k) * right(j, k) + left(j, k) * right(i, k);
+    return sum;
+  });
+}
+
+/// The same for several coefficients from this place on, each from the whole of inverse(S) A Z.
+void MatrixCone::find_columns_by_product(std::size_t place, dense::View columns) {
+  const dense::View batch = dense::shaped(batch_, batch_width, triangle_index(order_, 0));
+  for (int k = 0; k < columns.columns; ++k) {
+    const Coefficient& own = coefficients_[place + k];
+    multiply_on_support(own);
+    const int width = own.width();
     const dense::View product = square(product_);
-    dense::multiply_transposed(product, 0, 1, left, right);
-    for (int i = 0; i < order_; ++i) {
-      for (int j = 0; j <= i; ++j) product(j, i) += product(i, j);
+    dense::multiply_transposed(product, 0, 1, dense::shaped(left_, order_, width),
+                               dense::shaped(right_, order_, width));
+    for (int i = 0, position = 0; i < order_; ++i) {
+      for (int j = 0; j <= i; ++j) batch(k, position++) = product(i, j) + product(j, i);
     }
-    append([&](int i, int j) { return product(j, i); });
+  }
+  for (int row = 0; row < columns.rows; ++row) {
+    const Coefficient& other = coefficients_[place + row];
+    const auto sums =
+        products_with_batch(Entries(positions_).subspan(other.first, other.end - other.first), batch.data);
+    for (int k = 0; k < columns.columns; ++k) columns(row, k) = sums[k] / 2;
+  }
+}
+
+/// Gives the sink each coefficient's place, and its entries with itself and with all later ones.
+template <typename Sink>
+bool MatrixCone::for_each_schur_column(const Budget& budget, const Sink& sink) {
+  const int count = static_cast<int>(coefficients_.size());
+  std::vector<double> entries;
+  for (int place = 0, looked = 0; place < count;) {
+    if (place - looked >= batch_width) {
+      if (budget.exhausted()) return false;
+      looked = place;
+    }
+    int width = 0;
+    while (width < batch_width && place + width < count && coefficients_[place + width].way == Way::by_product) ++width;
+    const dense::View columns = dense::shaped(entries, count - place, std::max(width, 1));
+    if (width > 0) {
+      find_columns_by_product(place, columns);
+    } else {
+      find_sparse_column(place, Output(columns.data, columns.rows));
+    }
+    for (int k = 0; k < columns.columns; ++k) sink(place++, Point(&columns(k, k), columns.rows - k));
   }
   return true;
+}
+
+bool MatrixCone::append_schur_complement(std::vector<double>& values, const Budget& budget) {
+  return for_each_schur_column(
+      budget, [&](int /*place*/, Point column) { values.insert(values.end(), column.begin(), column.end()); });
+}
+
+bool MatrixCone::add_schur_complement(dense::View sum, const Budget& budget) {
+  const std::vector<int> all = variables();
+  return for_each_schur_column(budget, [&](int place, Point column) {
+    const int j = all[place];
+    for (int k = place; const double entry : column) {
+      const int i = all[k++];
+      (i < j ? sum(j, i) : sum(i, j)) += entry;
+    }
+  });
 }
 
 /// Of inverse(L) U inverse(L)', or a little less.
@@ -219,31 +360,36 @@ double MatrixCone::least_eigenvalue(dense::ConstView factor, Point direction, do
   const dense::View change = unpack(direction, right_);
   std::vector<double> solved(order_);
   const auto multiply = [&](Point x, Output result) {
-    for (int j = order_; j-- > 0;)
-      solved[j] = (x[j] - wide::inner_product(&factor(j, j) + 1, solved.data() + j + 1, order_ - j - 1)) / factor(j, j);
+    std::ranges::copy(x, solved.begin());
+    solve_lower_transposed(factor, solved);
     for (int j = 0; j < order_; ++j) result[j] = wide::inner_product(change.column(j), solved.data(), order_);
-    for (int j = 0; j < order_; ++j) {
-      result[j] /= factor(j, j);
-      wide::add_multiple(-result[j], &factor(j, j) + 1, result.data() + j + 1, order_ - j - 1);
-    }
+    solve_lower(factor, result);
   };
   return estimate_least_eigenvalue(order_, multiply, 1 / limit);
 }
 
-/// With the point as L L', the step ends where 1 + step * that least eigenvalue is 0.
+/// With the point as L L', the boundary is where 1 + step * that least eigenvalue is 0.
+double MatrixCone::room(Side side, Point at, Point direction, double limit) {
+  const bool is_cheaper_to_try = blocked_work * order_ < lanczos_passes * streamed_work;
+  if (is_cheaper_to_try && stays_inside(at, direction, limit)) return limit;
+  const double least = least_eigenvalue(square(side == Side::slack ? s_factor_ : z_factor_), direction, limit);
+  return least * limit < -1 ? -1 / least : limit;
+}
+
 double MatrixCone::step(Barrier::Pair direction, double limit) {
   const double least = std::min(least_eigenvalue(square(s_factor_), direction.s, limit),
                                 least_eigenvalue(square(z_factor_), direction.z, limit));
   return least * limit < -usable_share ? -usable_share / least : limit;
 }
 
+bool MatrixCone::stays_inside(Point at, Point direction, double step) {
+  left_.resize(std::max(left_.size(), at.size()));
+  for (std::size_t k = 0; k < at.size(); ++k) left_[k] = at[k] + step * direction[k];
+  return dense::factor_cholesky(unpack(left_, product_));
+}
+
 bool MatrixCone::accepts(Barrier::Pair at, Barrier::Pair direction, double step) {
-  const auto stays_inside = [&](Point x, Point change) {
-    std::vector<double> moved(x.begin(), x.end());
-    wide::add_multiple(step, change.data(), moved.data(), static_cast<int>(moved.size()));
-    return dense::factor_cholesky(unpack(moved, product_));
-  };
-  return stays_inside(at.s, direction.s) && stays_inside(at.z, direction.z);
+  return stays_inside(at.s, direction.s, step) && stays_inside(at.z, direction.z, step);
 }
 
 }  // namespace conifer

@@ -15,6 +15,8 @@ namespace conifer {
 /// more than the square of the cone's order, or of the number of those variables, for its size.
 class MatrixCone {
  public:
+  enum class Side { slack, multiplier };
+
   MatrixCone(int order, const SparseRows& rows, int first_row);
 
   [[nodiscard]] int order() const { return order_; }
@@ -28,12 +30,18 @@ class MatrixCone {
   /// Appends the entries of A'G A: for each of those variables, the ones with itself and with all later ones. Returns
   /// false if the budget ran out.
   bool append_schur_complement(std::vector<double>& values, const Budget& budget);
+  /// The same, added to the lower triangle of a matrix over all variables.
+  bool add_schur_complement(dense::View sum, const Budget& budget);
   /// result = G(u), which may take the place of u.
   void scale(Point u, Output result);
+  /// result = G(A x), for a value of each variable. It is more accurate, and cheaper, where coefficients have rank one.
+  void scale_combination(Point x, Output result);
 
   /// Z - target inverse(S) + correction (dZ dS inverse(S) + its transpose) / 2.
   void shift(Barrier::Pair predicted, double target, double correction, Output result);
-  /// About how far, up to `limit`, the point can move and stay inside.
+  /// About how far, up to `limit`, one side of the point of the last `update` is from the boundary.
+  [[nodiscard]] double room(Side side, Point at, Point direction, double limit);
+  /// A step for both sides, up to `limit`, that stops short of the boundary.
   [[nodiscard]] double step(Barrier::Pair direction, double limit);
   [[nodiscard]] bool accepts(Barrier::Pair at, Barrier::Pair direction, double step);
 
@@ -44,14 +52,21 @@ class MatrixCone {
     int column;
     double value;
   };
+  enum class Way { by_elements, by_support, by_product };
   /// The matrix that a variable multiplies.
   struct Coefficient {
     int variable = 0;
     std::size_t first = 0;  ///< Of its elements.
     std::size_t end = 0;
     std::vector<int> support = {};  ///< The rows in which it has any.
+    Way way = Way::by_product;
+    /// If the matrix is taken as weight * v v', then v on the support.
+    std::vector<double> root = {};
+    double weight = 0;
+
+    /// The columns of the two factors of inverse(S) A Z.
+    [[nodiscard]] int width() const { return root.empty() ? static_cast<int>(support.size()) : 1; }
   };
-  enum class Way { by_elements, by_support, by_product };
 
   [[nodiscard]] std::pair<Way, double> cheapest_way(const Coefficient& own) const;
   [[nodiscard]] std::span<const Element> elements_of(const Coefficient& own) const {
@@ -61,21 +76,30 @@ class MatrixCone {
   dense::View unpack(Point x, std::vector<double>& to) const;
   void pack(dense::ConstView matrix, Output x) const;
   dense::View inverse_times(Point u);
+  void find_root(Coefficient& own) const;
+  void multiply_root(const Coefficient& own, double* left, double* right);
   void multiply_on_support(const Coefficient& own);
+  void find_sparse_column(std::size_t place, Output column);
+  void find_columns_by_product(std::size_t place, dense::View columns);
+  template <typename Sink>
+  bool for_each_schur_column(const Budget& budget, const Sink& sink);
+  [[nodiscard]] bool stays_inside(Point at, Point direction, double step);
   [[nodiscard]] double least_eigenvalue(dense::ConstView factor, Point direction, double limit);
 
   int order_;
   std::vector<Coefficient> coefficients_;  ///< The densest first.
   std::vector<Element> elements_;
+  std::vector<Entry> positions_;  ///< The same elements, by their places in a triangle.
   double work_ = 0;
 
   std::vector<double> z_;
   std::vector<double> inverse_;  ///< Of S.
   std::vector<double> s_factor_;
   std::vector<double> z_factor_;
-  std::vector<double> left_;  ///< These three are work space.
+  std::vector<double> left_;  ///< These are work space.
   std::vector<double> right_;
   std::vector<double> product_;
+  std::vector<double> batch_;  ///< Several triangles, with the entries of one position side by side.
 };
 
 }  // namespace conifer
