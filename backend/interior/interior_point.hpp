@@ -28,7 +28,8 @@ struct ConicResult {
 
 /// A primal-dual interior-point method on the homogeneous self-dual embedding, with Mehrotra's predictor and
 /// corrector, after Goulart and Chen, "Clarabel: an interior-point solver for conic programs with quadratic
-/// objectives". It ignores integrality, and takes power cones of three members only.
+/// objectives". A problem of matrices alone may go to a `MatrixPath` first. It ignores integrality, and takes power
+/// cones of three members only.
 ConicResult solve_conic(const ConicProblem& problem, Budget& budget, double tolerance = tolerance::accurate);
 
 }  // namespace conifer
