@@ -75,6 +75,7 @@ MatrixCone::MatrixCone(int order, const SparseRows& rows, int first_row) : order
   work_ = products_an_iteration * blocked_work * std::pow(order, 3);
   for (Coefficient& own : coefficients_) {
     find_root(own);
+    find_hubs(own);
     const auto [way, work] = cheapest_way(own);
     own.way = way;
     work_ += work;
@@ -99,6 +100,23 @@ void MatrixCone::find_root(Coefficient& own) const {
   }
   own.root = std::move(root);
   own.weight = entry(0, 0);
+}
+
+/// Each element goes to that of its two rows which has more. The crosses are kept if they halve the width.
+void MatrixCone::find_hubs(Coefficient& own) const {
+  const auto place = [&](int row) { return std::ranges::lower_bound(own.support, row) - own.support.begin(); };
+  std::vector<int> counts(own.support.size());
+  for (const Element& element : elements_of(own)) {
+    ++counts[place(element.row)];
+    ++counts[place(element.column)];
+  }
+  std::vector<int> hubs;
+  for (const auto [i, j, value] : elements_of(own)) {
+    if (std::ranges::find(hubs, i) != hubs.end() || std::ranges::find(hubs, j) != hubs.end()) continue;
+    hubs.push_back(counts[place(i)] >= counts[place(j)] ? i : j);
+    if (4 * hubs.size() >= own.support.size()) return;
+  }
+  own.hubs = std::move(hubs);
 }
 
 std::vector<int> MatrixCone::variables() const {
@@ -221,10 +239,12 @@ std::pair<MatrixCone::Way, double> MatrixCone::cheapest_way(const Coefficient& o
   const auto size = static_cast<double>(own.end - own.first);
   const auto later = static_cast<double>(elements_.size() - own.first);
   const double support = own.width();
-  const double first_product = !own.root.empty()
-                                   ? 2 * streamed_work * order_ * order_
-                                   : order_ * std::min(2 * streamed_work * size, blocked_work * support * support) +
-                                         streamed_work * support * order_;
+  const double by_columns = 2 * streamed_work * size;
+  const double first_product =
+      order_ *
+      (streamed_work * support + (!own.root.empty()   ? 2 * streamed_work * order_
+                                  : !own.hubs.empty() ? by_columns
+                                                      : std::min(by_columns, blocked_work * support * support)));
   const std::array<std::pair<Way, double>, 3> ways{
       {{Way::by_elements, !own.root.empty() ? infinity : 3 * indexed_work * size * later},
        {Way::by_support, first_product + 2 * indexed_work * support * later},
@@ -233,12 +253,34 @@ std::pair<MatrixCone::Way, double> MatrixCone::cheapest_way(const Coefficient& o
   return std::ranges::min(ways, {}, &std::pair<Way, double>::second);
 }
 
-/// Puts the columns of inverse(S) A on its support in `left_`, and those of Z in `right_`.
+/// Each hub gives the columns inverse(S) e and inverse(S) a on the left, and Z a and Z e on the right.
+void MatrixCone::multiply_crosses(const Coefficient& own, dense::View left, dense::View right) {
+  const dense::View inverse = square(inverse_);
+  const dense::View z = square(z_);
+  const int count = static_cast<int>(own.hubs.size());
+  for (int k = 0; k < count; ++k) {
+    std::copy_n(inverse.column(own.hubs[k]), order_, left.column(2 * k));
+    std::fill_n(left.column(2 * k + 1), order_, 0);
+    std::fill_n(right.column(2 * k), order_, 0);
+    std::copy_n(z.column(own.hubs[k]), order_, right.column(2 * k + 1));
+  }
+  for (const auto [i, j, value] : elements_of(own)) {
+    int k = 0;
+    while (own.hubs[k] != i && own.hubs[k] != j) ++k;
+    const int other = i + j - own.hubs[k];
+    wide::add_multiple(value / 2, inverse.column(other), left.column(2 * k + 1), order_);
+    wide::add_multiple(value / 2, z.column(other), right.column(2 * k), order_);
+  }
+}
+
+/// Puts factors of inverse(S) A Z in `left_` and `right_`. Unless A has narrower ones, they are the columns of
+/// inverse(S) A and of Z on its support.
 void MatrixCone::multiply_on_support(const Coefficient& own) {
   const int width = own.width();
   const dense::View left = dense::shaped(left_, order_, width);
   const dense::View right = dense::shaped(right_, order_, width);
   if (!own.root.empty()) return multiply_root(own, left.data, right.data);
+  if (!own.hubs.empty()) return multiply_crosses(own, left, right);
   const dense::View inverse = square(inverse_);
   std::vector<int> places(order_);
   for (int k = 0; k < width; ++k) places[own.support[k]] = k;

@@ -63,9 +63,14 @@ class MatrixCone {
     /// If the matrix is taken as weight * v v', then v on the support.
     std::vector<double> root = {};
     double weight = 0;
+    /// Rows whose crosses hold all elements, if they are few. The matrix is then the sum of e a' + a e' over them, with
+    /// e a unit vector, as in the inequality of Lyapunov.
+    std::vector<int> hubs = {};
 
     /// The columns of the two factors of inverse(S) A Z.
-    [[nodiscard]] int width() const { return root.empty() ? static_cast<int>(support.size()) : 1; }
+    [[nodiscard]] int width() const {
+      return static_cast<int>(!root.empty() ? 1 : !hubs.empty() ? 2 * hubs.size() : support.size());
+    }
   };
 
   [[nodiscard]] std::pair<Way, double> cheapest_way(const Coefficient& own) const;
@@ -77,6 +82,8 @@ class MatrixCone {
   void pack(dense::ConstView matrix, Output x) const;
   dense::View inverse_times(Point u);
   void find_root(Coefficient& own) const;
+  void find_hubs(Coefficient& own) const;
+  void multiply_crosses(const Coefficient& own, dense::View left, dense::View right);
   void multiply_root(const Coefficient& own, double* left, double* right);
   void multiply_on_support(const Coefficient& own);
   void find_sparse_column(std::size_t place, Output column);
