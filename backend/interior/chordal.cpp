@@ -155,6 +155,26 @@ void ChordalProblem::add_cliques(const std::vector<Clique>& cliques, const std::
   for (std::vector<Affine>& block : blocks) split.add_cone(ConeKind::semidefinite, std::move(block));
 }
 
+/// A clique makes a dense block among its variables or its members. Each block must be assembled, and the largest
+/// factored.
+double ChordalProblem::least_work() const {
+  // Over all iterations.
+  constexpr double work_per_block_square = 0.5;
+  constexpr double work_per_block_cube = 6e-4;
+  double squares = 0;
+  double largest = 0;
+  for (const Cone& cone : split.cones) {
+    if (cone.kind != ConeKind::semidefinite) continue;
+    std::vector<Entry> variables;
+    for (const Entry& term : split.terms_of(cone)) variables.push_back({term.index, 1});
+    normalize(variables);
+    const double size = std::min<double>(static_cast<double>(variables.size()), cone.size);
+    squares += size * size;
+    largest = std::max(largest, size);
+  }
+  return work_per_block_square * squares + work_per_block_cube * largest * largest * largest;
+}
+
 ConicResult ChordalProblem::restore(ConicResult result) const {
   result.x.resize(given_->variable_count());
   result.reduced_costs.clear();

@@ -16,6 +16,9 @@ class ChordalProblem {
 
   ConicProblem split;
 
+  /// What a solve of the split problem takes at least. It costs far less than the analysis that gives a better figure.
+  [[nodiscard]] double least_work() const;
+
   /// The result for the problem as given. The cliques' duals are completed to a semidefinite matrix.
   [[nodiscard]] ConicResult restore(ConicResult result) const;
 

@@ -73,7 +73,7 @@ class WholeProblem {
 /// Empty unless the cliques of the problem's matrices are the cheaper to solve, and give a result that holds.
 ConicResult solve_by_cliques(const ConicProblem& problem, WholeProblem& whole, Budget& budget, double tolerance) {
   const std::optional<ChordalProblem> chordal = ChordalProblem::of(problem, budget);
-  if (!chordal) return {};
+  if (!chordal || least_gain_by_cliques * chordal->least_work() >= whole.expected_work()) return {};
   const std::unique_ptr<Embedding> split = embed(chordal->split, budget);
   if (least_gain_by_cliques * split->expected_work() >= whole.expected_work()) return {};
   split->regularize_more();

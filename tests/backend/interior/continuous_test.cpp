@@ -156,7 +156,7 @@ TEST(Continuous, ASparseMatrixProblemHasItsClosedFormFromEitherSide) {
 }
 
 TEST(Continuous, TheDualsOfCliquesAreCompletedToASemidefiniteMatrix) {
-  constexpr int order = 120;
+  constexpr int order = 320;
   Random random(7);
   ConicProblem problem;
   std::vector<Affine> members;
