@@ -27,9 +27,9 @@ constexpr double path_bytes_per_member = 300;
 constexpr double least_starting_size = 10;
 
 /// The gap may be this many times the tolerance. It lags behind the residuals, and costs an iteration a digit.
-constexpr double gap_leeway = 30;
+constexpr double gap_leeway = 10;
 /// An iterate that falls short of the tolerance but reaches this may still pass the certificate.
-constexpr double checkable_error = 3e-7;
+constexpr double checkable_error = 1e-6;
 /// The iterations end after so many steps that leave more than this share of mu and the residuals.
 constexpr int idle_steps_far_away = 6;
 constexpr double progress_far_away = 0.8;
