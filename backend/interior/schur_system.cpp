@@ -16,6 +16,9 @@ constexpr double work_per_factored_product = 4e-5;
 constexpr double work_per_substituted_product = 2.5e-4;
 constexpr double work_per_scattered_product = 1e-3;
 constexpr double substitutions_an_iteration = 8;
+/// A longer factorisation goes by panels, which costs a little more but lets a limit end it.
+constexpr double longest_unbroken_work = 1e6;
+constexpr int schur_panel_width = 256;
 
 /// With n variables and p equations.
 double dense_system_work(double n, double p) {
@@ -67,16 +70,18 @@ bool SchurSystem::assemble(Point weights, const Budget& budget) {
 }
 
 /// An unknown that nothing holds gets the pivot 1.
-bool SchurSystem::factor_raised(dense::View matrix) const {
+bool SchurSystem::factor_raised(dense::View matrix, const Budget& budget) const {
   for (int j = 0; j < matrix.rows; ++j) matrix(j, j) = matrix(j, j) == 0 ? 1 : matrix(j, j) * (1 + raise_);
-  return dense::factor_cholesky(matrix);
+  if (dense_system_work(matrix.rows, 0) < longest_unbroken_work) return dense::factor_cholesky(matrix);
+  return dense::factor_cholesky_in_panels(matrix, schur_panel_width, [&] { return budget.exhausted().has_value(); });
 }
 
-bool SchurSystem::factor_equations() {
+bool SchurSystem::factor_equations(const Budget& budget) {
   const int count = form_.equations;
   if (count == 0) return true;
   coupling_ = dense::shaped(coupling_entries_, count, n_);
   for (int i = 0; i < count; ++i) {
+    if (budget.exhausted()) return false;
     std::vector<double> row(n_);
     for (const auto [j, value] : form_.a[i]) row[j] = value;
     solve_lower(factor_, row);
@@ -84,15 +89,15 @@ bool SchurSystem::factor_equations() {
   }
   reduced_ = dense::shaped(reduced_entries_, count, count);
   dense::multiply_transposed(reduced_, 0, 1, coupling_, coupling_);
-  return factor_raised(reduced_);
+  return factor_raised(reduced_, budget);
 }
 
 bool SchurSystem::factor(Point weights, const Budget& budget) {
   for (; raise_ <= largest_raise; raise_ = std::max(least_raise, raise_ * raise_growth)) {
     const bool is_assembled = assemble(weights, budget);
     if (!is_assembled) return false;
-    const bool is_factored = factor_raised(factor_) && factor_equations();
-    if (is_factored) return true;
+    const bool is_factored = factor_raised(factor_, budget) && factor_equations(budget);
+    if (is_factored || budget.exhausted()) return is_factored;
   }
   return false;
 }

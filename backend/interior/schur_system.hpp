@@ -29,8 +29,8 @@ class SchurSystem {
  private:
   bool assemble(Point weights, const Budget& budget);
   void add_square(Entries row, double weight);
-  bool factor_equations();
-  bool factor_raised(dense::View matrix) const;
+  bool factor_equations(const Budget& budget);
+  bool factor_raised(dense::View matrix, const Budget& budget) const;
 
   InequalityForm& form_;
   int n_;

@@ -22,6 +22,7 @@ struct Library {
 
   void (*gemm)(Flag, Flag, Size, Size, Size, Scalar, const double*, Size, const double*, Size, Scalar, double*, Size);
   void (*potrf)(Flag, Size, double*, Size, int*);
+  void (*trsm)(Flag, Flag, Flag, Flag, Size, Size, Scalar, const double*, Size, double*, Size);
   void (*potri)(Flag, Size, double*, Size, int*);
   void (*syevd)(Flag, Flag, Size, double*, Size, double*, double*, Size, int*, Size, int*, std::size_t, std::size_t);
   void (*set_threads)(int);
@@ -38,6 +39,7 @@ const Library* load_library() {
   };
   find(found.gemm, "dgemm_");
   find(found.potrf, "dpotrf_");
+  find(found.trsm, "dtrsm_");
   find(found.potri, "dpotri_");
   find(found.syevd, "dsyevd_");
   find(found.set_threads, "openblas_set_num_threads");
@@ -77,6 +79,30 @@ void multiply_transposed(View c, double keep, double factor, ConstView a, ConstV
   if (keep == 0) mapped(c).setZero();
   if (keep != 0 && keep != 1) mapped(c) *= keep;
   mapped(c).noalias() += factor * mapped(a) * mapped(b).transpose();
+}
+
+/// Each panel takes in the columns before it, factors its top, and divides the rest by the transpose of that factor.
+bool factor_cholesky_in_panels(View matrix, int panel_width, const std::function<bool()>& must_stop) {
+  const int n = matrix.rows;
+  for (int first = 0; first < n; first += panel_width) {
+    const int width = std::min(panel_width, n - first);
+    if (first > 0) {
+      if (must_stop()) return false;
+      multiply_transposed(matrix.part(first, first, n - first, width), 1, -1, matrix.part(first, 0, n - first, first),
+                          matrix.part(first, 0, width, first));
+    }
+    const View top = matrix.part(first, first, width, width);
+    const bool is_definite = factor_cholesky(top);
+    if (!is_definite) return false;
+    const View rest = matrix.part(first + width, first, n - first - width, width);
+    if (const Library* library = library_for(rest.rows, width, width)) {
+      constexpr double one = 1;
+      library->trsm("R", "L", "T", "N", &rest.rows, &width, &one, top.data, &top.stride, rest.data, &rest.stride);
+    } else if (rest.rows > 0) {
+      mapped(top).transpose().triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(mapped(rest));
+    }
+  }
+  return true;
 }
 
 bool factor_cholesky(View matrix) {

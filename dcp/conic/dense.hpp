@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -36,6 +37,8 @@ void multiply_transposed(View c, double keep, double factor, ConstView a, ConstV
 
 /// Replaces a matrix by its Cholesky factor. Returns false if it is not positive definite.
 bool factor_cholesky(View matrix);
+/// The same in steps, between which it asks whether to give up. It overwrites some entries above the diagonal.
+bool factor_cholesky_in_panels(View matrix, int panel_width, const std::function<bool()>& must_stop);
 /// Replaces that factor by the inverse of its matrix.
 void invert_from_cholesky(View factor);
 /// In ascending order. With `keeps_vectors`, the columns of the whole matrix become the eigenvectors. Empty if it

@@ -162,6 +162,26 @@ TEST(MatrixCone, TheSchurComplementIsThatOfItsDefinition) {
   for (int k = 0; k < size; ++k) EXPECT_NEAR(scaled[k], g[k] * dot(rows[k], x), 1e-12);
 }
 
+TEST(Semidefinite, AFactorInPanelsIsTheOneThatMadeTheMatrixUnlessItIsStopped) {
+  Random random(13);
+  for (const auto& [order, width] : {std::pair(10, 3), {150, 32}}) {
+    std::vector<double> factor_entries;
+    std::vector<double> entries;
+    const dense::View factor = dense::shaped(factor_entries, order, order);
+    const dense::View matrix = dense::shaped(entries, order, order);
+    for (int i = 0; i < order; ++i) {
+      for (int j = 0; j <= i; ++j) factor(i, j) = random.real(-1, 1) + (i == j ? order : 0);
+    }
+    for (const bool stops : {true, false}) {
+      dense::multiply_transposed(matrix, 0, 1, factor, factor);
+      EXPECT_EQ(dense::factor_cholesky_in_panels(matrix, width, [&] { return stops; }), !stops);
+    }
+    for (int i = 0; i < order; ++i) {
+      for (int j = 0; j <= i; ++j) EXPECT_NEAR(matrix(i, j), factor(i, j), 1e-11);
+    }
+  }
+}
+
 TEST(Semidefinite, TheBisectionOfACycleHasNoInteriorButItsClosedForm) {
   // The vectors sum to 0, so the best is to spread them evenly round a circle.
   constexpr int n = 30;
