@@ -306,6 +306,18 @@ void MatrixCone::find_sparse_column(std::size_t place, Output column) {
   const dense::View inverse = square(inverse_);
   const dense::View z = square(z_);
   const Coefficient& own = coefficients_[place];
+  if (own.end - own.first == 1) {
+    // The densest come first, so all later ones have one element too.
+    const auto [k, l, weight] = elements_[own.first];
+    const std::array columns{inverse.column(k), z.column(l), inverse.column(l), z.column(k)};
+    for (std::size_t later = 0; later < column.size(); ++later) {
+      const auto [i, j, value] = elements_[own.first + later];
+      column[later] = weight / 4 * value *
+                      (columns[0][i] * columns[1][j] + columns[2][i] * columns[3][j] + columns[0][j] * columns[1][i] +
+                       columns[2][j] * columns[3][i]);
+    }
+    return;
+  }
   // `twice` gives the sum of an entry of inverse(S) A Z and of its mirror image.
   const auto fill = [&](const auto& twice) {
     for (std::size_t k = 0; k < column.size(); ++k) {
