@@ -17,8 +17,8 @@
 namespace conifer {
 namespace {
 
-constexpr int most_path_steps = 100;
-constexpr double usual_path_steps = 18;
+constexpr int most_matrix_steps = 100;
+constexpr double usual_matrix_steps = 18;
 /// An iteration has about half the products of one of the embedding.
 constexpr double share_of_a_cones_work = 0.5;
 /// For each entry of a triangle, in the matrices of its cone and the vectors of the method.
@@ -40,8 +40,8 @@ constexpr double progress_near_the_end = 0.3;
 constexpr double divergent_ratio = 1e8;
 
 /// A step goes between these shares of the way to the boundary: the further, the longer the predicted step was.
-constexpr double cautious_share = 0.9;
-constexpr double bold_share = 0.99;
+constexpr double cautious_matrix_share = 0.9;
+constexpr double bold_matrix_share = 0.99;
 /// The distance to the boundary is an estimate. A step that has crossed it shrinks by this factor, so many times.
 constexpr double retreat_factor = 0.8;
 constexpr int most_retreats = 12;
@@ -60,17 +60,17 @@ constexpr int idle_gradient_rounds = 2;
 
 double product_of(Point a, Point b) { return wide::inner_product(a.data(), b.data(), static_cast<int>(a.size())); }
 
-void add_scaled(Output target, double scale, Point other) {
+void add_times(Output target, double scale, Point other) {
   wide::add_multiple(scale, other.data(), target.data(), static_cast<int>(target.size()));
 }
 
-struct PathPoint {
+struct MatrixIterate {
   std::vector<double> x;
   std::vector<double> s;
   std::vector<double> z;
 };
 
-struct StepLengths {
+struct StepPair {
   double primal = 1;
   double dual = 1;
 
@@ -113,9 +113,9 @@ std::pair<double, double> starting_sizes(const InequalityForm& form, int first, 
   return {slack, multiplier};
 }
 
-class PathFollower final : public MatrixPath {
+class MatrixFollower final : public MatrixPath {
  public:
-  PathFollower(const ConicProblem& problem, Budget& budget)
+  MatrixFollower(const ConicProblem& problem, Budget& budget)
       : form_(problem),
         system_(form_),
         budget_(budget),
@@ -130,7 +130,7 @@ class PathFollower final : public MatrixPath {
 
   [[nodiscard]] double expected_work() const override {
     const bool fits = budget_.has_room_for(system_.bytes() + path_bytes_per_member * m_);
-    return fits ? usual_path_steps * (cone_work_ + system_.work()) : infinity;
+    return fits ? usual_matrix_steps * (cone_work_ + system_.work()) : infinity;
   }
 
   [[nodiscard]] bool may_waste_work() const override {
@@ -145,7 +145,7 @@ class PathFollower final : public MatrixPath {
     IdleSteps far(idle_steps_far_away, progress_far_away);
     IdleSteps near(idle_steps_near_the_end, progress_near_the_end);
     int steps = 0;
-    for (; steps < most_path_steps; ++steps) {
+    for (; steps < most_matrix_steps; ++steps) {
       const double error = measure();
       if (error <= tolerance_) {
         result = certified(claim());
@@ -189,7 +189,7 @@ class PathFollower final : public MatrixPath {
       matrix.cone.update({matrix.of(at_.s), matrix.of(at_.z)});
     }
     primal_residual_ = at_.s;
-    add_scaled(primal_residual_, -1, form_.b);
+    add_times(primal_residual_, -1, form_.b);
     step_ = trial_ = at_;
     scaled_residual_ = at_.s;
   }
@@ -251,14 +251,14 @@ class PathFollower final : public MatrixPath {
 
   /// Puts the direction for `shift_` in `step_`, and leaves h in `shift_`.
   void find_direction(double share) {
-    add_scaled(shift_, -1, scaled_residual_);
+    add_times(shift_, -1, scaled_residual_);
     for (int j = 0; j < n_; ++j) step_.x[j] = dot(form_.columns[j], shift_) - share * dual_residual_[j];
     std::vector<double> y(form_.equations);
-    add_scaled(y, -1, primal_residual_);
+    add_times(y, -1, primal_residual_);
     system_.solve(step_.x, y);
     find_slack_step();
     scale_combination(step_.x, step_.z);
-    add_scaled(step_.z, -1, shift_);
+    add_times(step_.z, -1, shift_);
     std::ranges::copy(y, step_.z.begin());
   }
 
@@ -282,16 +282,16 @@ class PathFollower final : public MatrixPath {
       std::vector<double> solved = miss;
       std::vector<double> y(form_.equations);
       system_.solve(solved, y);
-      add_scaled(Output(trial_.z).first(y.size()), 1, y);
+      add_times(Output(trial_.z).first(y.size()), 1, y);
       const double before = std::exchange(energy, product_of(solved, miss));
-      add_scaled(solved, energy / before, along);
+      add_times(solved, energy / before, along);
       along = std::move(solved);
       scale_combination(along, change);
       double curvature = 0;
       for (int j = 0; j < n_; ++j) curvature += along[j] * dot(form_.columns[j], change);
       if (!(curvature > 0)) break;
-      add_scaled(trial_.x, energy / curvature, along);
-      add_scaled(trial_.z, energy / curvature, change);
+      add_times(trial_.x, energy / curvature, along);
+      add_times(trial_.z, energy / curvature, change);
       const double size = find_miss(trial_.z);
       idle = size < least / 2 ? 0 : idle + 1;
       if (size < least) step_ = trial_;
@@ -301,8 +301,8 @@ class PathFollower final : public MatrixPath {
   }
 
   /// Steps of at most 1 that go this share of the way to the boundary.
-  StepLengths step_lengths(double share) {
-    StepLengths limit{1 / share, 1 / share};
+  StepPair step_lengths(double share) {
+    StepPair limit{1 / share, 1 / share};
     for (int i = form_.equations; i < form_.linear_rows; ++i) {
       if (step_.s[i] < 0) limit.primal = std::min(limit.primal, -at_.s[i] / step_.s[i]);
       if (step_.z[i] < 0) limit.dual = std::min(limit.dual, -at_.z[i] / step_.z[i]);
@@ -317,16 +317,16 @@ class PathFollower final : public MatrixPath {
   }
 
   /// Puts the slacks and multipliers after a step in `trial_`.
-  void try_step(StepLengths lengths) {
+  void try_step(StepPair lengths) {
     trial_.s = at_.s;
     trial_.z = at_.z;
-    add_scaled(trial_.s, lengths.primal, step_.s);
-    add_scaled(trial_.z, lengths.dual, step_.z);
+    add_times(trial_.s, lengths.primal, step_.s);
+    add_times(trial_.z, lengths.dual, step_.z);
     std::fill_n(trial_.s.begin(), form_.equations, 0);
   }
 
   /// Takes the step and scales the matrices after it. Returns false if no such point is inside them.
-  bool move(StepLengths lengths) {
+  bool move(StepPair lengths) {
     for (int retreats = 0; retreats <= most_retreats; ++retreats) {
       try_step(lengths);
       const bool is_inside = std::ranges::all_of(form_.matrices, [&](InequalityForm::Matrix& matrix) {
@@ -335,7 +335,7 @@ class PathFollower final : public MatrixPath {
       if (is_inside) {
         at_.s.swap(trial_.s);
         at_.z.swap(trial_.z);
-        add_scaled(at_.x, lengths.primal, step_.x);
+        add_times(at_.x, lengths.primal, step_.x);
         for (double& residual : primal_residual_) residual *= 1 - lengths.primal;
         for (int i = 0; i < form_.equations; ++i) primal_residual_[i] = dot(form_.a[i], at_.x) - form_.b[i];
         return true;
@@ -356,7 +356,7 @@ class PathFollower final : public MatrixPath {
   /// Without strictly feasible multipliers no step removes all of the dual residual, and x grows like mu over that
   /// residual. If mu runs ahead, the system loses its digits before x is large enough, so mu waits for the drift. If
   /// the residual runs ahead, x grows to no purpose, so a residual with a small drift falls only as mu does.
-  Aim aim(StepLengths reach) {
+  Aim aim(StepPair reach) {
     try_step(reach);
     const double gap = degree_ * mu_;
     const double left = std::clamp(product_of(trial_.s, trial_.z) / gap, 0.0, 1.0);
@@ -373,7 +373,7 @@ class PathFollower final : public MatrixPath {
     shift_ = at_.z;
     std::fill_n(shift_.begin(), form_.equations, 0);
     find_direction(1);
-    const StepLengths reach = step_lengths(1);
+    const StepPair reach = step_lengths(1);
     const auto [mu, share] = aim(reach);
     for (int i = form_.equations; i < form_.linear_rows; ++i)
       shift_[i] = at_.z[i] + (step_.s[i] * step_.z[i] - mu) / at_.s[i];
@@ -381,7 +381,7 @@ class PathFollower final : public MatrixPath {
       matrix.cone.shift({matrix.of(step_.s), matrix.of(step_.z)}, mu, 1, matrix.in(shift_));
     find_direction(share);
     refine(share);
-    return move(step_lengths(std::lerp(cautious_share, bold_share, reach.shorter())));
+    return move(step_lengths(std::lerp(cautious_matrix_share, bold_matrix_share, reach.shorter())));
   }
 
   InequalityForm form_;
@@ -393,7 +393,7 @@ class PathFollower final : public MatrixPath {
   double cone_work_ = 0;
   double tolerance_ = 0;
 
-  PathPoint at_;
+  MatrixIterate at_;
   std::vector<double> primal_residual_;
   std::vector<double> dual_residual_;
   double mu_ = 1;
@@ -403,8 +403,8 @@ class PathFollower final : public MatrixPath {
   std::vector<double> weights_;          ///< G in the linear rows.
   std::vector<double> scaled_residual_;  ///< G r_primal.
   std::vector<double> shift_;
-  PathPoint step_;
-  PathPoint trial_;
+  MatrixIterate step_;
+  MatrixIterate trial_;
 };
 
 }  // namespace
@@ -412,7 +412,7 @@ class PathFollower final : public MatrixPath {
 std::unique_ptr<MatrixPath> matrix_path(const ConicProblem& problem, Budget& budget) {
   const auto is_matrix = [](const Cone& cone) { return cone.kind == ConeKind::semidefinite; };
   if (problem.cones.empty() || !std::ranges::all_of(problem.cones, is_matrix)) return nullptr;
-  return std::make_unique<PathFollower>(problem, budget);
+  return std::make_unique<MatrixFollower>(problem, budget);
 }
 
 }  // namespace conifer
