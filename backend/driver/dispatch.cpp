@@ -11,6 +11,7 @@
 #include "backend/methods/preparation.hpp"
 #include "backend/presolve/power_cones.hpp"
 #include "dcp/conic/dense.hpp"
+#include "dcp/conic/violation.hpp"
 
 namespace conifer {
 namespace {
@@ -72,6 +73,17 @@ Solution settle_unbounded(const ConicProblem& problem, const Task& task) {
   return result;
 }
 
+/// Far enough along a ray into the interior of the cones lies a point, unless a row or a bound is in the way.
+bool has_point_along(const ConicProblem& problem, std::vector<double> ray) {
+  constexpr int stretches = 10;
+  constexpr double stretch = 16;
+  for (int k = 0; k < stretches; ++k) {
+    if (max_violation(problem, ray, false) <= 0) return true;
+    for (double& value : ray) value *= stretch;
+  }
+  return false;
+}
+
 std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task& task) {
   // The variables of a model are wanted too, and they converge only like the root of the gap. A relaxation is solved
   // for its bound.
@@ -81,8 +93,12 @@ std::optional<Solution> solve_continuous(const ConicProblem& problem, const Task
   bool is_near_miss = false;
   for (const auto solver : {solve_presolved, solve_conic}) {
     const ConicResult result = solver(split, task.budget, tolerance);
-    if (result.kind == ConicResult::Kind::unbounded && is_inner_ray(problem, result.x))
-      return settle_unbounded(problem, task);
+    if (result.kind == ConicResult::Kind::unbounded && is_inner_ray(problem, result.x)) {
+      if (!has_point_along(problem, result.x)) return settle_unbounded(problem, task);
+      Solution unbounded;
+      unbounded.status = Status::unbounded;
+      return unbounded;
+    }
     if (result.kind != ConicResult::Kind::optimal) continue;
     const auto offer = [&](Incumbent& best) {
       is_near_miss = !best.offer_interior(Point(result.x).first(problem.variable_count()));
