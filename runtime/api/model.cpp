@@ -77,7 +77,8 @@ Model Model::from_files(const std::vector<std::string>& paths, Streams streams) 
   return Model(std::move(state));
 }
 
-Model Model::from_files(const std::vector<std::string>& paths, Streams streams, Host host, const Options& options) {
+Model Model::from_files_within(const std::vector<std::string>& paths, Streams streams, Host host,
+                               const Options& options) {
   auto state = std::make_unique<State>(std::move(streams));
   state->host = std::move(host);
   const RunSetup setup = state->setup_for(options);

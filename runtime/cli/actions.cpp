@@ -44,7 +44,7 @@ void solve_and_report(const Request& request, const Terminal& terminal, const Su
     refuse("--why speaks in a model's names, so it needs a .mod or an .nl file");
   if (!request.options.checkpoint.empty() && surroundings.catch_termination) surroundings.catch_termination();
   const api::Streams streams = streams_for(request, terminal);
-  api::Model model = api::Model::from_files(request.files, streams, std::move(host), request.options);
+  api::Model model = api::Model::from_files_within(request.files, streams, std::move(host), request.options);
   const std::optional<api::Result> result = model.run(request.options);
   if (!result && !request.json.empty()) refuse("the script quit before any solve, so there is no result for --json");
   if (!result) return;
@@ -57,7 +57,7 @@ void solve_and_report(const Request& request, const Terminal& terminal, const Su
 
 void translate(const Request& request, const Terminal& terminal, const Surroundings& surroundings) {
   api::Model model =
-      api::Model::from_files(request.files, streams_for(request, terminal), surroundings.host, request.options);
+      api::Model::from_files_within(request.files, streams_for(request, terminal), surroundings.host, request.options);
   if (request.action == Request::Action::check) return model.check(terminal.out, request.options, request.explain);
   if (request.output == "-") return model.write_cbf(terminal.out, request.options);
   model.write(request.output, request.options);

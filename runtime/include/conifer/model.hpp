@@ -43,7 +43,8 @@ class CONIFER_API Model {
   /// A `.mod` file with any `.dat` files; or one `.nl`, `.mps`, `.qps`, `.lp`, `.cbf` or `.dat-s` file, also as `.gz`.
   static Model from_files(const std::vector<std::string>& paths, Streams streams = {});
   /// The same for a host, within the limits of the options. If the reading meets one, each solve reports that limit.
-  static Model from_files(const std::vector<std::string>& paths, Streams streams, Host host, const Options& options);
+  static Model from_files_within(const std::vector<std::string>& paths, Streams streams, Host host,
+                                 const Options& options);
   static Model from_text(std::string model, std::string data = {}, Streams streams = {});
   static Model from_matrices(const ConicProblem& problem, Streams streams = {});
 
