@@ -4,6 +4,7 @@
 
 #include "backend/core/invariant.hpp"
 #include "backend/core/kernels.hpp"
+#include "dcp/conic/dense.hpp"
 
 namespace conifer {
 namespace {
@@ -13,6 +14,8 @@ constexpr int most_refinements = 8;
 constexpr double least_refinement_gain = 3;
 /// Dense blocks pay from so many updates for each entry of the factor.
 constexpr double supernodal_updates_an_entry = 24;
+/// Loading OpenBLAS takes as long as all factorisations of a solve do with so many updates.
+constexpr double updates_that_pay_for_the_library = 1e6;
 /// A column of L with c entries takes work for each of them, and for each of its c^2 updates.
 constexpr double work_per_factor_entry = 0.02;
 constexpr double work_per_scalar_update = 6e-4;
@@ -52,6 +55,8 @@ bool QuasiDefiniteSolver::factor(Point values, double regularization, double bal
   }
   values_.assign(analysis_.rows.size(), 0);
   for (std::size_t k = 0; k < values.size(); ++k) values_[analysis_.slots[k]] += values[k];
+  std::optional<dense::Threads> built_in;
+  if (analysis_.updates < updates_that_pay_for_the_library) built_in.emplace(dense::Threads::without_library);
   const bool is_complete = factor_->compute(values_, {signs_, regularization}, budget_);
   return is_complete && largest_magnitude(factor_->inverse_pivots) < infinity;
 }
