@@ -75,6 +75,13 @@ void LinearProgram::set_bounds(int column, double lower, double upper) {
   engine_->bounds_changed(column);
 }
 
+/// They have their own rounding error, and serve only tiny costs, so they are widened by a unit and their own size.
+void LinearProgram::set_implied_bounds(Point lower, Point upper) {
+  data_.implied.resize(column_count());
+  for (int j = 0; j < column_count(); ++j)
+    data_.implied[j] = {lower[j] - 1 - std::abs(lower[j]), upper[j] + 1 + std::abs(upper[j])};
+}
+
 void LinearProgram::set_costs(Point costs) {
   invariant(std::ssize(costs) == column_count(), "an LP has one cost for each column");
   data_.cost.assign(costs.begin(), costs.end());

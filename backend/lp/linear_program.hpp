@@ -42,6 +42,9 @@ class LinearProgram {
   [[nodiscard]] double column_scale(int column) const { return scales_[column]; }
 
   void set_bounds(int column, double lower, double upper);
+  /// Bounds that all wanted points keep. In a degenerate basis a free column often has a reduced cost that is a little
+  /// more than rounding error, and with these it no longer spoils the proof.
+  void set_implied_bounds(Point lower, Point upper);
   void set_costs(Point costs);
   /// New rows are basic, so the basis stays dual feasible.
   void add_rows(std::span<const RowHandle> rows);

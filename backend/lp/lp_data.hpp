@@ -19,6 +19,8 @@ struct LpRow {
   double emphasis = 1;
   /// A row of the problem is in its own units. A cut has any scale.
   bool is_in_units = false;
+  /// A cut that is known not to follow from the continuous relaxation. This is not stored with it.
+  bool rests_on_integers = false;
 };
 using RowHandle = std::shared_ptr<const LpRow>;
 
@@ -56,6 +58,8 @@ struct LpData {
   std::vector<double> upper;
   std::vector<RowHandle> rows;
   std::size_t nonzeros;
+  /// For each column, or for none: a range that holds all the points that are wanted. No engine is shown it.
+  std::vector<Interval> implied;
 
  private:
   [[nodiscard]] Interval sides_without_far_ends(int row) const;

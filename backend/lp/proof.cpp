@@ -102,10 +102,13 @@ double DualProof::lagrangian(bool with_costs, Point near) {
     const bool is_doubtful = with_costs && is_nonbasic && std::abs(side) > magnifying_bound;
     const bool is_noise = std::abs(cost) <= (is_doubtful ? tolerance::noise : solve_noise) * magnitudes_[j];
     // Noise counts at the column's own value, not at a far bound that would magnify it.
-    const double term = cost * (is_noise && std::abs(side) > magnifying_bound ? near[j] : side);
-    bound.add(term);
+    const bool is_implied = !is_noise && std::isinf(side) && !data_.implied.empty();
+    const double end = !is_implied ? side : cost > 0 ? data_.implied[j].lower : data_.implied[j].upper;
+    const double term = cost * (is_noise && std::abs(side) > magnifying_bound ? near[j] : end);
+    // Where all real terms are 0, noise alone would make a contradiction, so there it only counts against one.
+    bound.add(is_noise && !with_costs ? -std::abs(term) : term);
     size += is_noise ? 0 : std::abs(term);
-    if (is_noise) reduced_costs[j] = 0;
+    if (is_noise || is_implied) reduced_costs[j] = 0;
   }
   const double value = bound.value() - (with_costs ? 0 : solve_noise * size);
   return std::isnan(value) || value == infinity ? -infinity : value;

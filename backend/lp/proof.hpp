@@ -10,7 +10,7 @@ namespace conifer {
 ///
 /// For any multipliers y, c·x = y·Ax + (c - A'y)·x, and each term is bounded by the side or the bound that its sign
 /// selects. A reduced cost that selects a missing bound proves nothing, however small it is, unless it is the rounding
-/// error of the terms that make it up.
+/// error of the terms that make it up, or an implied bound can stand in.
 class DualProof {
  public:
   explicit DualProof(const LpData& data) : data_(data) {}

@@ -97,5 +97,21 @@ TEST(LinearProgram, RationalsTellNumbersApartThatASimpleFractionWouldNot) {
   EXPECT_EQ(exactly().claim, Engine::Claim::infeasible);
 }
 
+TEST(LinearProgram, RoundingErrorAloneIsNoContradiction) {
+  // All at 0 is feasible. The sum of the two rows leaves 6e-17 of x.
+  ConicProblem problem;
+  const Affine x = Affine::variable(problem.add_variable(-infinity, infinity));
+  const Affine y = Affine::variable(problem.add_variable(0, infinity));
+  problem.add_row((0.1 + 0.2) * x, -infinity, 0);
+  problem.add_row(y - 0.3 * x, -infinity, 0);
+  const LpData data(problem);
+  for (const double near : {-9.0, 9.0}) {
+    DualProof proof(data);
+    proof.clear();
+    proof.duals = {-1, -1};
+    EXPECT_LE(proof.contradiction(std::vector{near, 0.0}, std::vector{1.0, 1.0}), 0);
+  }
+}
+
 }  // namespace
 }  // namespace conifer::test
