@@ -41,9 +41,20 @@ enum class Piece {
   rens,
   rins,
   symmetry,
+  nogoods,
+  clause_search,
+  zero_half,
+  disjunctions,
+  sequencing,
+  jumping,
+  mutation,
+  dominated_columns,
+  sparsification,
+  clique_merging,
+  orbitopes,
 };
 
-inline constexpr std::array<std::string_view, 32> piece_names{
+inline constexpr std::array<std::string_view, 43> piece_names{
     "search",
     "presolve",
     "strengthening",
@@ -76,8 +87,19 @@ inline constexpr std::array<std::string_view, 32> piece_names{
     "rens",
     "rins",
     "symmetry",
+    "nogoods",
+    "clause-search",
+    "zero-half",
+    "disjunctions",
+    "sequencing",
+    "jumping",
+    "mutation",
+    "dominated-columns",
+    "sparsification",
+    "clique-merging",
+    "orbitopes",
 };
-static_assert(piece_names.size() == static_cast<std::size_t>(Piece::symmetry) + 1);
+static_assert(piece_names.size() == static_cast<std::size_t>(Piece::orbitopes) + 1);
 inline constexpr Piece first_optional_piece = Piece::coefficients;
 
 /// Which optional pieces are in use: all, to begin with.

@@ -30,6 +30,9 @@ struct Settings {
   std::int64_t threads = 1;
   /// A tree gets more workers only after this much work below its root, so that a small one pays nothing for them.
   double work_before_team = 1e5;
+  /// The costly pieces, such as deeper cuts and the search by clauses, wait until a tree has proved to be large. With
+  /// this they start at once, so that a problem small enough to enumerate can test them.
+  bool is_eager = false;
   double checkpoint_interval = 60;  ///< Seconds between calls of `Hooks::save`.
   std::int64_t seed = 0;
   bool relax = false;

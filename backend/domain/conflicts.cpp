@@ -14,40 +14,48 @@ constexpr std::size_t integers_per_conflict_term = 10;
 
 }  // namespace
 
-void learn_conflict(Point reduced_costs, double excess, std::span<const int> integers, const Domain& global,
-                    Domain& node) {
-  invariant(global.lower().size() == node.lower().size(), "a conflict is learnt from two domains of one problem");
-  const std::size_t longest = free_conflict_length + integers.size() / integers_per_conflict_term;
-  struct Term {
-    Entry entry;
-    double bound;  ///< At the node.
-    double loss;   ///< Of the excess, if the term is dropped.
-  };
-  std::vector<Term> terms;
-  for (const int j : integers) {
+/// It is loosened by its rounding error, and divided by its largest coefficient.
+Proof proof_row(Point reduced_costs, double excess, const ConicProblem& problem, const Domain& node) {
+  Proof proof{{}, -excess};
+  const auto add = [&](int j) {
     const double cost = reduced_costs[j];
-    if (cost == 0) continue;
-    const double bound = (cost > 0 ? node.lower() : node.upper())[j];
-    terms.push_back({{j, cost}, bound, cost * (bound - (cost > 0 ? global.lower() : global.upper())[j])});
+    if (cost == 0) return;
+    const double term = cost * (cost > 0 ? node.lower() : node.upper())[j];
+    proof.entries.push_back({j, cost});
+    proof.side += term + tolerance::rounding * std::abs(term);
+  };
+  std::vector<bool> is_decided = problem.integer;
+  for (const SpecialSet& set : problem.sets) {
+    for (const int j : set.columns) is_decided[j] = is_decided[j] || (node.is_fixed(j) && node.lower()[j] == 0);
   }
-  // Of the terms that cost nothing to drop, the large ones can still fix their variables.
-  std::ranges::sort(terms, std::greater(),
-                    [](const Term& term) { return std::pair(term.loss, std::abs(term.entry.value)); });
-  while (terms.size() > longest) {
-    excess -= terms.back().loss;
-    terms.pop_back();
+  for (int j = 0; j < problem.variable_count(); ++j) {
+    if (is_decided[j]) add(j);
   }
-  if (terms.empty() || !(excess > 0) || std::isinf(excess)) return;
-  // The row is  sum d x <= sum d b - excess,  loosened by its rounding error and divided by its largest coefficient.
   double largest = 0;
-  for (const Term& term : terms) largest = std::max(largest, std::abs(term.entry.value));
-  std::vector<Entry> row;
-  double side = -excess;
-  for (const Term& term : terms) {
-    row.push_back({term.entry.index, term.entry.value / largest});
-    side += term.entry.value * term.bound + tolerance::rounding * std::abs(term.entry.value * term.bound);
+  for (const Entry& entry : proof.entries) largest = std::max(largest, std::abs(entry.value));
+  for (Entry& entry : proof.entries) entry.value /= largest;
+  if (largest > 0) proof.side = proof.side / largest + tolerance::rounding;
+  return proof;
+}
+
+void learn_conflict(Proof proof, std::size_t integer_count, const Domain& global, Domain& node) {
+  invariant(global.lower().size() == node.lower().size(), "a conflict is learnt from two domains of one problem");
+  const std::size_t longest = free_conflict_length + integer_count / integers_per_conflict_term;
+  const auto least = [](const Entry& term, const Domain& domain) {
+    return term.value * (term.value > 0 ? domain.lower() : domain.upper())[term.index];
+  };
+  std::vector<Entry>& terms = proof.entries;
+  if (terms.size() > longest) {
+    // Of the terms that cost nothing to drop, the large ones can still fix their variables.
+    std::ranges::nth_element(
+        terms, terms.begin() + static_cast<std::ptrdiff_t>(longest), std::greater(),
+        [&](const Entry& term) { return std::pair(least(term, node) - least(term, global), std::abs(term.value)); });
   }
-  node.learn(std::move(row), side / largest);
+  for (; terms.size() > longest; terms.pop_back()) proof.side -= least(terms.back(), global);
+  double activity = 0;
+  for (const Entry& term : terms) activity += least(term, node);
+  if (!terms.empty() && activity > proof.side && std::isfinite(activity - proof.side))
+    node.learn(std::move(terms), proof.side);
 }
 
 }  // namespace conifer

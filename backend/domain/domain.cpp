@@ -38,6 +38,8 @@ Domain::Domain(const ConicProblem& problem, Budget& budget, bool through_cones)
       budget_(budget),
       lower_(problem.lower),
       upper_(problem.upper),
+      trail_(lower_.size()),
+      nogoods_(lower_.size()),
       rows_(1),
       slacks_(1),
       watchers_(2 * lower_.size()),
@@ -150,45 +152,59 @@ void Domain::move_bound(int column, bool is_upper, double value, bool wakes) {
   }
 }
 
-void Domain::apply(const BoundChange& change) {
+void Domain::fail(Reason reason, std::optional<BoundChange> change) {
+  empty_ = true;
+  failed_ = reason;
+  crossing_ = change;
+}
+
+void Domain::apply(const BoundChange& change, Reason reason) {
   const auto [column, is_upper, value] = change;
-  const double old = (is_upper ? upper_ : lower_)[column];
-  if (empty_ || (is_upper ? value >= old : value <= old)) return;
-  if (is_upper ? value < lower_[column] : value > upper_[column]) {
-    empty_ = true;
-    return;
-  }
-  trail_.push_back({column, is_upper, old});
+  if (empty_ || has(change)) return;
+  if (denies(change)) return fail(reason, change);
+  const Reason this_step{Reason::Kind::step, static_cast<int>(trail_.size())};
+  trail_.push(change, (is_upper ? upper_ : lower_)[column], reason);
   move_bound(column, is_upper, value, true);
   for (const int cone : cones_[column]) enqueue(cone);
-  for (const Literal other : excluded_[literal_of(column, !is_upper)]) apply(making_true(negation(other)));
+  for (const Literal other : excluded_[literal_of(column, !is_upper)]) apply(making_true(negation(other)), this_step);
   const double distance_from_zero = is_upper ? -value : value;
-  if (!places_.empty() && distance_from_zero > feasibility_tolerance) clear_rivals(column);
+  if (!places_.empty() && distance_from_zero > feasibility_tolerance) clear_rivals(column, this_step);
 }
 
 /// The column is not 0, so those that cannot share a window with it are.
-void Domain::clear_rivals(int column) {
+void Domain::clear_rivals(int column, Reason reason) {
   for (auto [place, end] = places_.equal_range(column); place != end; ++place) {
     const SpecialSet& set = problem_.sets[place->second.first];
     for (int k = 0; k < std::ssize(set.columns); ++k) {
       if (std::abs(k - place->second.second) < set.order) continue;
-      for (const bool is_upper : {false, true}) apply({set.columns[k], is_upper, 0});
+      for (const bool is_upper : {false, true}) apply({set.columns[k], is_upper, 0}, reason);
     }
   }
 }
 
+void Domain::follow_nogoods() {
+  std::size_t looks = std::exchange(has_returned_, false) ? nogoods_.check_young(*this) : 0;
+  // The step is copied, since the trail grows meanwhile.
+  for (; followed_ < trail_.size() && !empty_; ++followed_)
+    looks += nogoods_.follow(Trail::Step(trail_[followed_]), *this);
+  budget_.spend(work_per_entry * static_cast<double>(looks));
+}
+
+/// The nogoods are the cheapest, so they go before each row and cone.
 bool Domain::propagate() {
   const std::size_t most = visits_per_constraint * queued_.size() + free_propagation_visits;
   const int cones = static_cast<int>(problem_.cones.size());
+  follow_nogoods();
   for (std::size_t next = 0; next < queue_.size(); ++next) {
     const int item = queue_[next];
     queued_[item] = 0;
     if (empty_ || next >= most) continue;
     if (item < cones) {
-      propagate_cone(problem_.cones[item]);
+      propagate_cone(item);
     } else {
       propagate_row(item - cones);
     }
+    if (followed_ < trail_.size()) follow_nogoods();
   }
   queue_.clear();
   return !empty_;
@@ -215,21 +231,24 @@ void Domain::propagate_row(int index) {
   budget_.spend(work_per_entry * static_cast<double>(2 * row.entries.size() + 4));
   const Activity activity(row.entries, lower_, upper_);
   const std::size_t before = mark();
-  empty_ = activity.contradicts(-infinity, row.side);
+  const Reason reason{Reason::Kind::row, index};
+  if (activity.contradicts(-infinity, row.side)) fail(reason);
   const double slack = row.side - activity.range().lower;
   if (kept.infinities == 0) kept.value = slack;
   for (std::size_t k = 0; k < row.entries.size() && !(row.widths[k] < slack); ++k) {
     const Entry& entry = row.entries[k];
     const double width = std::abs(entry.value) * (upper_[entry.index] - lower_[entry.index]);
     if (!empty_ && width > 0 && !(width < slack))
-      narrow(entry.index, without_huge_ends(activity.implied(entry, -infinity, row.side)));
+      narrow(entry.index, without_huge_ends(activity.implied(entry, -infinity, row.side)), reason);
   }
   if (empty_ || mark() > before) row.last_use = clock_;
 }
 
 /// The bounds give each member a range, the cone narrows those ranges, and each member then acts as a row with them as
 /// its sides.
-void Domain::propagate_cone(const Cone& cone) {
+void Domain::propagate_cone(int index) {
+  const Cone& cone = problem_.cones[index];
+  const Reason reason{Reason::Kind::cone, index};
   budget_.spend(work_per_entry * entries_per_cone_member * cone.size);
   const auto shift = [&](int k) {
     return Interval{problem_.member_constant[cone.first + k], problem_.member_constant[cone.first + k]};
@@ -249,13 +268,13 @@ void Domain::propagate_cone(const Cone& cone) {
                                     ranges_[k].upper < before.upper ? ranges_[k].upper : infinity} +
                            -1 * shift(k);
     if (sides.lower == -infinity && sides.upper == infinity) continue;
-    empty_ = activity.contradicts(sides.lower, sides.upper);
+    if (activity.contradicts(sides.lower, sides.upper)) fail(reason);
     for (const Entry& term : terms)
-      narrow(term.index, without_huge_ends(activity.implied(term, sides.lower, sides.upper)));
+      narrow(term.index, without_huge_ends(activity.implied(term, sides.lower, sides.upper)), reason);
   }
 }
 
-void Domain::narrow(int column, Interval range) {
+void Domain::narrow(int column, Interval range, Reason reason) {
   const double low = lower_[column];
   const double high = upper_[column];
   if (problem_.integer[column]) {
@@ -272,21 +291,25 @@ void Domain::narrow(int column, Interval range) {
              range.upper < high - gain(high) ? std::max(range.upper, low) : high};
     range.upper = std::max(range.upper, range.lower);
   }
-  apply({column, false, range.lower});
-  apply({column, true, range.upper});
+  apply({column, false, range.lower}, reason);
+  apply({column, true, range.upper}, reason);
 }
 
 std::vector<int> Domain::changed_since(std::size_t mark) const {
   std::vector<int> columns;
-  for (std::size_t k = mark; k < trail_.size(); ++k) columns.push_back(trail_[k].column);
+  for (std::size_t k = mark; k < trail_.size(); ++k) columns.push_back(trail_[k].change.column);
   std::sort(columns.begin(), columns.end());
   columns.erase(std::unique(columns.begin(), columns.end()), columns.end());
   return columns;
 }
 
 void Domain::undo(std::size_t mark) {
-  for (; trail_.size() > mark; trail_.pop_back())
-    move_bound(trail_.back().column, trail_.back().is_upper, trail_.back().value, false);
+  for (; trail_.size() > mark; trail_.pop()) {
+    const Trail::Step& step = trail_[trail_.size() - 1];
+    move_bound(step.change.column, step.change.is_upper, step.replaced, false);
+  }
+  followed_ = std::min(followed_, mark);
+  has_returned_ = true;
   for (const int item : queue_) queued_[item] = 0;
   queue_.clear();
   empty_ = false;

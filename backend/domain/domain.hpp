@@ -3,17 +3,14 @@
 #include <unordered_map>
 #include <vector>
 
+#include <optional>
 #include "backend/core/budget.hpp"
+#include "backend/domain/nogoods.hpp"
+#include "backend/domain/trail.hpp"
 #include "dcp/conic/interval.hpp"
 #include "dcp/conic/problem.hpp"
 
 namespace conifer {
-
-struct BoundChange {
-  int column = 0;
-  bool is_upper = false;
-  double value = 0;
-};
 
 /// A binary at one of its values: twice its column, plus the value.
 using Literal = int;
@@ -30,8 +27,8 @@ inline BoundChange making_true(Literal literal) {
 }
 
 /// The bounds of the variables at a node, with a trail to undo them. They are tightened through the rows, the sparse
-/// cones, the special ordered sets, the objective, pairs of literals that exclude each other, and rows learnt from
-/// conflicts.
+/// cones, the special ordered sets, the objective, pairs of literals that exclude each other, and the rows and nogoods
+/// that conflicts have taught. The trail has a reason for each change.
 class Domain {
  public:
   Domain(const ConicProblem& problem, Budget& budget, bool through_cones = true);
@@ -44,12 +41,26 @@ class Domain {
   /// Those of some integers that are further than a tolerance from being whole in a point.
   [[nodiscard]] std::vector<Entry> fractional(std::span<const int> integers, Point x, double tolerance) const;
 
+  /// Whether all points of the domain are within a bound, and whether none is.
+  [[nodiscard]] bool has(const BoundChange& bound) const {
+    return bound.follows_from((bound.is_upper ? upper_ : lower_)[bound.column]);
+  }
+  [[nodiscard]] bool denies(const BoundChange& bound) const {
+    return !bound.follows_from((bound.is_upper ? lower_ : upper_)[bound.column]);
+  }
+  /// The bound of the points that are not within this one. Those of a continuous variable touch.
+  [[nodiscard]] BoundChange opposite(const BoundChange& bound) const {
+    const double step = problem_.integer[bound.column] ? 1 : 0;
+    return {bound.column, !bound.is_upper, bound.value + (bound.is_upper ? step : -step)};
+  }
+
   /// Applies a change if it tightens.
-  void apply(const BoundChange& change);
+  void apply(const BoundChange& change, Reason reason = {});
   /// Draws the consequences of the changes since the last call. Returns false if the domain is empty.
   bool propagate();
 
   [[nodiscard]] std::size_t mark() const { return trail_.size(); }
+  [[nodiscard]] const Trail& trail() const { return trail_; }
   /// Returns to the state at a mark.
   void undo(std::size_t mark);
   /// The columns whose bounds have changed since a mark, in ascending order.
@@ -61,7 +72,11 @@ class Domain {
   /// Adds `entries · x <= side`. When there are many such rows, it replaces the one that has been idle longest.
   void learn(std::vector<Entry> entries, double side);
 
+  void learn(Nogood nogood, std::size_t capacity) { nogoods_.add(std::move(nogood), capacity); }
+
  private:
+  friend class ConflictAnalysis;
+
   /// `entries · x <= side`.
   struct Row {
     std::vector<Entry> entries;
@@ -83,16 +98,23 @@ class Domain {
   void enqueue(int item);
   [[nodiscard]] bool may_narrow(const Row& row, double slack) const;
   void propagate_row(int index);
-  void propagate_cone(const Cone& cone);
-  void clear_rivals(int column);
-  void narrow(int column, Interval range);
+  void propagate_cone(int index);
+  void follow_nogoods();
+  void clear_rivals(int column, Reason reason);
+  void fail(Reason reason, std::optional<BoundChange> change = std::nullopt);
+  void narrow(int column, Interval range, Reason reason);
 
   const ConicProblem& problem_;
   Budget& budget_;
   std::vector<double> lower_;
   std::vector<double> upper_;
-  std::vector<BoundChange> trail_;  ///< The bounds that were replaced.
+  Trail trail_;
   bool empty_ = false;
+  Reason failed_;                        ///< What emptied it,
+  std::optional<BoundChange> crossing_;  ///< and the bound that this asked for, if any.
+  Nogoods nogoods_;
+  std::size_t followed_ = 0;  ///< The steps that the nogoods have seen.
+  bool has_returned_ = false;
 
   std::vector<Row> rows_;  ///< The objective, the sides of the problem's rows, and then the learnt ones.
   std::vector<Slack> slacks_;
