@@ -6,8 +6,10 @@
 namespace conifer {
 namespace {
 
-/// A tableau row is dense and costs a solve with the basis, so only so many are rounded.
-constexpr std::size_t most_tableau_rows = 60;
+/// A tableau row is dense and costs a solve with the basis, so only so many are rounded. Before a large tree, more
+/// follow while the work of the round is below this share of all.
+constexpr std::size_t free_tableau_rows = 60;
+constexpr double deep_gomory_share = 0.02;
 /// An integer nearer than this to a whole number would give a cut with large coefficients and few digits.
 constexpr double least_gomory_fraction = 0.02;
 
@@ -30,9 +32,11 @@ class Gomory final : public Separator {
       if (context.integer[j] && distance > least_gomory_fraction) candidates.emplace_back(-distance, j);
     }
     std::sort(candidates.begin(), candidates.end());
-    candidates.resize(std::min(candidates.size(), most_tableau_rows));
+    const Budget& budget = context.lp.budget();
+    const double end = context.is_deep ? (1 + deep_gomory_share) * budget.work() : 0;
     Rounder rounder(context);
-    for (const auto& [distance, j] : candidates) {
+    for (std::size_t k = 0; k < candidates.size() && (k < free_tableau_rows || budget.work() < end); ++k) {
+      const int j = candidates[k].second;
       if (std::optional<Affine> cut = rounder.round(context.lp.tableau_multipliers(j))) emit(std::move(*cut));
     }
   }

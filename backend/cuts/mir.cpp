@@ -12,6 +12,7 @@ constexpr double mir_tightness = 1e-6;
 /// A sum has at most so many rows.
 constexpr int longest_path_at_root = 3;
 constexpr int longest_path_at_node = 2;
+constexpr int longest_deep_path = 6;
 /// A multiplier more than so many decimal digits from 1 would drown one row in the other.
 constexpr double most_multiplier_digits = 5;
 
@@ -21,7 +22,9 @@ constexpr double most_multiplier_digits = 5;
 class Mir final : public Separator {
  public:
   void separate(const CutContext& context, const CutSink& emit) override {
-    const int longest_path = context.at_root ? longest_path_at_root : longest_path_at_node;
+    const int longest_path = !context.at_root  ? longest_path_at_node
+                             : context.is_deep ? longest_deep_path
+                                               : longest_path_at_root;
     Rounder rounder(context);
     std::vector<std::vector<Entry>> tight_rows(context.lp.column_count());
     std::vector<int> starts;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include "backend/core/invariant.hpp"
+#include "backend/core/tolerances.hpp"
 
 namespace conifer {
 namespace {
@@ -58,7 +59,10 @@ CutPool::CutPool(const Pieces& pieces) {
                                     {Piece::covers, &make_covers},
                                     {Piece::flow_covers, &make_flow_covers},
                                     {Piece::mir, &make_mir},
-                                    {Piece::gomory, &make_gomory}}) {
+                                    {Piece::gomory, &make_gomory},
+                                    {Piece::zero_half, &make_zero_half},
+                                    {Piece::sequencing, &make_sequencing},
+                                    {Piece::disjunctions, &make_hull_cuts}}) {
     if (pieces.has(piece)) sources_.push_back({piece, make()});
   }
 }
@@ -78,7 +82,7 @@ bool CutPool::add(const CutContext& context, Affine form) {
   const double largest = largest_term();
   // What is left where all terms have cancelled is rounding error, and scaling it up would make a false cut.
   if (largest * widest_range < before_merging) return false;
-  LpRow row;
+  LpRow row{.entries = {}, .rests_on_integers = true};
   double squares = 0;
   double reach = std::abs(form.constant);
   for (const Entry& term : form.terms) {
@@ -103,7 +107,9 @@ bool CutPool::add(const CutContext& context, Affine form) {
 void CutPool::separate(const CutContext& context) {
   invariant(std::ssize(context.lower) == context.lp.column_count() && context.upper.size() == context.lower.size(),
             "the separators have bounds for each column of the LP");
+  const bool has_deepened = std::exchange(is_deep_, context.is_deep) != context.is_deep;
   for (Source& source : sources_) {
+    if (has_deepened) source.failures = 0;
     // One that has failed n times in a row is called only every n^2 rounds.
     ++source.calls;
     if (source.calls < source.failures * source.failures) continue;
@@ -152,6 +158,8 @@ std::vector<RowHandle> CutPool::select(const CutContext& context) {
     context.lp.budget().spend(scoring_work_per_entry * static_cast<double>(cut.row->entries.size() + scoring_overhead));
     const double score =
         violation(*cut.row, context.x()) / (1 + score_penalty_per_entry * static_cast<double>(cut.row->entries.size()));
+    // A cut that the point lies on is at work.
+    if (std::abs(score) < tolerance::rounding) cut.age = 0;
     if (score > (context.at_root ? least_root_efficacy : least_node_efficacy)) violated.emplace_back(score, &cut);
   }
   std::ranges::stable_sort(violated, std::greater(), &std::pair<double, Cut*>::first);

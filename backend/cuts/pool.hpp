@@ -40,6 +40,7 @@ class CutPool {
 
   std::vector<Source> sources_;
   std::vector<Cut> cuts_;
+  bool is_deep_ = false;
 };
 
 }  // namespace conifer

@@ -156,7 +156,7 @@ void Rounder::try_complements(Divisor& best) {
 
 /// The candidates are the coefficients of the integers that are off their bounds, and then a half, a quarter and an
 /// eighth of the best of those.
-Rounder::Divisor Rounder::choose_divisor(double sign) {
+Rounder::Divisor Rounder::choose_divisor(double sign, double meant) {
   continuous_value_ = continuous_squares_ = 0;
   for (const Term& term : continuous_) {
     if (sign * term.coefficient >= 0) continue;
@@ -165,6 +165,7 @@ Rounder::Divisor Rounder::choose_divisor(double sign) {
   }
   Divisor best{0, least_efficacy};
   std::vector<double> tried;
+  if (meant > 0) keep_if_better(sign * tried.emplace_back(meant), best);
   for (const Term& term : integers_) {
     const double size = std::abs(term.coefficient);
     if (term.value < least_integer_distance || size < smallest_divisor) continue;
@@ -211,13 +212,13 @@ Affine Rounder::cut(double divisor) const {
   return form;
 }
 
-std::optional<Affine> Rounder::round(Entries multipliers) {
+std::optional<Affine> Rounder::round(Entries multipliers, double meant_divisor) {
   const bool is_bounded = transform(multipliers);
   if (!is_bounded) return std::nullopt;
   std::optional<Affine> best;
   double most = 0;
   for (const double sign : {1, -1}) {
-    const Divisor divisor = choose_divisor(sign);
+    const Divisor divisor = choose_divisor(sign, meant_divisor);
     if (divisor.value == 0 || divisor.efficacy <= most) continue;
     best = cut(divisor.value);
     most = divisor.efficacy;

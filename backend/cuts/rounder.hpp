@@ -22,8 +22,9 @@ class Rounder {
  public:
   explicit Rounder(const CutContext& context);
 
-  /// The best cut from the rows times their multipliers, with either sign, if one is violated.
-  std::optional<Affine> round(Entries multipliers);
+  /// The best cut from the rows times their multipliers, with either sign, if one is violated. A divisor that the
+  /// multipliers were chosen for is tried first.
+  std::optional<Affine> round(Entries multipliers, double meant_divisor = 0);
 
   /// The sum of the last call, over the LP's columns.
   [[nodiscard]] Entries sum() const { return sum_; }
@@ -69,7 +70,7 @@ class Rounder {
   bool transform(Entries multipliers);
   [[nodiscard]] double efficacy(double divisor) const;
   /// The best divisor of one sign. It may complement terms.
-  Divisor choose_divisor(double sign);
+  Divisor choose_divisor(double sign, double meant);
   void keep_if_better(double divisor, Divisor& best) const;
   void try_complements(Divisor& best);
   void complement(Term& term);

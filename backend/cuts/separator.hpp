@@ -11,12 +11,14 @@ namespace conifer {
 /// An LP at its optimum, with what holds at every node. All its rows do, those of the outer approximation too.
 struct CutContext {
   LinearProgram& lp;
+  const ConicProblem& problem;  ///< With the LP's columns.
   const std::vector<bool>& integer;
   Point lower;
   Point upper;
   const Implications& implications;
   int model_rows;
   bool at_root;
+  bool is_deep;  ///< The tree is known to be large, so costly cuts may pay.
 
   [[nodiscard]] Point x() const { return lp.point(); }
   [[nodiscard]] bool is_binary(int column) const { return integer[column] && lower[column] == 0 && upper[column] == 1; }
@@ -40,6 +42,9 @@ std::unique_ptr<Separator> make_covers();
 std::unique_ptr<Separator> make_flow_covers();
 std::unique_ptr<Separator> make_cliques();
 std::unique_ptr<Separator> make_implied_bounds();
+std::unique_ptr<Separator> make_zero_half();
+std::unique_ptr<Separator> make_hull_cuts();
+std::unique_ptr<Separator> make_sequencing();
 
 /// Visits, as `form <= 0`, each side of a row that is nearly tight and has a fractional integer or a variable that a
 /// binary bounds.

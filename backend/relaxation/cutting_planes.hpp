@@ -16,6 +16,7 @@ struct CutRequest {
   Point upper;
   const Implications& implications;
   bool at_root;
+  bool is_deep;    ///< Whether the costly separators run too.
   bool generates;  ///< Or takes only what the pool has.
   bool checks;     ///< That the known solution is kept.
 };

@@ -81,8 +81,16 @@ bool OuterApproximation::separate(const CutRequest* request, bool tangents) {
       if (lower[j] < -tolerance::far_bound) lower[j] = -infinity;
       if (upper[j] > tolerance::far_bound) upper[j] = infinity;
     }
-    const CutContext context{
-        lp_, lifted.integer, lower, upper, request->implications, rows_.model_size(), request->at_root};
+    lp_.set_implied_bounds(lower, upper);
+    const CutContext context{lp_,
+                             lifted,
+                             lifted.integer,
+                             lower,
+                             upper,
+                             request->implications,
+                             rows_.model_size(),
+                             request->at_root,
+                             request->is_deep};
     if (request->generates) pool_.separate(context);
     pooled = pool_.select(context);
     for (const RowHandle& cut : pooled)
