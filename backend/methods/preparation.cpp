@@ -11,7 +11,7 @@ Preparation::Preparation(const ConicProblem& original, const Task& task, Incumbe
     : task_(task), incumbent_(incumbent), stack_(original) {
   const Settings& settings = task.settings;
   reduce(original);
-  if (!is_infeasible_ && solve_component && original.sets.empty() && settings.pieces.has(Piece::components)) {
+  if (!is_infeasible_ && solve_component && settings.pieces.has(Piece::components)) {
     const Budget::Charge charge(task.budget, Piece::components);
     if (const std::optional<ConicProblem> fixed = fix_components(problem(), solve_component)) reduce(*fixed);
   }

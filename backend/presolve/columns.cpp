@@ -27,6 +27,24 @@ Locks locks(Workspace& work, int column, double direction) {
   return result;
 }
 
+/// The column's only lock is  a x + b y <= side,  and that row stops it before its bound does, whatever y is. So it is
+/// (side - b y) / a in some optimum, if that is whole where it must be. Returns whether the column went.
+bool tie_to_partner(Workspace& work, int column, double direction, int index) {
+  const Workspace::Row& row = work.rows[index];
+  if (!row.is_linear() || row.terms.size() != 2 || !work.integer[column]) return false;
+  const double own = row.coefficient(column);
+  const auto [partner, other] = row.terms[row.terms[0].index == column ? 1 : 0];
+  const Affine value{{{partner, -other / own}}, (direction * own > 0 ? row.upper : row.lower) / own};
+  const Interval reach = Activity(value.terms, work.lower, work.upper).safe_range(value.constant);
+  const bool is_whole =
+      work.integer[partner] && std::abs(value.terms[0].value) == 1 && value.constant == std::round(value.constant);
+  if (!is_whole || (direction > 0 ? reach.upper > work.upper[column] : reach.lower < work.lower[column])) return false;
+  work.remove_row(index);
+  single_row(work, work.add_row(value, work.lower[column], work.upper[column]));
+  work.substitute(column, value);
+  return true;
+}
+
 /// A column that loses nothing by moving in a direction goes as far as it can: to its bound, or until the only row
 /// in its way is tight.
 void push(Workspace& work, int column, double direction) {
@@ -36,7 +54,8 @@ void push(Workspace& work, int column, double direction) {
   if (blocked.count == 0 && std::abs(bound) < tolerance::huge_bound) return work.fix(column, bound);
   if (blocked.count == 0 && work.rows_of(column).empty() && work.cost[column] == 0)
     return work.fix(column, std::clamp(0.0, work.lower[column], work.upper[column]));
-  if (blocked.count != 1 || work.integer[column] || std::isfinite(bound)) return;
+  const bool is_tied = blocked.count == 1 && tie_to_partner(work, column, direction, blocked.last);
+  if (is_tied || blocked.count != 1 || work.integer[column] || std::isfinite(bound)) return;
   Workspace::Row& row = work.rows[blocked.last];
   if (!row.is_linear() || row.is_equation()) return;
   const auto in_cone = [&](int index) { return work.rows[index].cone >= 0; };

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include <map>
 #include "backend/presolve/reductions.hpp"
 
 namespace conifer::reduce {
@@ -50,6 +51,25 @@ void merge_rows(Workspace& work) {
   }
 }
 
+/// Under a norm, the members u and f u count as much as sqrt(1 + f^2) u alone. The other becomes 0, and so goes.
+void merge_members(Workspace& work) {
+  for (const Workspace::WorkCone& cone : work.cones) {
+    if (!cone.alive || !cone.shape.bounds_a_norm()) continue;
+    Parallels parallels;
+    std::map<int, double> squares;
+    for (const int index : std::span(cone.members).subspan(cone.shape.heads())) {
+      Affine member = work.member(index);
+      if (member.terms.empty()) continue;
+      if (member.constant != 0) member.terms.push_back({-1, member.constant});
+      const std::optional<Entry> twin = parallels.match(index, std::move(member.terms));
+      if (!twin) continue;
+      squares[twin->index] += twin->value * twin->value;
+      work.replace_row(index, {});
+    }
+    for (const auto& [index, sum] : squares) work.replace_row(index, std::sqrt(1 + sum) * work.member(index));
+  }
+}
+
 /// Two columns that appear only as `first + factor * second` become one. To undo it, the second takes as much as it can
 /// of what the sum exceeds some value of the first by.
 void merge_pair(Workspace& work, int first, int second, double factor) {
@@ -84,6 +104,7 @@ void merge_columns(Workspace& work) {
 
 void duplicates(Workspace& work) {
   merge_rows(work);
+  merge_members(work);
   merge_columns(work);
 }
 

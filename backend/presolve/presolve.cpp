@@ -62,11 +62,15 @@ std::optional<Presolved> presolve(const ConicProblem& problem, Budget& budget, c
   for (int round = 0; round < most_rounds && problem.integer_count() > 0; ++round) {
     const std::size_t before = work.changes();
     run(Piece::duplicates, reduce::duplicates);
+    if (round == 0) run(Piece::clique_merging, [&](Workspace& own) { reduce::cliques(own, budget); });
     run(Piece::implied_integers, reduce::implied_integers);
     run(Piece::coefficients, [&](Workspace& own) { reduce::coefficients(own, budget); });
     run(Piece::probing, [&](Workspace& own) { reduce::probing(own, budget); });
+    run(Piece::dominated_columns, [&](Workspace& own) { reduce::dominated_columns(own, budget); });
     if (rows_per_worthwhile_change * (work.changes() - before) <= work.rows.size()) break;
   }
+  if (problem.integer_count() > 0)
+    run(Piece::sparsification, [&](Workspace& own) { reduce::sparsification(own, budget); });
   return conclude(work, problem);
 }
 

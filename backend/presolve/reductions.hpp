@@ -23,8 +23,14 @@ void cones(Workspace& work);
 void rotations(Workspace& work);
 /// Turns an equation with a column that is nowhere else into a row with that column's range.
 void slacks(Workspace& work);
-/// Merges rows, and columns, that are multiples of each other.
+/// Merges rows, members under one norm, and columns, that are multiples of each other.
 void duplicates(Workspace& work);
+/// Fixes a column at its lower bound where another does all that it does, at no more cost.
+void dominated_columns(Workspace& work, Budget& budget);
+/// Adds multiples of equations to other rows, where that leaves fewer nonzeros.
+void sparsification(Workspace& work, Budget& budget);
+/// Extends the rows that allow one of some literals by all that exclude those, and drops the rows that this implies.
+void cliques(Workspace& work, Budget& budget);
 /// Marks the continuous columns that are whole in some optimum.
 void implied_integers(Workspace& work);
 /// Shrinks a big M that would swallow the rest of its row, before any sum has both.

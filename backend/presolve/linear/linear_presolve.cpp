@@ -67,6 +67,9 @@ class LpReducer {
     bound_duals();
     for (int j = 0; j < lp_.column_count(); ++j) fix_if_dominated(j);
     for (int i = 0; i < lp_.row_count(); ++i) bind_if_priced(i);
+    for (int j = 0; j < lp_.column_count() && may_go_on(); ++j) {
+      for (const double direction : {-1, 1}) tie_to_partner(j, direction);
+    }
     int wrong_costs = 0;
     for (int j = 0; j < lp_.column_count(); ++j)
       wrong_costs += static_cast<int>(lp_.has_column(j) && seeks_missing_bound(j, lp_.cost[j]));
@@ -229,6 +232,33 @@ class LpReducer {
     if (bounds.is_point() || (is_near_limit(bounds.lower) && may_fall)) return fix(j, false);
     if (is_near_limit(bounds.upper) && may_rise) return fix(j, true);
     fix_by_sign(j, reduced);
+  }
+
+  /// A column that loses nothing by moving, and that only a row with one other column can stop, moves until that row
+  /// binds. The row must imply the column's bound, which then gives way, so that the row's dual gets the right sign.
+  void tie_to_partner(int j, double direction) {
+    if (!lp_.has_column(j) || direction * lp_.cost[j] > 0) return;
+    Entry lock{-1, 0};
+    for (const Entry& entry : lp_.column(j)) {
+      if (std::isinf(direction * entry.value > 0 ? lp_.sides[entry.index].upper : lp_.sides[entry.index].lower))
+        continue;
+      if (lock.index >= 0) return;
+      lock = entry;
+    }
+    const int i = lock.index;
+    if (i < 0 || lp_.row_size(i) != 2 || std::isfinite(lp_.sides[i].upper - lp_.sides[i].lower)) return;
+    const bool is_at_upper = direction * lock.value > 0;
+    const double side = is_at_upper ? lp_.sides[i].upper : lp_.sides[i].lower;
+    const Entry partner = lp_.row(i)[lp_.row(i)[0].index == j ? 1 : 0];
+    const Interval reach = (1 / lock.value) * (Interval{side, side} + -partner.value * lp_.bounds(partner.index));
+    const Interval own = lp_.bounds(j);
+    const bool is_implied = direction > 0 ? reach.upper <= own.upper && reach.upper >= own.lower
+                                          : reach.lower >= own.lower && reach.lower <= own.upper;
+    if (!is_implied || !is_near_limit(side) || !is_stable_pivot(i, lock.value)) return;
+    lp_.set_bounds(j, direction > 0 ? Interval{own.lower, infinity} : Interval{-infinity, own.upper});
+    lp_.sides[i] = {side, side};
+    record({.kind = StepKind::binding, .row = i, .is_at_upper = is_at_upper});
+    merge_pair(i);
   }
 
   bool is_implied_free(int j, Entries column) {
