@@ -86,16 +86,16 @@ bool HeuristicContext::finish(Point x) {
   return incumbent().value() < before;
 }
 
-void HeuristicContext::search() {
-  if (!means_.search) return;
+bool HeuristicContext::search() {
+  if (!means_.search) return false;
   ConicProblem part = problem();
   for (const int j : integers()) {
     part.lower[j] = domain_.lower()[j];
     part.upper[j] = domain_.upper()[j];
   }
-  if (const std::vector<double> x = means_.search(part, allowed_work_ - work());
-      !x.empty() && !means_.incumbent.offer(x))
-    finish(x);
+  const Solution found = means_.search(part, allowed_work_ - work());
+  if (!found.x.empty() && !means_.incumbent.offer(found.x)) finish(found.x);
+  return !is_limit(found.status);
 }
 
 }  // namespace conifer

@@ -12,8 +12,8 @@
 
 namespace conifer {
 
-/// Searches a problem for a point that beats the incumbent, within some work. Returns an empty one if it finds none.
-using SubSearch = std::function<std::vector<double>(const ConicProblem&, double work)>;
+/// Searches a problem for a point that beats the incumbent, within some work.
+using SubSearch = std::function<Solution(const ConicProblem&, double work)>;
 
 /// What a heuristic may do: narrow the domain, solve the relaxation there, and offer points. Whoever lends it the
 /// domain and the relaxation puts them back afterwards.
@@ -67,8 +67,9 @@ class HeuristicContext {
   /// Fixes the integers at a point, and finds the best values of the other variables, with the conic subproblem where
   /// there are cones. Returns whether the incumbent improved.
   bool finish(Point x);
-  /// Searches the domain with a tree of its own.
-  void search();
+  /// Searches the domain with a tree of its own. Returns whether that came to its end.
+  bool search();
+  void spend(double work) const { means_.budget.spend(work); }
 
  private:
   const Means& means_;
@@ -97,6 +98,8 @@ std::unique_ptr<Heuristic> make_swapping();
 std::unique_ptr<Heuristic> make_pump();
 std::unique_ptr<Heuristic> make_rens();
 std::unique_ptr<Heuristic> make_rins();
+std::unique_ptr<Heuristic> make_mutation();
+std::unique_ptr<Heuristic> make_jumping();
 
 /// Fixes the integers in the order of their weight in a point: up where the fraction exceeds a threshold and the rows
 /// allow it, and otherwise down. Then finishes.

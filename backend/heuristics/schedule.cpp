@@ -1,6 +1,7 @@
 #include "backend/heuristics/schedule.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace conifer {
 namespace {
@@ -17,6 +18,8 @@ Schedule::Schedule(const HeuristicContext::Means& means, Domain& global, const S
   slots_.push_back({Piece::pump, make_pump(), 0.005});
   slots_.push_back({Piece::rens, make_rens(), 0.005});
   slots_.push_back({Piece::rins, make_rins(), 0.03});
+  slots_.push_back({Piece::mutation, make_mutation(), 0.02});
+  slots_.push_back({Piece::jumping, make_jumping(), 0.01});
   slots_.push_back({Piece::swapping, make_swapping(), 0.01});
   std::erase_if(slots_, [&](const Slot& slot) { return !settings.pieces.has(slot.piece); });
 }
@@ -31,7 +34,8 @@ bool Schedule::run(Domain& domain, bool at_root) {
   std::vector<double> guide;
   std::shared_ptr<const Relaxation::WarmStart> start;
   for (Slot& slot : slots_) {
-    const bool is_due = at_root && slot.tries_root ? slot.runs == 0 : credit(slot) >= slot.last + least_work;
+    const bool is_due =
+        at_root && slot.tries_root ? !std::exchange(slot.has_tried_root, true) : credit(slot) >= slot.last + least_work;
     if (!is_due || !slot.heuristic->applies(means_.incumbent)) continue;
     if (guide.empty()) {
       guide.assign(relaxation.point().begin(), relaxation.point().end());

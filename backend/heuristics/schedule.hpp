@@ -24,6 +24,7 @@ class Schedule {
     std::unique_ptr<Heuristic> heuristic;
     double share;
     bool tries_root = false;
+    bool has_tried_root = false;
     double spent = 0;
     double last = 0;  ///< What its last run took.
     int runs = 0;
