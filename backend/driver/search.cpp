@@ -54,7 +54,7 @@ std::vector<double> complete_start(const ConicProblem& problem, const Task& task
 }
 
 std::vector<double> solve_component(const ConicProblem& part, const Task& task) {
-  if (part.integer_count() == 0) return {};
+  if (part.is_continuous()) return {};
   // The other parts may cancel this one's objective, so a relative gap is not enough.
   Settings settings = sub_search_settings(task.settings);
   settings.gap = settings.absolute_gap = 0;
@@ -63,16 +63,18 @@ std::vector<double> solve_component(const ConicProblem& part, const Task& task) 
   return is_exact ? solution.x : std::vector<double>();
 }
 
-std::vector<double> search_neighbourhood(const ConicProblem& part, double cutoff, double work, const Task& task) {
+Solution search_neighbourhood(const ConicProblem& part, double cutoff, double work, const Task& task) {
   constexpr std::int64_t nodes = 300;
   Settings settings = sub_search_settings(task.settings);
   settings.node_limit = nodes;
   settings.strengthen = Strengthen::none;
   // A point is all that is wanted, so the method is the quickest one.
   settings.method = Method::automatic;
-  settings.pieces = settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
-                                             Piece::symmetry, Piece::components, Piece::gomory});
-  return sub_search(part, settings, {}, task, work, cutoff).x;
+  settings.pieces =
+      settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts, Piece::symmetry,
+                               Piece::components, Piece::gomory, Piece::mutation, Piece::jumping, Piece::clause_search,
+                               Piece::sparsification, Piece::dominated_columns});
+  return sub_search(part, settings, {}, task, work, cutoff);
 }
 
 /// With the searches on the side that a tree may ask for. It refers to its arguments.
@@ -102,7 +104,8 @@ Solution grow(Tree& tree, const Preparation& prepared, Incumbent& incumbent, con
   const auto wants_team = [&] {
     if (!has_team || tree.open_count() < 2 || tree.wants_restart()) return false;
     team_due = std::min(team_due, task.budget.work() + task.settings.work_before_team);
-    return task.budget.work() >= team_due && !tree.nears_restart();
+    const bool may_start_over = tree.nears_restart() || (tree.may_regrow() && task.settings.work_before_team > 0);
+    return task.budget.work() >= team_due && !may_start_over;
   };
   std::optional<Status> stopped;
   while (!(stopped = tree.advance([&] { return checkpoints.is_due() || wants_team(); })) && tree.has_work() &&

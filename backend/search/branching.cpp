@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <random>
+#include "backend/core/tolerances.hpp"
 
 namespace conifer {
 namespace {
@@ -18,6 +19,9 @@ constexpr double least_bound_size = 1e-3;
 constexpr int reliable = 2;
 /// The exponent of the inference score. It is small, so that the score decides only between near ties.
 constexpr double inference_weight = 0.03;
+/// The same for a variable's part in recent conflicts. Each conflict counts so much more than the one before.
+constexpr double conflict_weight = 0.3;
+constexpr double activity_growth = 1.02;
 /// Probes may take this much work, and this share of all, as long as they move bounds.
 constexpr double free_probing = 3e4;
 constexpr double probing_share = 0.25;
@@ -46,7 +50,12 @@ void BranchHistory::add(const BranchHistory& other, int sign) {
 }
 
 Branching::Branching(int columns, const Settings& settings, Budget& budget)
-    : pieces_(settings.pieces), budget_(budget), histories_(columns), news_(columns), tie_breaks_(columns) {
+    : pieces_(settings.pieces),
+      budget_(budget),
+      histories_(columns),
+      news_(columns),
+      tie_breaks_(columns),
+      activities_(columns) {
   std::mt19937_64 random(settings.seed);
   for (double& factor : tie_breaks_) factor = 1 + tie_break_size * std::ldexp(static_cast<double>(random()), -64);
 }
@@ -68,6 +77,15 @@ void Branching::record(int column, bool is_up, double distance, double gain) {
 
 void Branching::record_inferences(int column, bool is_up, std::size_t changes, bool closed) {
   add(column, is_up, {.inferences = static_cast<double>(changes), .closings = closed ? 1.0 : 0.0, .branchings = 1});
+}
+
+void Branching::record_conflict(std::span<const int> columns) {
+  for (const int j : columns) activities_[j] += next_activity_;
+  total_activity_ += next_activity_ * static_cast<double>(columns.size());
+  next_activity_ *= activity_growth;
+  if (next_activity_ < tolerance::huge_bound) return;
+  for (double& activity : activities_) activity /= next_activity_;
+  total_activity_ /= std::exchange(next_activity_, 1);
 }
 
 std::vector<Pseudocost> Branching::pseudocosts() const { return list_of(histories_); }
@@ -99,7 +117,10 @@ double Branching::inference_score(int column) const {
     };
     product *= relative(&History::inferences) * relative(&History::closings);
   }
-  return pieces_.has(Piece::inference) ? std::pow(product, inference_weight) : 1;
+  const double activity =
+      total_activity_ > 0 ? activities_[column] * static_cast<double>(activities_.size()) / total_activity_ : 0;
+  return pieces_.has(Piece::inference) ? std::pow(product, inference_weight) * std::pow(1 + activity, conflict_weight)
+                                       : 1;
 }
 
 Split Branching::choose(const std::vector<Entry>& fractional, const Domain& domain, Relaxation& relaxation,

@@ -49,6 +49,9 @@ class Branching {
   /// How many bounds a branch changed, and whether that closed its node.
   void record_inferences(int column, bool is_up, std::size_t changes, bool closed);
 
+  /// The integers that took part in a conflict.
+  void record_conflict(std::span<const int> columns);
+
   /// All that is known.
   [[nodiscard]] std::vector<Pseudocost> pseudocosts() const;
   /// What this search has recorded since it was last asked.
@@ -69,6 +72,9 @@ class Branching {
   std::vector<std::array<History, 2>> news_;
   std::array<History, 2> overall_;
   std::vector<double> tie_breaks_;
+  std::vector<double> activities_;  ///< By column: its conflicts, of which each counts more than the one before.
+  double total_activity_ = 0;
+  double next_activity_ = 1;
   double probing_work_ = 0;
   double yield_ = 1;  ///< The share of the recent probes that moved a bound.
 };

@@ -14,6 +14,8 @@ constexpr double least_progress = 0.015;
 constexpr double bound_accuracy = 1e-7;
 /// Of all work, for separators below the root.
 constexpr double tree_share = 0.01;
+constexpr double deep_tree_share = 0.03;
+constexpr double least_deep_progress = 0.01;
 
 }  // namespace
 
@@ -25,9 +27,9 @@ bool CutRounds::pays(bool at_root, double cutoff) const {
   const std::size_t window = budget_.work() - root_start_ < 2e5 ? 4 : 2;
   if (done < window) return true;
   const double yardstick = cutoff < infinity ? cutoff - now : now - bounds_[0];
-  return done < most_root_rounds && now - bounds_[done - window] > least_progress * yardstick +
-                                                                       bound_accuracy * std::abs(now) +
-                                                                       tolerance::rounding;
+  return done < most_root_rounds &&
+         now - bounds_[done - window] > (is_deep_ ? least_deep_progress : least_progress) * yardstick +
+                                            bound_accuracy * std::abs(now) + tolerance::rounding;
 }
 
 bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool checks) {
@@ -43,8 +45,9 @@ bool CutRounds::cut(Relaxation& relaxation, bool at_root, double cutoff, bool ch
     implications_.emplace(problem_, global_, pieces_.has(Piece::probing), budget_);
   }
   const double before = budget_.work();
-  const bool generates = at_root || tree_work_ < tree_share * before;
-  const bool added = planes->separate({global_.lower(), global_.upper(), *implications_, at_root, generates, checks});
+  const bool generates = at_root || tree_work_ < (is_deep_ ? deep_tree_share : tree_share) * before;
+  const bool added =
+      planes->separate({global_.lower(), global_.upper(), *implications_, at_root, is_deep_, generates, checks});
   if (generates && !at_root) tree_work_ += budget_.work() - before;
   return added;
 }

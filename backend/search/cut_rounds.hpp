@@ -17,6 +17,8 @@ class CutRounds {
   CutRounds(const ConicProblem& problem, Domain& global, const Pieces& pieces, Budget& budget, bool integer_cuts)
       : problem_(problem), global_(global), pieces_(pieces), budget_(budget), integer_cuts_(integer_cuts) {}
 
+  /// From now on the costly separators run too, and those below the root get more work.
+  void deepen() { is_deep_ = true; }
   void begin_node() { bounds_.clear(); }
   /// Returns whether the relaxation got cuts. With `checks`, they must keep the known solution.
   bool cut(Relaxation& relaxation, bool at_root, double cutoff, bool checks);
@@ -30,6 +32,7 @@ class CutRounds {
   Pieces pieces_;
   Budget& budget_;
   bool integer_cuts_;
+  bool is_deep_ = false;
   std::optional<Implications> implications_;
   std::vector<double> bounds_;  ///< Before each round at this node.
   double root_start_ = 0;

@@ -47,8 +47,8 @@ std::vector<BoundChange> GlobalDomain::changes(std::size_t mark) const {
 
 std::vector<BoundChange> GlobalDomain::take_news() { return changes(std::exchange(news_mark_, domain_.mark())); }
 
-void GlobalDomain::learn(std::span<const BoundChange> changes) {
-  const bool had_news = news_mark_ < domain_.mark();
+void GlobalDomain::learn(std::span<const BoundChange> changes, bool is_news) {
+  const bool had_news = is_news || news_mark_ < domain_.mark();
   for (const BoundChange& change : changes) domain_.apply(change);
   propagate();
   if (!had_news) news_mark_ = domain_.mark();

@@ -25,6 +25,8 @@ class GlobalDomain {
   void close(double bound) { closed_bound_ = std::min(closed_bound_, bound); }
   [[nodiscard]] double closed_bound() const { return closed_bound_; }
 
+  /// For a proof from elsewhere that no point is wanted.
+  void exhaust() { is_empty_ = true; }
   /// Takes over the bounds of some columns from the root's domain.
   void adopt(const Domain& root, std::span<const int> columns);
   void keep_root_costs(CostFixing costs) { root_costs_ = std::move(costs); }
@@ -35,8 +37,8 @@ class GlobalDomain {
   [[nodiscard]] std::vector<BoundChange> changes(std::size_t mark = 0) const;
   /// Those since the last call.
   std::vector<BoundChange> take_news();
-  /// Applies what another search of the same tree has found, which is no news of this one's.
-  void learn(std::span<const BoundChange> changes);
+  /// Applies bounds that hold at every node. What another search of the same tree has found is no news of this one's.
+  void learn(std::span<const BoundChange> changes, bool is_news = false);
 
  private:
   void propagate();

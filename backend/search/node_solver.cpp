@@ -25,6 +25,14 @@ constexpr double stalling_gain = 1e-12;
 constexpr int rounds_before_a_set = 2;
 /// Going up fixes more in most models, so a dive goes up from this fraction on.
 constexpr double fraction_to_dive_up = 0.3;
+/// A tree keeps so many nogoods. One has at most so many bounds, and one more for every few integers.
+constexpr std::size_t nogoods_of_a_tree = 2000;
+constexpr std::size_t free_nogood_length = 8;
+constexpr std::size_t integers_per_nogood_bound = 25;
+/// A search that has taken less work is not worth a second one beside it.
+constexpr double work_before_clause_search = 1e4;
+/// After this much work, the heuristics do not wait for the end of the cuts to find a first point.
+constexpr double work_of_a_long_root = 2e5;
 
 }  // namespace
 
@@ -42,7 +50,7 @@ NodeSolver::NodeSolver(const ConicProblem& problem, Relaxation& relaxation, Incu
       cuts_(problem, global.domain(), setup.task.settings.pieces, budget_, !setup.shares_relaxation),
       heuristics_({problem, integers_, relaxation, incumbent, budget_, setup.search}, global.domain(),
                   setup.task.settings),
-      orbits_(problem, has(Piece::symmetry), budget_) {}
+      orbits_(problem, setup.task.settings.pieces, budget_) {}
 
 /// The bounds of the last common ancestor stay, with all that was drawn from them.
 void NodeSolver::jump_to(const Node& node) {
@@ -132,6 +140,10 @@ NodeSolver::Verdict NodeSolver::round(Node& node) {
   if (!has_points) {
     node.bound = infinity;
     learn_from_branch(node, infinity);
+    if (has(Piece::nogoods) && node.depth > 0 && domain_.is_empty()) {
+      const Budget::Charge charge(budget_, Piece::nogoods);
+      learn(analysis_.explain_emptiness(root_mark_));
+    }
     return Verdict::closed;
   }
   const Budget::Charge charge(budget_, Piece::relaxations);
@@ -182,12 +194,42 @@ void NodeSolver::learn_from_branch(const Node& node, double bound) {
 void NodeSolver::learn_from_closing(const Node& node) {
   const CuttingPlanes* planes = relaxation_.cutting_planes();
   const bool has_lp_proof = planes != nullptr && planes->has_solved();
-  // A conflict is a row over the integers, so the proof may rest on no other bounds of the node.
-  const bool rests_on_integers = !visit_.is_precise && problem_.sets.empty();
-  if (!has(Piece::conflicts) || node.depth == 0 || !has_lp_proof || !rests_on_integers) return;
-  const Budget::Charge charge(budget_, Piece::conflicts);
+  // The proof may rest on no bounds of the node but its decisions.
+  if (node.depth == 0 || !has_lp_proof || visit_.is_precise) return;
   const double excess = planes->excess(incumbent_.ceiling());
-  if (excess > 0) learn_conflict(relaxation_.reduced_costs(), excess, integers_, global_.domain(), domain_);
+  if (!(excess > 0) || !has(Piece::conflicts)) return;
+  const Budget::Charge charge(budget_, Piece::conflicts);
+  Proof proof = proof_row(relaxation_.reduced_costs(), excess, problem_, domain_);
+  if (has(Piece::nogoods)) learn(analysis_.explain_violation(proof.entries, proof.side, root_mark_));
+  learn_conflict(std::move(proof), integers_.size(), global_.domain(), domain_);
+}
+
+void NodeSolver::learn(std::optional<Nogood> nogood) {
+  if (!nogood) return;
+  branching_.record_conflict(analysis_.involved());
+  if (nogood->bounds.empty()) return global_.exhaust();
+  if (nogood->bounds.size() == 1) return global_.learn(std::array{domain_.opposite(nogood->bounds[0])}, true);
+  if (nogood->bounds.size() <= free_nogood_length + integers_.size() / integers_per_nogood_bound)
+    domain_.learn(std::move(*nogood), nogoods_of_a_tree);
+}
+
+/// Returns whether it ran. Then the relaxation must be solved again.
+bool NodeSolver::search_by_clauses() {
+  // An assignment of the integers settles neither the sets nor a relaxation that serves other problems.
+  if (!has(Piece::clause_search) || !problem_.sets.empty() || setup_.shares_relaxation ||
+      (budget_.work() < work_before_clause_search && !setup_.task.settings.is_eager))
+    return false;
+  if (!clauses_)
+    clauses_.emplace(HeuristicContext::Means{problem_, integers_, relaxation_, incumbent_, budget_, setup_.search},
+                     global_, setup_.task.settings.seed);
+  if (!clauses_->is_due(setup_.task.settings.is_eager)) return false;
+  const Budget::Charge charge(budget_, Piece::clause_search);
+  const std::shared_ptr<const Relaxation::WarmStart> start = relaxation_.save();
+  for (Nogood& nogood : clauses_->run(std::vector(relaxation_.point().begin(), relaxation_.point().end())))
+    domain_.learn(std::move(nogood), nogoods_of_a_tree);
+  if (start) relaxation_.restore(*start);
+  relaxation_.begin_node();
+  return true;
 }
 
 /// A ray of the relaxation is one of the problem only once the sets are decided, and then only if that leaves a point.
@@ -206,11 +248,15 @@ NodeSolver::Verdict NodeSolver::at_ray(Node& node) {
 
 NodeSolver::Verdict NodeSolver::at_fractional_point(Node& node, const std::vector<Entry>& fractional) {
   const bool at_root = node.depth == 0;
+  if (at_root && !incumbent_.exists() && budget_.work() > work_of_a_long_root) {
+    const bool has_moved_relaxation = heuristics_.run(domain_, false);
+    if (has_moved_relaxation) return Verdict::again;
+  }
   if (!visit_.has_finished_cuts) visit_.has_finished_cuts = !add_cuts(at_root);
   if (!visit_.has_finished_cuts) return Verdict::again;
   if (!visit_.has_run_heuristics) {
     visit_.has_run_heuristics = true;
-    const bool has_moved_relaxation = heuristics_.run(domain_, at_root);
+    const bool has_moved_relaxation = heuristics_.run(domain_, at_root) || search_by_clauses();
     if (has_moved_relaxation) return Verdict::again;
   }
   fix_by_reduced_costs(at_root);

@@ -8,6 +8,7 @@
 #include "backend/heuristics/schedule.hpp"
 #include "backend/relaxation/special_sets.hpp"
 #include "backend/search/branching.hpp"
+#include "backend/search/clause_search.hpp"
 #include "backend/search/cut_rounds.hpp"
 #include "backend/search/global_domain.hpp"
 #include "backend/search/node.hpp"
@@ -34,6 +35,8 @@ class NodeSolver {
 
   /// Moves to any node.
   void jump_to(const Node& node);
+  /// From now on the root gets the costly cuts too.
+  void deepen() { cuts_.deepen(); }
   /// Moves to a child of the node in hand.
   void descend_to(const Node& child);
   /// Raises the bound of the node that it has moved to. `number` counts the nodes of the search, with this one.
@@ -69,6 +72,8 @@ class NodeSolver {
   Relaxation::Outcome solve_relaxation(Node& node);
   void learn_from_branch(const Node& node, double bound);
   void learn_from_closing(const Node& node);
+  void learn(std::optional<Nogood> nogood);
+  bool search_by_clauses();
 
   Verdict at_ray(Node& node);
   Verdict at_fractional_point(Node& node, const std::vector<Entry>& fractional);
@@ -104,6 +109,8 @@ class NodeSolver {
   CutRounds cuts_;
   Schedule heuristics_;
   OrbitalFixing orbits_;
+  ConflictAnalysis analysis_{domain_};
+  std::optional<ClauseSearch> clauses_;
   Visit visit_;
 };
 

@@ -1,6 +1,7 @@
 #include "backend/search/restart_policy.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace conifer {
 namespace {
@@ -13,6 +14,11 @@ constexpr double fixed_share = 0.35;
 /// multiples of the work up to the end of the root. Later, there is too much of a tree to lose.
 constexpr double earliest_restart = 2;
 constexpr double latest_restart = 8;
+/// A tree is judged after this work below its root, and this multiple of the work before. It starts over if it has
+/// finished less than this share.
+constexpr double work_before_regrowth = 6e4;
+constexpr double roots_before_regrowth = 1;
+constexpr double share_worth_losing = 0.4;
 
 }  // namespace
 
@@ -21,7 +27,8 @@ RestartPolicy::RestartPolicy(const GlobalDomain& global, std::span<const int> in
     : global_(global),
       integers_(integers),
       budget_(budget),
-      is_allowed_(pieces.has(Piece::restarts) && integers.size() >= fewest_integers_to_restart) {}
+      is_allowed_(pieces.has(Piece::restarts) && integers.size() >= fewest_integers_to_restart),
+      may_regrow_(pieces.has(Piece::restarts)) {}
 
 bool RestartPolicy::is_near() const {
   if (!is_allowed_ || global_.is_empty() || budget_.work() > latest_restart * root_work_) return false;
@@ -30,5 +37,16 @@ bool RestartPolicy::is_near() const {
 }
 
 bool RestartPolicy::is_due() const { return budget_.work() >= earliest_restart * root_work_ && is_near(); }
+
+/// A leaf at depth d stands for the share 2^-d of a tree whose sides are alike (Kilby, Slaney, Thiébaux and Walsh,
+/// "Estimating search tree size").
+bool RestartPolicy::take_regrowth(bool is_eager) {
+  if (is_eager) return std::exchange(may_regrow_, false);
+  if (!may_regrow_ || budget_.work() < (1 + roots_before_regrowth) * root_work_ + work_before_regrowth ||
+      root_work_ == 0)
+    return false;
+  may_regrow_ = false;
+  return finished_share_ < share_worth_losing;
+}
 
 }  // namespace conifer

@@ -40,12 +40,20 @@ class ProblemGraph {
         attach(member, problem.members[cone.first + k]);
       }
     }
+    for (const SpecialSet& set : problem.sets) {
+      const unsigned whole = add(Kind::set, set.order);
+      for (int k = 0; k < std::ssize(set.columns); ++k) {
+        const unsigned place = add(Kind::place, set.order == 1 ? 0 : k);
+        graph.add_edge(whole, place);
+        graph.add_edge(place, set.columns[k]);
+      }
+    }
   }
 
   TidyGraph graph;
 
  private:
-  enum class Kind { continuous, integer, row, cone, member, value };
+  enum class Kind { continuous, integer, row, cone, member, value, set, place };
 
   unsigned add(Kind kind, double a, double b = 0, double c = 0) {
     return graph.add_vertex(colours_.try_emplace({kind, a, b, c}, colours_.size()).first->second);
@@ -82,7 +90,11 @@ bool has_alike_binaries(const ConicProblem& problem) {
 
 }  // namespace
 
-Symmetry::Symmetry(const ConicProblem& problem, Budget& budget) : problem_(problem), budget_(budget) {
+Symmetry::Symmetry(const ConicProblem& problem, Budget& budget, bool with_orbitopes)
+    : problem_(problem), budget_(budget), is_decision_(problem.integer) {
+  for (const SpecialSet& set : problem.sets) {
+    for (const int j : set.columns) is_decision_[j] = true;
+  }
   if (problem.rows.nonzeros() + problem.members.nonzeros() > most_entries || problem.variable_count() > most_columns ||
       !has_alike_binaries(problem))
     return;
@@ -91,7 +103,7 @@ Symmetry::Symmetry(const ConicProblem& problem, Budget& budget) : problem_(probl
     if (self.generators_.size() == most_generators) return;
     Permutation moves;
     for (int j = 0; j < self.problem_.variable_count(); ++j) {
-      if (self.problem_.integer[j] && static_cast<int>(images[j]) != j) moves.emplace_back(j, images[j]);
+      if (self.is_decision_[j] && static_cast<int>(images[j]) != j) moves.emplace_back(j, images[j]);
     }
     if (std::ranges::any_of(moves, [&](const auto& move) { return self.problem_.is_binary(move.first); }))
       self.generators_.push_back(std::move(moves));
@@ -100,13 +112,15 @@ Symmetry::Symmetry(const ConicProblem& problem, Budget& budget) : problem_(probl
   bliss::Stats statistics;
   drawing.graph.set_splitting_heuristic(bliss::Graph::shs_f);
   drawing.graph.find_automorphisms(statistics, keep, this);
+  if (with_orbitopes) orbitopes_ = find_orbitopes(generators_);
 }
 
-std::vector<int> Symmetry::orbital_zeros(std::span<const BoundChange> branchings) const {
+std::vector<int> Symmetry::orbital_zeros(std::span<const BoundChange> branchings, std::span<const int> held) const {
   enum class Role : char { free, one, pinned };
   std::vector<Role> roles(problem_.variable_count());
   for (const BoundChange& change : branchings)
     roles[change.column] = !problem_.is_binary(change.column) ? Role::pinned : change.is_upper ? Role::free : Role::one;
+  for (const int j : held) roles[j] = Role::pinned;
   Partition orbits(problem_.variable_count());
   std::vector<int> moved;
   for (const Permutation& moves : generators_) {
@@ -120,6 +134,20 @@ std::vector<int> Symmetry::orbital_zeros(std::span<const BoundChange> branchings
       moved.push_back(from);
     }
   }
+  for (const Orbitope& orbitope : orbitopes_) {
+    std::map<std::vector<Role>, const std::vector<int>*> twins;
+    for (const std::vector<int>& block : orbitope.blocks) {
+      std::vector<Role> own;
+      for (const int j : block) own.push_back(roles[j]);
+      budget_.spend(0.02 * static_cast<double>(block.size()));
+      if (std::ranges::count(own, Role::pinned) > 0) continue;
+      const auto [twin, is_first] = twins.try_emplace(std::move(own), &block);
+      for (std::size_t k = 0; !is_first && k < block.size(); ++k) {
+        orbits.unite(block[k], (*twin->second)[k]);
+        moved.insert(moved.end(), {block[k], (*twin->second)[k]});
+      }
+    }
+  }
   std::vector<bool> is_zero(roles.size());
   for (const BoundChange& change : branchings) {
     if (problem_.is_binary(change.column) && change.is_upper) is_zero[orbits.find(change.column)] = true;
@@ -128,16 +156,42 @@ std::vector<int> Symmetry::orbital_zeros(std::span<const BoundChange> branchings
   return moved;
 }
 
+/// A split of a set is told by its first two changes, so no branch on an integer may look like one.
+OrbitalFixing::OrbitalFixing(const ConicProblem& problem, const Pieces& pieces, Budget& budget)
+    : problem_(problem),
+      budget_(budget),
+      is_on_(pieces.has(Piece::symmetry)),
+      has_orbitopes_(pieces.has(Piece::orbitopes)),
+      is_in_set_(problem.variable_count()) {
+  for (const SpecialSet& set : problem.sets) {
+    for (const int j : set.columns) {
+      is_in_set_[j] = true;
+      is_on_ = is_on_ && !(problem.integer[j] && problem.lower[j] < 0);
+    }
+  }
+}
+
 std::vector<int> OrbitalFixing::zeros(const Node& node, std::int64_t number) {
   constexpr std::int64_t nodes_before_symmetry = 8;
   if (!is_on_ || !node.branch || number < nodes_before_symmetry) return {};
   const Budget::Charge charge(budget_, Piece::symmetry);
-  if (!symmetry_) symmetry_.emplace(problem_, budget_);
+  if (!symmetry_) symmetry_.emplace(problem_, budget_, has_orbitopes_);
   is_on_ = !symmetry_->generators().empty();
   std::vector<BoundChange> branchings{*node.branch};
-  for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get())
-    branchings.push_back(path->changes[0]);
-  return symmetry_->orbital_zeros(branchings);
+  std::vector<int> pinned;
+  const auto splits_a_set = [&](const Path* path) {
+    if (path == nullptr || path->changes.size() < 2) return false;
+    const BoundChange& first = path->changes[0];
+    return is_in_set_[first.column] && !first.is_upper && first.value == 0;
+  };
+  for (const Path* path = node.path.get(); path != nullptr; path = path->parent.get()) {
+    if (splits_a_set(path)) {
+      for (const BoundChange& change : path->changes) pinned.push_back(change.column);
+    } else if (!splits_a_set(path->parent.get())) {
+      branchings.push_back(path->changes[0]);
+    }
+  }
+  return symmetry_->orbital_zeros(branchings, pinned);
 }
 
 }  // namespace conifer

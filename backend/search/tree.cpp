@@ -39,6 +39,8 @@ std::optional<Status> Tree::advance(const std::function<bool()>& pause) {
       if (verdict == Verdict::unbounded) return Status::unbounded;
       solver_.follow_cutoff();
       wants_restart_ = has_work() && restarts_.is_due();
+      const bool regrows = has_work() && !wants_restart_ && restarts_.take_regrowth(setup_.task.settings.is_eager);
+      if (regrows) start_over();
     } else {
       discard_next();
     }
@@ -60,7 +62,18 @@ Node Tree::take_open_node() {
   return open_.pop_shallowest();
 }
 
+void Tree::start_over() {
+  const double least = std::min(open_.bound(), next_ ? next_->bound : infinity);
+  open_ = {};
+  next_.reset();
+  open_.push({.path = nullptr, .bound = least, .start = root_start_});
+  solver_.deepen();
+  is_at_first_node_ = true;
+  if (reports_) setup_.task.hooks.say("The tree will be large, so it starts over with deeper cuts.");
+}
+
 void Tree::discard_next() {
+  restarts_.note_leaf(next_->depth);
   if (!global_.is_empty()) global_.close(next_->bound);
   next_.reset();
 }
@@ -95,9 +108,10 @@ Verdict Tree::solve_next() {
     next_ = std::move(node);
   } else {
     global_.close(node.bound);
+    restarts_.note_leaf(node.depth);
     next_.reset();
   }
-  if (nodes_ == setup_.earlier_nodes + 1) restarts_.note_end_of_root();
+  if (std::exchange(is_at_first_node_, false)) restarts_.note_end_of_root();
   return verdict;
 }
 
@@ -107,6 +121,7 @@ std::optional<Node> Tree::branch(const Node& node) {
   if (!children) return std::nullopt;
   auto& [first, second] = *children;
   second.start = relaxation_.save();
+  if (node.depth == 0) root_start_ = second.start;
   if (should_dive(first)) {
     solver_.descend_to(first);
     open_.push(std::move(second));
@@ -118,13 +133,12 @@ std::optional<Node> Tree::branch(const Node& node) {
   return std::nullopt;
 }
 
-/// A dive goes on while it stays in the better half of the gap.
+/// A dive goes on until its node is closed. A child is much cheaper than a jump, and the end of a dive gives a point or
+/// a conflict to learn from.
 bool Tree::should_dive(const Node& child) const {
   // Over unbounded integers a dive can go on for ever.
   const auto deepest_useful = 2 * std::ssize(solver_.integers()) + 50;
-  const bool runaway = child.depth > deepest_useful && child.bound > open_.bound();
-  if (!incumbent_.exists() || open_.empty() || open_.is_depth_first()) return !runaway;
-  return child.bound <= open_.bound() + 0.5 * (incumbent_.cutoff() - open_.bound());
+  return child.depth <= deepest_useful || child.bound <= open_.bound();
 }
 
 void Tree::report() {

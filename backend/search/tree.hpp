@@ -37,6 +37,8 @@ class Tree {
   [[nodiscard]] bool wants_restart() const { return wants_restart_; }
   /// Whether so much is fixed that it will want one unless it ends soon.
   [[nodiscard]] bool nears_restart() const { return restarts_.is_near(); }
+  /// Whether it is yet to decide if it is so large that it starts over from a stronger root.
+  [[nodiscard]] bool may_regrow() const { return restarts_.may_regrow(); }
   /// The problem with what holds at every node, and the bound of all that this leaves out.
   [[nodiscard]] std::pair<ConicProblem, double> remainder() const;
 
@@ -60,6 +62,7 @@ class Tree {
  private:
   [[nodiscard]] bool is_wanted(const Node& node) const { return !global_.is_empty() && !incumbent_.prunes(node.bound); }
   Node take_open_node();
+  void start_over();
   void discard_next();
   std::optional<Status> reason_to_stop();
   NodeSolver::Verdict solve_next();
@@ -81,6 +84,8 @@ class Tree {
   double reported_value_;
   std::int64_t nodes_;
   std::int64_t next_jump_ = 0;
+  std::shared_ptr<const Relaxation::WarmStart> root_start_;
+  bool is_at_first_node_ = true;
   bool wants_restart_ = false;
   bool reports_ = true;
 };
