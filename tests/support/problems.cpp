@@ -24,6 +24,16 @@ void visit(ConicProblem& problem, std::span<const int> integers, Enumerated& bes
     }
     problem.lower[j] = range.lower;
     problem.upper[j] = range.upper;
+  } else if (!problem.sets.empty()) {
+    const SpecialSet set = problem.sets.back();
+    for (int first = 0; first + set.order <= std::ssize(set.columns); ++first) {
+      ConicProblem window = problem;
+      window.sets.pop_back();
+      for (int k = 0; k < std::ssize(set.columns); ++k) {
+        if (k < first || k >= first + set.order) window.upper[set.columns[k]] = 0;
+      }
+      visit(window, {}, best);
+    }
   } else if (problem.lower == problem.upper) {
     if (problem.objective(problem.lower) < best.value && max_violation(problem, problem.lower) <= 1e-9)
       best = {problem.objective(problem.lower), problem.lower};

@@ -15,8 +15,9 @@ struct Enumerated {
   std::vector<double> x;
 };
 
-/// Tries every assignment of the integers, which must be bounded. What is left of each is a continuous problem, so no
-/// part of the search, the strengthening or the integer presolve takes part.
+/// Tries every assignment of the integers, which must be bounded, and every window of the special sets, whose members
+/// must be continuous and start at 0. What is left of each is a continuous problem, so no part of the search, the
+/// strengthening or the integer presolve takes part.
 Enumerated enumerate(const ConicProblem& problem);
 
 /// Whether a solve that follows the enumerated point proves its value, or infeasibility, with each LP engine.

@@ -9,6 +9,7 @@
 #include "tests/support/market_split.hpp"
 #include "tests/support/problems.hpp"
 #include "tests/support/random_problems.hpp"
+#include "tests/support/structured_problems.hpp"
 
 namespace conifer::test {
 namespace {
@@ -28,8 +29,8 @@ TEST(Pieces, AgreeWithEnumerationAloneTogetherAndLeftOut) {
     EXPECT_TRUE(agrees(problem, {.seed = seed}, best)) << "seed " << seed;
     EXPECT_TRUE(agrees(problem, {.pieces = Pieces::none()}, best)) << "seed " << seed << " with none";
     // Without heuristics the cutoff comes late, so the known solution guards more steps.
-    const Pieces exact =
-        Pieces().without({Piece::rounding, Piece::diving, Piece::swapping, Piece::pump, Piece::rens, Piece::rins});
+    const Pieces exact = Pieces().without({Piece::rounding, Piece::diving, Piece::swapping, Piece::pump, Piece::rens,
+                                           Piece::rins, Piece::mutation, Piece::jumping});
     EXPECT_TRUE(agrees(problem, {.method = Method::branch_cut, .pieces = exact}, best))
         << "seed " << seed << " without heuristics";
     const auto method = static_cast<Method>(2 + seed / 8 % 5);
@@ -47,6 +48,34 @@ TEST(Pieces, AgreeWithEnumerationAloneTogetherAndLeftOut) {
   EXPECT_LT(infeasible, count / 4);
 }
 
+TEST(Pieces, ThoseOfLargeTreesAgreeWithEnumerationToo) {
+  const Pieces exact = Pieces().without({Piece::rounding, Piece::diving, Piece::swapping, Piece::pump, Piece::rens,
+                                         Piece::rins, Piece::mutation, Piece::jumping});
+  for (int seed = 0; seed < cases(200); ++seed) {
+    const ConicProblem problem = seed % 3 == 0 ? random_problem(seed / 3) : structured_problem(seed);
+    const Enumerated best = enumerate(problem);
+    SCOPED_TRACE(fmt::format("seed {}", seed));
+    EXPECT_TRUE(agrees(problem, {.is_eager = true, .seed = seed}, best));
+    EXPECT_TRUE(agrees(problem, {.is_eager = true, .pieces = exact.without({Piece::clause_search})}, best));
+    for (int turn = seed / 7 * 6; turn < seed / 7 * 6 + 6; ++turn) {
+      const Piece piece = optional_piece(turn);
+      SCOPED_TRACE(piece_names[static_cast<std::size_t>(piece)]);
+      EXPECT_TRUE(agrees(problem, {.is_eager = true, .pieces = exact.without({piece})}, best));
+    }
+    // Some act only through another: deep cuts after a restart, nogoods from proofs, orbitopes in a symmetry.
+    for (const auto& [piece, host] : {std::pair{Piece::clause_search, Piece::clause_search},
+                                      {Piece::nogoods, Piece::conflicts},
+                                      {Piece::orbitopes, Piece::symmetry},
+                                      {Piece::disjunctions, Piece::restarts}}) {
+      Pieces both = Pieces::none();
+      both.set(piece, true);
+      both.set(host, true);
+      EXPECT_TRUE(agrees(problem, {.is_eager = true, .pieces = both}, best))
+          << piece_names[static_cast<std::size_t>(piece)];
+    }
+  }
+}
+
 /// The most violated cut that a separator finds at the optimum of a linear problem's relaxation, if it is violated.
 std::optional<Affine> deepest_cut(const ConicProblem& problem, Separator& separator) {
   Budget budget;
@@ -55,19 +84,22 @@ std::optional<Affine> deepest_cut(const ConicProblem& problem, Separator& separa
   if (!domain.propagate() || lp.solve() != LpStatus::optimal) return std::nullopt;
   const Implications implications(problem, domain, true, budget);
   std::optional<Affine> deepest;
-  separator.separate({lp, problem.integer, domain.lower(), domain.upper(), implications, lp.row_count(), true},
-                     [&](const Affine& cut) {
-                       if (cut.at(lp.point()) > (deepest ? deepest->at(lp.point()) : 1e-4)) deepest = cut;
-                     });
+  separator.separate(
+      {lp, problem, problem.integer, domain.lower(), domain.upper(), implications, lp.row_count(), true, true},
+      [&](const Affine& cut) {
+        if (cut.at(lp.point()) > (deepest ? deepest->at(lp.point()) : 1e-4)) deepest = cut;
+      });
   return deepest;
 }
 
 TEST(Pieces, EachSeparatorFindsCutsThatNoIntegerPointViolates) {
-  for (const auto make : {make_gomory, make_mir, make_covers, make_flow_covers, make_cliques, make_implied_bounds}) {
+  for (const auto make : {make_gomory, make_mir, make_covers, make_flow_covers, make_cliques, make_implied_bounds,
+                          make_zero_half, make_hull_cuts, make_sequencing}) {
     int found = 0;
-    for (int seed = 0; seed < cases(400) && found < cases(25); ++seed) {
-      ConicProblem problem = random_problem(seed);
-      const std::optional<Affine> cut = is_linear_seed(seed) ? deepest_cut(problem, *make()) : std::nullopt;
+    for (int seed = 0; seed < cases(800) && found < cases(25); ++seed) {
+      ConicProblem problem = seed % 2 == 0 ? random_problem(seed / 2) : structured_problem(seed / 2);
+      const std::optional<Affine> cut =
+          problem.cones.empty() && problem.sets.empty() ? deepest_cut(problem, *make()) : std::nullopt;
       if (!cut) continue;
       ++found;
       std::fill(problem.cost.begin(), problem.cost.end(), 0);
@@ -81,13 +113,13 @@ TEST(Pieces, EachSeparatorFindsCutsThatNoIntegerPointViolates) {
 }
 
 TEST(Pieces, PresolveKeepsTheOptimumAndEachReductionActs) {
-  for (const Piece piece : {Piece::coefficients, Piece::duplicates, Piece::implied_integers, Piece::probing}) {
+  for (const Piece piece : {Piece::coefficients, Piece::duplicates, Piece::implied_integers, Piece::probing,
+                            Piece::dominated_columns, Piece::sparsification, Piece::clique_merging}) {
     Pieces alone = Pieces::none();
     alone.set(piece, true);
     int acted = 0;
-    for (int seed = 0; seed < cases(80); ++seed) {
-      if (!is_linear_seed(seed)) continue;
-      const ConicProblem problem = random_problem(seed);
+    for (int seed = 0; seed < cases(140); ++seed) {
+      const ConicProblem problem = seed % 2 == 0 ? random_problem(seed / 2) : structured_problem(seed / 2);
       Budget budget;
       const std::optional<Presolved> plain = presolve(problem, budget, Pieces::none());
       const std::optional<Presolved> reduced = presolve(problem, budget, alone);
@@ -108,7 +140,9 @@ TEST(Pieces, PresolveKeepsTheOptimumAndEachReductionActs) {
 const char* const parity =
     "var z{1..15} binary; var t >= 0; minimize o: t; s.t. a: 2 * sum{j in 1..15} z[j] - 15 <= t;"
     "s.t. b: 15 - 2 * sum{j in 1..15} z[j] <= t;";
-const char* const only_branching = "duplicates,implied-integers,gomory,mir,covers,flow-covers,conflicts";
+const char* const only_branching =
+    "duplicates,implied-integers,gomory,mir,covers,flow-covers,conflicts,nogoods,clause-search,dominated-columns,zero-"
+    "half";
 
 TEST(Pieces, SymmetryShrinksATreeOfLikeBinaries) {
   const Result with = solve(parity, {"--without", only_branching});
@@ -127,7 +161,8 @@ TEST(Pieces, ARestartDropsWhatTheRootFixedAndKeepsTheOptimum) {
   write("m.mod",
         "var dear{1..100} binary;" + model +
             "s.t. some{j in 0..3}: sum{k in 0..19} z[k] + z[j] + sum{d in 1..100} (1 + (d + j) mod 3) * dear[d] >= 1;");
-  const Exit run = conifer({"solve", "m.mod", "--threads", "1", "--json", "result"});
+  const Exit run =
+      conifer({"solve", "m.mod", "--threads", "1", "--json", "result", "--without", "dominated-columns,clause-search"});
   EXPECT_TRUE(contains(run.errors, "Restarting"));
   EXPECT_TRUE(close(parse_result(read("result")).objective, split.optimum()));
 }
