@@ -38,6 +38,8 @@ struct Settings {
   bool relax = false;
   Method method = Method::automatic;
   Lift lift = Lift::separable;
+  /// The fixed polyhedra of the lifted methods keep |y| <= (1 + this) t, for the cone |y| <= t.
+  double polyhedron_accuracy = 0.01;
   LpEngine lp = LpEngine::automatic;
   /// If it is not given, that is `automatic`, or `none` with `relax`.
   std::optional<Strengthen> strengthen = std::nullopt;

@@ -27,10 +27,11 @@ NodeRelaxation::NodeRelaxation(const ConicProblem& problem, const Policy& policy
 
 OuterApproximation& NodeRelaxation::outer() {
   if (outer_) return *outer_;
-  outer_.emplace(problem_,
-                 OuterApproximation::Setup{policy_.lift, policy_.polyhedron, policy_.iterative, known_.point(),
-                                           policy_.pieces, policy_.lp},
-                 budget_);
+  const auto accuracy = policy_.polyhedron ? std::optional(policy_.polyhedron_accuracy) : std::nullopt;
+  outer_.emplace(
+      problem_,
+      OuterApproximation::Setup{policy_.lift, accuracy, policy_.iterative, known_.point(), policy_.pieces, policy_.lp},
+      budget_);
   for (int j = 0; j < problem_.variable_count(); ++j) outer_->set_bounds(j, lower_[j], upper_[j]);
   if (root_ != Root::outlined) outer_->add_initial_cuts();
   return *outer_;

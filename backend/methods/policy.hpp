@@ -23,6 +23,7 @@ struct Policy {
   Lift lift = Lift::separable;
   Pieces pieces = {};
   LpEngine lp = LpEngine::automatic;
+  double polyhedron_accuracy = Settings().polyhedron_accuracy;
 };
 
 /// Resolves `automatic` from the structure of a presolved problem.

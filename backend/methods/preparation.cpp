@@ -58,6 +58,7 @@ void Preparation::set_method(Method method) {
   policy_ = policy_of(method, task_.settings.lift);
   policy_.pieces = task_.settings.pieces;
   policy_.lp = task_.settings.lp;
+  policy_.polyhedron_accuracy = task_.settings.polyhedron_accuracy;
 }
 
 void Preparation::reduce(const ConicProblem& problem) {

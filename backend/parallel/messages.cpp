@@ -18,7 +18,7 @@ void decode(Decoder& in, Deadline& deadline) { deadline = Deadline::after(in.nex
 
 auto fields(Like<Settings> auto& it) {
   return std::tie(it.deadline, it.gap, it.absolute_gap, it.seed, it.method, it.lift, it.lp, it.strengthen, it.pool,
-                  it.memory_limit, it.pieces, it.objective_size);
+                  it.memory_limit, it.pieces, it.objective_size, it.polyhedron_accuracy);
 }
 auto fields(Like<SearchDescription> auto& it) {
   return std::tie(it.original, it.restatement, it.settings, it.knowledge, it.value, it.best, it.known_solution);

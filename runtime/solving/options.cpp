@@ -152,6 +152,8 @@ std::span<const OptionSpec> option_table() {
              "The algorithm"),
       choice("lift", &Options::lift, {"separable", "tower", "tower-separable", "none"},
              "How the LP holds a second-order cone"),
+      number("polyhedron_accuracy", "E", &Options::polyhedron_accuracy, 1e-6, 1,
+             "The lifted methods start from polyhedra within 1 + E times each second-order cone"),
       choice("lp", &Options::lp, {"auto", "native", "glpk"}, "Which simplex method solves the LPs"),
       choice("strengthen", &Options::strengthen, {"auto", "none", "perspective", "blocks", "hull"},
              "What becomes of terms that binaries switch off; with relax, nothing unless this is given"),

@@ -29,16 +29,16 @@ void reflect(ConeKind kind, std::vector<double>& x) {
 
 }  // namespace
 
-Lifting::Lifting(const ConicProblem& original, Lift lift, bool polyhedron, bool polymatroids)
+Lifting::Lifting(const ConicProblem& original, Lift lift, std::optional<double> polyhedron_accuracy, bool polymatroids)
     : original_(original), lifted_(original), first_pieces_{0} {
   for (auto& [cone, members] : lifted_.take_cones()) {
     slots_ = std::move(members);
-    add_cone(cone, polymatroids && is_binary_norm(original, cone) ? Lift::none : lift, polyhedron);
+    add_cone(cone, polymatroids && is_binary_norm(original, cone) ? Lift::none : lift, polyhedron_accuracy);
     first_pieces_.push_back(static_cast<int>(pieces_.size()));
   }
 }
 
-void Lifting::add_cone(const Cone& cone, Lift lift, bool polyhedron) {
+void Lifting::add_cone(const Cone& cone, Lift lift, std::optional<double> polyhedron_accuracy) {
   const bool rotated = cone.kind == ConeKind::rotated;
   std::vector<int> all(cone.size);
   std::iota(all.begin(), all.end(), 0);
@@ -52,9 +52,9 @@ void Lifting::add_cone(const Cone& cone, Lift lift, bool polyhedron) {
     Affine alias = Affine::variable(lifted_.add_variable());
     lifted_.add_row(std::exchange(slots_[k], alias) - alias, 0, 0);
   }
-  if (polyhedron && is_quadratic(cone.kind)) {
+  if (polyhedron_accuracy && is_quadratic(cone.kind)) {
     const int first = lifted_.rows.size();
-    add_polyhedron(lifted_, cone.kind, slots_);
+    add_polyhedron(lifted_, cone.kind, slots_, *polyhedron_accuracy);
     for (int row = first; row + 1 < lifted_.rows.size(); ++row) floors_.push_back(row);
   }
   const std::vector<int> tail(all.begin() + (splits ? cone.heads() : 0), all.end());

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "backend/core/settings.hpp"
@@ -17,9 +18,9 @@ namespace conifer {
 /// stay short.
 class Lifting {
  public:
-  /// With `polyhedron`, each second-order cone also gets the fixed approximation of Ben-Tal and Nemirovski.
+  /// With an accuracy, each second-order cone also gets the fixed approximation of Ben-Tal and Nemirovski.
   /// With `polymatroids`, a norm of binaries stays whole, for it has better cuts.
-  Lifting(const ConicProblem& original, Lift lift, bool polyhedron, bool polymatroids);
+  Lifting(const ConicProblem& original, Lift lift, std::optional<double> polyhedron_accuracy, bool polymatroids);
 
   [[nodiscard]] const ConicProblem& problem() const { return lifted_; }
   /// For a piece of the separable form, how many its cone has. 0 for a piece that others imply, and otherwise 1.
@@ -38,7 +39,7 @@ class Lifting {
     int siblings = 1;
   };
 
-  void add_cone(const Cone& cone, Lift lift, bool polyhedron);
+  void add_cone(const Cone& cone, Lift lift, std::optional<double> polyhedron_accuracy);
   int add_piece(ConeKind kind, std::vector<int> slots, std::vector<double> weights = {});
   void add_separable(int budget, double share, int scale, std::span<const int> tail);
   int add_tower(int head, std::vector<int> tail, bool separable);

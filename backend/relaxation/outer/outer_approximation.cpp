@@ -19,7 +19,7 @@ constexpr double bracket_spread = 0.02;
 
 OuterApproximation::OuterApproximation(const ConicProblem& problem, const Setup& setup, Budget& budget)
     : setup_(setup),
-      lifting_(problem, setup.lift, setup.polyhedron, setup.pieces.has(Piece::polymatroid)),
+      lifting_(problem, setup.lift, setup.polyhedron_accuracy, setup.pieces.has(Piece::polymatroid)),
       lp_(lifting_.problem(), budget, setup.lp),
       cones_(problem, lifting_, lp_, setup.pieces),
       pool_(setup.pieces),
@@ -35,7 +35,9 @@ void OuterApproximation::add_bracket(Point member_duals, double allowance) {
   add_new_cuts(cones_.dual_cuts(member_duals, allowance, bracket_spread));
 }
 
-void OuterApproximation::add_initial_cuts() { add_new_cuts(cones_.initial_cuts(setup_.polyhedron)); }
+void OuterApproximation::add_initial_cuts() {
+  add_new_cuts(cones_.initial_cuts(setup_.polyhedron_accuracy.has_value()));
+}
 
 bool OuterApproximation::add_new_cuts(std::span<const RowHandle> cuts) {
   for (const RowHandle& cut : cuts) KnownSolution::check_cut(known_solution_, cut->entries, cut->lower);

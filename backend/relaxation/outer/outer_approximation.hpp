@@ -22,7 +22,7 @@ class OuterApproximation {
 
   struct Setup {
     Lift lift;
-    bool polyhedron;
+    std::optional<double> polyhedron_accuracy;  ///< If the second-order cones get fixed polyhedra.
     bool keeps_cuts;
     Point known_solution;
     Pieces pieces;

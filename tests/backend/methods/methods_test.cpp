@@ -88,17 +88,51 @@ TEST(KnownSolution, ObjectsToWhatLosesIt) {
   EXPECT_THROW(KnownSolution::check_cut(known.point(), x, 2.5), LostSolution);
 }
 
-TEST(Polyhedron, ContainsTheBallAndIsWithinOnePercent) {
+TEST(Polyhedron, ContainsTheBallAndUsesItsAccuracy) {
   Random random(4);
-  for (int size = 1; size < 12; ++size) {
-    ConicProblem problem;
-    std::vector<Affine> members{Affine::number(1)};
-    for (int k = 0; k < size; ++k) members.push_back(Affine::variable(problem.add_variable()));
-    for (double& cost : problem.cost) cost = random.real(-1, 1);
-    add_polyhedron(problem, ConeKind::second_order, members);
-    const double radius = -conifer::solve(problem).objective.value() / norm(problem.cost);
-    EXPECT_TRUE(radius >= 1 - 1e-9 && radius <= 1.01) << radius;
+  for (const double accuracy : {1.0, 0.1, 0.01, 1e-4}) {
+    for (const int size : {1, 2, 3, 5, 8, 11, 16}) {
+      SCOPED_TRACE(::testing::Message() << "accuracy " << accuracy << ", size " << size);
+      ConicProblem problem;
+      std::vector<Affine> members{Affine::number(1)};
+      for (int k = 0; k < size; ++k) members.push_back(Affine::variable(problem.add_variable()));
+      for (double& cost : problem.cost) cost = random.real(-1, 1);
+      add_polyhedron(problem, ConeKind::second_order, members, accuracy);
+      const Solution solution = conifer::solve(problem);
+      EXPECT_GE(-solution.objective.value() / norm(problem.cost), 1 - 1e-9);
+      // The optimum is a vertex. In a full tower, all vertices are equally far out.
+      const double excess = norm(Point(solution.x).first(size)) - 1;
+      EXPECT_LE(excess, accuracy + 1e-9);
+      EXPECT_TRUE(size == 1 || excess > accuracy / 10) << excess;
+    }
   }
+}
+
+TEST(Polyhedron, ItsAccuracyChangesTheWorkButNotTheAnswer) {
+  for (const Method method : {Method::lifted_branch, Method::lifted_cut}) {
+    int differences = 0;
+    for (int seed = 0; seed < cases(6); ++seed) {
+      const EpigraphProblem example(seed);
+      Hooks hooks;
+      hooks.known_solution = example.enumerate();
+      if (hooks.known_solution.empty()) continue;
+      const auto work = [&](double accuracy) {
+        const Solution solution =
+            conifer::solve(example.problem, {.method = method, .polyhedron_accuracy = accuracy}, hooks);
+        EXPECT_TRUE(close(solution.objective.value(), example.problem.objective(hooks.known_solution))) << seed;
+        return solution.work;
+      };
+      differences += static_cast<int>(work(1) != work(1e-6));
+    }
+    EXPECT_GT(differences, 0);
+  }
+}
+
+TEST(Polyhedron, ItsAccuracyIsAnOption) {
+  const std::string model =
+      "var n{1..3} integer; maximize o: sum{i in 1..3} i*n[i]; s.t. c: norm2{i in 1..3} n[i] <= 3.9;";
+  EXPECT_TRUE(close(optimum(model, {"--method", "lifted-branch", "--polyhedron-accuracy", "0.5"}), 14));
+  EXPECT_TRUE(contains(refusal("option polyhedron_accuracy 0;" + model), "takes a number from 1e-06 to 1, not `0`"));
 }
 
 TEST(Methods, HardStatuses) {
