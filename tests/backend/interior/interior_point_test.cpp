@@ -1,11 +1,13 @@
 #include "backend/interior/interior_point.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "backend/cones/barrier.hpp"
 #include "backend/cones/cone_cuts.hpp"
 #include "backend/interior/ldl/quasi_definite.hpp"
+#include "dcp/conic/spectrum.hpp"
 #include "dcp/conic/violation.hpp"
 #include "tests/support/harness.hpp"
 
@@ -97,6 +99,30 @@ TEST(ConeCuts, SeparateEveryOutsidePointAndNoInsideOne) {
       for (const auto& x : inside) worst = std::min(worst, value(z, x));
     }
     EXPECT_GT(worst, -1e-12) << name_of(cone.kind);
+  }
+}
+
+TEST(ConeCuts, AMatrixGetsTheDeepestCutOfItsWorstMinor) {
+  Random random(5);
+  constexpr int order = 5;
+  const Cone cone{ConeKind::semidefinite, 0, triangle_index(order, 0)};
+  for (int sample = 0; sample < 20; ++sample) {
+    std::vector<double> x(cone.size);
+    for (int k = 0; k < cone.size; ++k) x[k] = random.real(cone.is_nonnegative(k) ? 0 : -2, 2);
+    double least = 0;
+    for (int i = 0; i < order; ++i) {
+      for (int j = 0; j < i; ++j) {
+        const std::vector minor{x[triangle_index(j, j)], x[triangle_index(i, j)], x[triangle_index(i, i)]};
+        least = std::min(least, symmetric_eigenvalues(minor, 2)[0]);
+      }
+    }
+    double deepest = 0;
+    cuts_for(cone.kind).separate(cone, x, [&](Point z) {
+      if (std::ranges::count(z, 0.0) == cone.size - 3)
+        deepest = std::min(deepest, std::inner_product(z.begin(), z.end(), x.begin(), 0.0));
+    });
+    EXPECT_LT(least, 0);
+    EXPECT_NEAR(deepest, least, 1e-12);
   }
 }
 
