@@ -90,7 +90,8 @@ void define_command_line(CLI::App& app, Request& request) {
                   "A .cbf, .mps, .qps, .lp, .nl or .dat-s file, also as .gz; - is standard output")
       ->required()
       ->option_text("FILE");
-  for (const std::string name : {"seed", "piecewise", "chance", "strict_margin", "convexity_tolerance"}) {
+  for (const std::string name :
+       {"seed", "piecewise", "chance", "chance_group", "strict_margin", "convexity_tolerance"}) {
     const auto option = std::ranges::find(options, name, &api::OptionDescription::name);
     for (CLI::App* command : {&check, &compile}) add_option(*command, *option, request);
   }

@@ -161,6 +161,8 @@ std::span<const OptionSpec> option_table() {
              "The formulation of piecewise linear functions; sos2 also branches on sets that are bounded"),
       choice("chance", &Options::chance, {chance_names.begin(), chance_names.end()},
              "The formulation of chance constraints"),
+      number("chance_group", "N", &Options::chance_group, 2, HUGE_VAL,
+             "How many left sides of a chance constraint blended and multirow take together"),
       number("strict_margin", "E", &Options::strict_margin, 2e-6, 1,
              "In a condition on continuous values, x < b means x <= b - E*max(1, |b|)"),
       convexity_tolerance(),

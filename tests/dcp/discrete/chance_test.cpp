@@ -99,6 +99,55 @@ TEST(Chance, EachFormulationIsAtLeastAsStrongAsTheOneBefore) {
   EXPECT_GT(*std::min_element(gains.begin() + 1, gains.end()), 0);
 }
 
+TEST(Chance, GroupsOfAnySizeAgreeWithEnumeration) {
+  for (int seed = 0; seed < cases(30) && !HasFailure(); ++seed) {
+    Random random(seed);
+    const Scenarios scenarios(random, random.integer(6, 11), 3 + seed % 5, seed % 2 == 0);
+    if (std::ranges::count(scenarios.weight, 0) + 2 > std::ssize(scenarios.weight)) continue;
+    for (const char* name : {"blended", "multirow"}) {
+      const std::string model = scenarios.model(name, spellings[seed % spellings.size()]);
+      for (const char* size : {"3", "4", "Infinity"})
+        EXPECT_TRUE(close(optimum(model, {"--chance-group", size}), scenarios.least_cost())) << size << model;
+    }
+  }
+}
+
+TEST(Chance, OneGroupOfAllRowsGivesTheConvexHull) {
+  int gaps_of_pairs = 0;
+  int gains_of_the_blend = 0;
+  for (int seed = 0; seed < cases(20); ++seed) {
+    Random random(seed);
+    Scenarios scenarios(random, 10, 3 + seed % 2, true);
+    scenarios.needed = 6;
+    // A row with a single rung would stay out of the group, so the demands of a row all differ.
+    for (int s = 0; s < 10; ++s) {
+      for (int& demand : scenarios.demand[s]) demand = 10 * demand + s;
+    }
+    const auto bound = [&](const char* name, const char* size) {
+      return solve(scenarios.model(name, spellings[0]), {"--relax", "--chance-group", size}).objective;
+    };
+    const double least = scenarios.least_cost();
+    EXPECT_TRUE(close(bound("multirow", "4"), least)) << seed;
+    EXPECT_LE(bound("blended", "4"), least + 1e-6) << seed;
+    gaps_of_pairs += static_cast<int>(bound("multirow", "2") < least - 1e-3);
+    gains_of_the_blend += static_cast<int>(bound("blended", "4") > bound("extended", "4") + 1e-3);
+  }
+  EXPECT_GT(gaps_of_pairs, 0);
+  EXPECT_GT(gains_of_the_blend, 0);
+}
+
+TEST(Chance, TheSidesOfAGroupMayCancel) {
+  // The least x within 10 of four squares is near 1, 4, 9 and 16.
+  const std::string model = "var x; minimize o: x; s.t. c: atleast 4 {s in 1..7} (x >= s^2 - 10 and x <= s^2 + 10);";
+  for (const auto name : chance_names) EXPECT_TRUE(close(optimum(model, {"--chance", std::string(name)}), 6)) << name;
+}
+
+TEST(Chance, AGroupWithTooManyEfficientPointsIsRefused) {
+  EXPECT_TRUE(contains(refusal("option chance multirow; option chance_group 12; var x{1..12};\n"
+                               "s.t. c: atleast 270 {s in 1..300} (forall{j in 1..12} x[j] >= (s + 25*j) mod 300);"),
+                       "may miss too many scenarios"));
+}
+
 TEST(Chance, ScenariosMayDifferInTheirRows) {
   const std::string model =
       "var x; var y; minimize o: x + y; s.t. box: abs(x) + abs(y) <= 50; s.t. c: atleast 3 {s in 1..4} (x >= s and s*y "
