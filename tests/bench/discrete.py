@@ -1,23 +1,25 @@
 """Compares the formulations of piecewise linear costs and of chance constraints, and glpsol on the textbook models.
 
 The transportation problems are generated after chapters IV and V of Vielma's thesis. All runs are timed as whole
-processes, and one that does not finish counts as the limit.
+processes, by processor time, and one that does not finish counts as the limit.
 """
 
 import argparse
 import functools
 import itertools
+import json
 import math
 import random
+import re
 import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness import geometric_mean, measure, solve
+from harness import CONIFER, geometric_mean, run_within
 
 PIECEWISE = ("auto", "log", "dlog", "cc", "dcc", "mc", "inc", "sos2")
-CHANCE = ("auto", "big-m", "quantile", "extended", "multirow")
+CHANCE = ("auto", "big-m", "quantile", "extended", "blended", "blended:Infinity", "multirow", "multirow:3")
 
 NETWORK = """
 param m; param n; param goods; param K; set G := 1..goods; set A := 1..m cross 1..n;
@@ -61,6 +63,13 @@ class Instance:
     model: str
     textbook: str | None
     data: str
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    optimum: float | None = None
+    gap: float = 0  # Relative, where Conifer did not finish.
 
 
 def table(name: str, entries: Iterable[tuple[float, ...]]) -> str:
@@ -112,30 +121,46 @@ def probabilistic(draw: random.Random, customers: int, scenarios: int) -> Instan
     return Instance(SUPPLY + SERVICE, SUPPLY + SERVICE_TEXTBOOK, data)
 
 
-def time_all(instance: Instance, flag: str, choices: Sequence[str], limit: float) -> dict[str, float]:
+def run_conifer(model: Path, flag: str, choice: str, limit: float) -> Run:
+    formulation, _, group = choice.partition(":")
+    flags = [flag, formulation, *(["--chance-group", group] if group else []), "--threads", "1", "--quiet"]
+    path = model.with_suffix(".json")
+    seconds = run_within([CONIFER, "solve", model, *flags, "--json", path], limit)
+    answer = json.loads(path.read_text())
+    objective, bound = answer["objective"], answer["bound"]
+    if answer["status"] == "optimal":
+        return Run(seconds, optimum=objective)
+    return Run(limit, gap=1 if objective is None or bound is None else 1 - bound / objective)
+
+
+def run_all(instance: Instance, flag: str, choices: Sequence[str], limit: float) -> dict[str, Run]:
     with tempfile.TemporaryDirectory() as folder:
         model = Path(folder, "model.mod")
         model.write_text(f"{instance.model}\ndata;\n{instance.data}end;\n")
-        results = {name: solve(model, flag, name, limit=limit) for name in choices if name != "glpsol"}
-        optima = [result.objective or 0 for result in results.values() if result.solved]
+        runs = {name: run_conifer(model, flag, name, limit) for name in choices if name != "glpsol"}
+        optima = [run.optimum for run in runs.values() if run.optimum is not None]
         if optima and not math.isclose(min(optima), max(optima), rel_tol=3e-5):
-            raise SystemExit(f"the formulations disagree: {results}")
-        times = {name: result.seconds if result.solved else limit for name, result in results.items()}
+            raise SystemExit(f"the formulations disagree: {runs}")
         if instance.textbook and "glpsol" in choices:
             model.write_text(f"{instance.textbook}\ndata;\n{instance.data}end;\n")
-            command = ["glpsol", "--math", str(model), "--mipgap", "1e-5", "--tmlim", str(math.ceil(limit))]
-            times["glpsol"] = min(limit, measure(command).seconds)
-    return times
+            runs["glpsol"] = Run(run_within(["glpsol", "--math", model, "--mipgap", "1e-5"], limit))
+    return runs
+
+
+def summary(runs: Sequence[Run]) -> str:
+    """The geometric mean of the times, and the mean gap if any is left."""
+    gap = sum(run.gap for run in runs) / len(runs)
+    return f"{geometric_mean(run.seconds for run in runs):.3g}" + (f" ({gap:.1%})" if gap > 0 else "")
 
 
 def compare(flag: str, choices: Sequence[str], rows: dict[str, list[Instance]], limit: float) -> None:
     print(f"\n| Seconds | {' | '.join(choices)} |\n" + "|---" * (len(choices) + 1) + "|")
     losses = []
     for label, instances in rows.items():
-        runs = [time_all(instance, flag, choices, limit) for instance in instances]
-        means = {name: geometric_mean(run[name] for run in runs) for name in runs[0]}
-        losses += [run["auto"] / min(time for name, time in run.items() if name != "glpsol") for run in runs]
-        cells = (f"{means[name]:.3g}" if name in means else "" for name in choices)
+        results = [run_all(instance, flag, choices, limit) for instance in instances]
+        for runs in results:
+            losses.append(runs["auto"].seconds / min(run.seconds for name, run in runs.items() if name != "glpsol"))
+        cells = (summary([runs[name] for runs in results]) if name in results[0] else "" for name in choices)
         print(f"| {label} | {' | '.join(cells)} |", flush=True)
     print(f"auto takes {geometric_mean(losses):.2f} times the best of each instance")
 
@@ -144,8 +169,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("what", choices=("piecewise", "chance"))
     parser.add_argument("--count", type=int, default=3, help="instances of each size")
-    parser.add_argument("--limit", type=float, default=10, help="seconds for each run")
-    parser.add_argument("--only", nargs="+", help="formulations besides auto, or glpsol")
+    parser.add_argument("--limit", type=float, default=10, help="seconds of processor time for each run")
+    parser.add_argument("--rows", default="", help="a regular expression for the rows of the table to run")
+    parser.add_argument("--only", nargs="+", help="formulations besides auto, or glpsol; F:N takes groups of N")
     parser.add_argument("--side", type=int, default=10, help="sources and sinks where a cost has one variable")
     options = parser.parse_args()
     network = functools.partial(transportation, side=options.side)
@@ -157,11 +183,12 @@ def main() -> None:
         rows = {f"One variable, {k} pieces": draws(network, 1, k) for k in (4, 8, 16, 32, 64)}
         rows |= {f"Two variables, {2 * k * k} pieces": draws(network, 2, k) for k in (2, 4, 8)}
     else:
-        sizes = ((2, 300), (2, 1000), (4, 100), (4, 300), (4, 1000), (10, 100), (10, 300))
+        sizes = ((2, 300), (2, 1000), (4, 100), (4, 300), (4, 1000), (10, 100), (10, 300), (10, 1000), (40, 500))
         rows = {f"{d} rows, {s} scenarios": draws(probabilistic, d, s) for d, s in sizes}
     choices = (
         ("auto", *options.only) if options.only else (*(PIECEWISE if options.what == "piecewise" else CHANCE), "glpsol")
     )
+    rows = {label: instances for label, instances in rows.items() if re.search(options.rows, label)}
     compare(f"--{options.what}", choices, rows, options.limit)
 
 

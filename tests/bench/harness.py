@@ -3,6 +3,7 @@
 import json
 import math
 import os
+import signal
 import subprocess
 import tempfile
 import time
@@ -42,6 +43,27 @@ def measure(command: Sequence[str | Path]) -> Usage:
     if process.returncode != 0:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Usage(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def run_within(command: Sequence[str | Path], limit: float) -> float:
+    """The processor time of a command, which is interrupted once that reaches the limit, and otherwise must succeed.
+
+    Unlike wall time, this depends little on what else the machine is doing.
+    """
+    # A job in a shell's background inherits that interrupts are ignored.
+    process = subprocess.Popen(["env", "--default-signal=INT", *command], stdout=subprocess.DEVNULL)
+    is_interrupted = False
+    while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+        user, system = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()[11:13]
+        if not is_interrupted and int(user) + int(system) >= limit * os.sysconf("SC_CLK_TCK"):
+            os.kill(process.pid, signal.SIGINT)
+            is_interrupted = True
+        time.sleep(0.01)
+    _, status, usage = ended
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0 and not is_interrupted:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return min(limit, usage.ru_utime + usage.ru_stime)
 
 
 def solve(*arguments: str | Path, limit: float = 30) -> Result:
