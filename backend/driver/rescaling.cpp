@@ -70,6 +70,24 @@ Solution solve_again(const Units& units, const ConicProblem& problem, const Solu
   return solution;
 }
 
+/// Beside huge coefficients, an integer that was off by its last digits has left the other variables visibly off. So
+/// they are found again, with the integers as data. The bound stays.
+Solution with_rest_solved_again(const ConicProblem& problem, Solution solution, const Task& task) {
+  if (!solution.objective || solution.max_violation <= tolerance::noise || problem.integer_count() == 0)
+    return solution;
+  ConicProblem fixed = problem;
+  for (const int j : problem.integer_columns()) fixed.lower[j] = fixed.upper[j] = solution.x[j];
+  fixed.relax();
+  Solution rest = solve_again(units_of(fixed, task.budget), fixed, solution, task);
+  if (rest.status != Status::optimal || rest.max_violation >= solution.max_violation) return solution;
+  const double sense = problem.maximize ? -1 : 1;
+  if (solution.bound) solution.bound = sense * std::min(sense * *solution.bound, sense * *rest.objective);
+  solution.objective = rest.objective;
+  solution.x = std::move(rest.x);
+  solution.max_violation = rest.max_violation;
+  return solution;
+}
+
 /// Data that are large only because they are far from the origin make units that are too coarse, and from the answer
 /// they look small. So a point that needs its tolerance counts only if it also passes in the units that it sees.
 Solution check_tolerance(const ConicProblem& problem, Solution solution, const Task& task) {
@@ -173,8 +191,11 @@ Solution solve_first(const Units& units, const ConicProblem& problem, const Task
 Solution solve_scaled(const ConicProblem& problem, const Task& task) {
   const Units units = units_of(problem, task.budget);
   Solution solution = solve_first(units, problem, task);
+  const std::optional<double> first_objective = solution.objective;
   solution = check_tolerance(problem, std::move(solution), task);
   solution = check_gap(problem, units, std::move(solution), task);
+  if (solution.objective != first_objective && !task.settings.relax)
+    solution = with_rest_solved_again(problem, std::move(solution), task);
   return overlook_epsilons(problem, units, std::move(solution), task);
 }
 
