@@ -49,12 +49,11 @@ enum class Piece {
   jumping,
   mutation,
   dominated_columns,
-  sparsification,
   clique_merging,
   orbitopes,
 };
 
-inline constexpr std::array<std::string_view, 43> piece_names{
+inline constexpr std::array<std::string_view, 42> piece_names{
     "search",
     "presolve",
     "strengthening",
@@ -95,7 +94,6 @@ inline constexpr std::array<std::string_view, 43> piece_names{
     "jumping",
     "mutation",
     "dominated-columns",
-    "sparsification",
     "clique-merging",
     "orbitopes",
 };

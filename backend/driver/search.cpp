@@ -70,10 +70,9 @@ Solution search_neighbourhood(const ConicProblem& part, double cutoff, double wo
   settings.strengthen = Strengthen::none;
   // A point is all that is wanted, so the method is the quickest one.
   settings.method = Method::automatic;
-  settings.pieces =
-      settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts, Piece::symmetry,
-                               Piece::components, Piece::gomory, Piece::mutation, Piece::jumping, Piece::clause_search,
-                               Piece::sparsification, Piece::dominated_columns});
+  settings.pieces = settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
+                                             Piece::symmetry, Piece::components, Piece::gomory, Piece::mutation,
+                                             Piece::jumping, Piece::clause_search, Piece::dominated_columns});
   return sub_search(part, settings, {}, task, work, cutoff);
 }
 

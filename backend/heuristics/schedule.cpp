@@ -20,7 +20,6 @@ Schedule::Schedule(const HeuristicContext::Means& means, Domain& global, const S
   slots_.push_back({Piece::rins, make_rins(), 0.03});
   slots_.push_back({Piece::mutation, make_mutation(), 0.02});
   slots_.push_back({Piece::jumping, make_jumping(), 0.01});
-  slots_.push_back({Piece::swapping, make_swapping(), 0.01});
   std::erase_if(slots_, [&](const Slot& slot) { return !settings.pieces.has(slot.piece); });
 }
 

@@ -24,7 +24,8 @@ double nonzeros_of(const ConicProblem& problem) {
 }
 
 /// Rounds a rough solution of the root, and swaps from there.
-void find_early_point(const ConicProblem& problem, OnOffRelaxation& relaxation, Incumbent& incumbent, Budget& budget) {
+void find_early_point(const ConicProblem& problem, OnOffRelaxation& relaxation, Incumbent& incumbent, bool swaps,
+                      Budget& budget) {
   const Budget::Charge charge(budget, Piece::rounding);
   const double work = relaxation.work_to_prepare() / 4;
   const std::vector<int> integers = problem.integer_columns();
@@ -37,8 +38,8 @@ void find_early_point(const ConicProblem& problem, OnOffRelaxation& relaxation, 
   const bool has_points = domain.propagate();
   const bool has_guide = has_points && relaxation.solve(infinity) == Relaxation::Outcome::solved;
   const std::vector<double> guide(relaxation.point().begin(), relaxation.point().end());
-  for (const auto& heuristic : std::array{make_rounding(), make_diving(problem), make_swapping()}) {
-    if (!has_guide || !heuristic->applies(incumbent)) continue;
+  for (const auto& heuristic : std::array{make_rounding(), make_diving(problem), swaps ? make_swapping() : nullptr}) {
+    if (!has_guide || !heuristic || !heuristic->applies(incumbent)) continue;
     HeuristicContext context(means, domain, guide, work / 3, random);
     heuristic->run(context);
     context.start_over();
@@ -100,7 +101,7 @@ std::optional<ChosenRelaxation> RelaxationFactory::dense(const ConicProblem& pro
   auto relaxation =
       std::make_unique<OnOffRelaxation>(problem, std::move(*reading), incumbent, budget, std::move(chosen.nodes));
   if (must_win && !incumbent.exists() && relaxation->work_to_prepare() > long_preparation) {
-    find_early_point(problem, *relaxation, incumbent, budget);
+    find_early_point(problem, *relaxation, incumbent, policy.pieces.has(Piece::swapping), budget);
     Progress progress = incumbent.progress(-infinity);
     progress.seconds = budget.elapsed();
     if (incumbent.exists() && hooks.progress) hooks.progress(progress, true);

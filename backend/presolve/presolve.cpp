@@ -69,8 +69,6 @@ std::optional<Presolved> presolve(const ConicProblem& problem, Budget& budget, c
     run(Piece::dominated_columns, [&](Workspace& own) { reduce::dominated_columns(own, budget); });
     if (rows_per_worthwhile_change * (work.changes() - before) <= work.rows.size()) break;
   }
-  if (problem.integer_count() > 0)
-    run(Piece::sparsification, [&](Workspace& own) { reduce::sparsification(own, budget); });
   return conclude(work, problem);
 }
 

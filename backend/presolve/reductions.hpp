@@ -27,8 +27,6 @@ void slacks(Workspace& work);
 void duplicates(Workspace& work);
 /// Fixes a column at its lower bound where another does all that it does, at no more cost.
 void dominated_columns(Workspace& work, Budget& budget);
-/// Adds multiples of equations to other rows, where that leaves fewer nonzeros.
-void sparsification(Workspace& work, Budget& budget);
 /// Extends the rows that allow one of some literals by all that exclude those, and drops the rows that this implies.
 void cliques(Workspace& work, Budget& budget);
 /// Marks the continuous columns that are whole in some optimum.

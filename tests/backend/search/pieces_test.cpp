@@ -114,7 +114,7 @@ TEST(Pieces, EachSeparatorFindsCutsThatNoIntegerPointViolates) {
 
 TEST(Pieces, PresolveKeepsTheOptimumAndEachReductionActs) {
   for (const Piece piece : {Piece::coefficients, Piece::duplicates, Piece::implied_integers, Piece::probing,
-                            Piece::dominated_columns, Piece::sparsification, Piece::clique_merging}) {
+                            Piece::dominated_columns, Piece::clique_merging}) {
     Pieces alone = Pieces::none();
     alone.set(piece, true);
     int acted = 0;
