@@ -29,6 +29,10 @@ struct Hooks {
   const std::atomic<bool>* interrupt = nullptr;
   /// Values of the first variables to start from, with NaN where there is none. They need not be feasible.
   std::vector<double> start;
+  /// For an LP: a basis to try first, such as that of a like problem. It need not be valid.
+  Basis basis;
+  /// Of the first variables. The search branches on those with the highest among the fractional ones.
+  std::vector<double> priorities;
   /// Takes the state of the tree at intervals, and with `is_last` where the search ends. A relaxed solve
   /// neither saves nor resumes.
   std::function<void(const SearchState&, bool is_last)> save;

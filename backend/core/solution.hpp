@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+#include "backend/core/basis.hpp"
 
 namespace conifer {
 
@@ -53,6 +54,7 @@ struct Solution : Progress {
   std::vector<double> row_duals;
   std::vector<double> reduced_costs;
   std::vector<double> member_duals;  ///< In the dual cones, whatever the sense.
+  Basis basis;                       ///< Of an LP, at its optimum or at its proof of infeasibility.
 };
 
 }  // namespace conifer

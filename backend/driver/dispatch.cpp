@@ -41,27 +41,51 @@ bool is_plainly_infeasible(const LinearProgram& lp) {
   return lp.infeasibility() > beyond_errors_in_data * weight;
 }
 
-std::optional<Solution> solve_linear(const ConicProblem& problem, const Task& task) {
-  const PricedBasis start = propose_basis(problem, task);
-  LinearProgram lp(problem, task.budget, task.settings.lp);
-  const bool is_refuted = start.is_ray && lp.is_refuted_by(Point(start.multipliers).subspan(lp.column_count()));
-  if (is_refuted && is_plainly_infeasible(lp))
-    return Incumbent(problem, task.settings, task.hooks).conclusion(std::nullopt, infinity);
-  lp.set_basis(start.basis);
-  lp.expect(Engine::Opening::nearly_optimal);
+Solution infeasible_lp(const LinearProgram& lp, const ConicProblem& problem, const Task& task) {
+  Solution solution = Incumbent(problem, task.settings, task.hooks).conclusion(std::nullopt, infinity);
+  solution.basis = lp.basis();
+  return solution;
+}
+
+/// From a basis that is optimal, or nearly.
+std::optional<Solution> finish_linear(LinearProgram& lp, const ConicProblem& problem, const Task& task) {
   for (const bool is_precise : {false, true}) {
     lp.set_precise(is_precise);
     const LpStatus status = lp.solve();
-    if (status == LpStatus::infeasible && is_plainly_infeasible(lp))
-      return Incumbent(problem, task.settings, task.hooks).conclusion(std::nullopt, infinity);
+    if (status == LpStatus::infeasible && is_plainly_infeasible(lp)) return infeasible_lp(lp, problem, task);
     if (status != LpStatus::optimal) break;
     const auto offer = [&](Incumbent& best) {
       return best.offer(lp.point(), is_precise ? feasibility_tolerance : tolerance::accurate);
     };
-    if (auto solution = with_duals(problem, task, offer, lp.bound(), lp.row_duals(), lp.reduced_costs()))
+    if (auto solution = with_duals(problem, task, offer, lp.bound(), lp.row_duals(), lp.reduced_costs())) {
+      solution->basis = lp.basis();
       return solution;
+    }
   }
   return std::nullopt;
+}
+
+/// A cold start with presolve takes about as long as a pivot for each row, so the given basis gets no more than that.
+std::optional<Solution> solve_from_given_basis(const ConicProblem& problem, const Task& task) {
+  constexpr int free_pivots = 50;
+  if (std::ssize(task.hooks.basis) != problem.variable_count() + problem.rows.size()) return std::nullopt;
+  LinearProgram lp(problem, task.budget, task.settings.lp);
+  lp.set_basis(task.hooks.basis);
+  lp.expect(Engine::Opening::nearly_optimal);
+  const LpStatus status = lp.solve(infinity, free_pivots + problem.rows.size());
+  return status == LpStatus::optimal || status == LpStatus::infeasible ? finish_linear(lp, problem, task)
+                                                                       : std::nullopt;
+}
+
+std::optional<Solution> solve_linear(const ConicProblem& problem, const Task& task) {
+  if (auto warm = solve_from_given_basis(problem, task)) return warm;
+  const PricedBasis start = propose_basis(problem, task);
+  LinearProgram lp(problem, task.budget, task.settings.lp);
+  const bool is_refuted = start.is_ray && lp.is_refuted_by(Point(start.multipliers).subspan(lp.column_count()));
+  lp.set_basis(start.basis);
+  if (is_refuted && is_plainly_infeasible(lp)) return infeasible_lp(lp, problem, task);
+  lp.expect(Engine::Opening::nearly_optimal);
+  return finish_linear(lp, problem, task);
 }
 
 /// The relaxation has an improving ray, so the problem is unbounded exactly if it has a point.

@@ -63,6 +63,7 @@ double accurate_objective(const ConicProblem& problem, Point x) {
 
 Hooks own_hooks(const Hooks& given, const ScaledProblem& scaled) {
   Hooks own = given;
+  if (scaled.is_rebased()) own.basis.clear();
   own.appraise = [&](Point y) -> std::optional<double> {
     if (scaled.crosses_far_bound(y)) throw FarBoundCrossed();
     const std::vector<double> x = scaled.given_point(y);

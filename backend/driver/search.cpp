@@ -76,9 +76,22 @@ Solution search_neighbourhood(const ConicProblem& part, double cutoff, double wo
   return sub_search(part, settings, {}, task, work, cutoff);
 }
 
+/// A variable that presolve or strengthening has made has the priority 0.
+std::vector<double> priorities_after(const Preparation& prepared, std::vector<double> priorities) {
+  for (const Undo& undo : prepared.restate().undos) {
+    std::vector<double> kept;
+    for (const int j : undo.kept)
+      kept.push_back(j < std::min<std::ptrdiff_t>(undo.original_size, std::ssize(priorities)) ? priorities[j] : 0);
+    priorities = std::move(kept);
+  }
+  priorities.resize(prepared.problem().variable_count());
+  return priorities;
+}
+
 /// With the searches on the side that a tree may ask for. It refers to its arguments.
 TreeSetup tree_setup(const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
   TreeSetup setup{.task = task, .known = prepared.known()};
+  if (!task.hooks.priorities.empty()) setup.priorities = priorities_after(prepared, task.hooks.priorities);
   setup.find_point = [&task](ConicProblem part) {
     Settings alone = task.settings;
     alone.threads = 1;

@@ -5,6 +5,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "backend/core/basis.hpp"
 #include "dcp/conic/interval.hpp"
 #include "dcp/conic/problem.hpp"
 
@@ -23,10 +24,6 @@ struct LpRow {
   bool rests_on_integers = false;
 };
 using RowHandle = std::shared_ptr<const LpRow>;
-
-enum class BasisStatus : std::uint8_t { basic, at_lower, at_upper };
-/// One status a column, then one a row. A free one that is not basic is at 0.
-using Basis = std::vector<BasisStatus>;
 
 /// Minimise `cost · x + offset` over bounds and rows.
 ///

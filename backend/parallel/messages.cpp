@@ -21,7 +21,8 @@ auto fields(Like<Settings> auto& it) {
                   it.memory_limit, it.pieces, it.objective_size, it.polyhedron_accuracy);
 }
 auto fields(Like<SearchDescription> auto& it) {
-  return std::tie(it.original, it.restatement, it.settings, it.knowledge, it.value, it.best, it.known_solution);
+  return std::tie(it.original, it.restatement, it.settings, it.knowledge, it.value, it.best, it.known_solution,
+                  it.priorities);
 }
 auto fields(Like<WorkerNumber> auto& it) { return std::tie(it.number, it.workers); }
 auto fields(Like<Batch> auto& it) { return std::tie(it.nodes); }

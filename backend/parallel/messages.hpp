@@ -21,6 +21,7 @@ struct SearchDescription {
   double value = infinity;
   std::vector<double> best;
   std::vector<double> known_solution;
+  std::vector<double> priorities;  ///< Of the original variables.
 };
 
 /// Follows the description, which is the same for all.

@@ -45,7 +45,8 @@ std::string describe_search(Tree& tree, const Preparation& prepared, const Incum
   // The description tells all that the tree knows, so none of that is news any more.
   tree.take_news();
   return pack(SearchDescription{incumbent.original(), prepared.restate(), task.settings, tree.knowledge(),
-                                incumbent.value(), copy(incumbent.point()), copy(prepared.known().point())});
+                                incumbent.value(), copy(incumbent.point()), copy(prepared.known().point()),
+                                task.hooks.priorities});
 }
 
 }  // namespace

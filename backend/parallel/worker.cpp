@@ -118,7 +118,8 @@ void work_from_description(WorkerChannel& channel, TreeSetupMaker tree_setup) {
   // Their heuristics should not all try the same.
   description.settings.seed += rank.number;
   Budget budget(description.settings.deadline, &channel.interrupt);
-  const Hooks silent;
+  Hooks silent;
+  silent.priorities = std::move(description.priorities);
   const Task task{description.settings, silent, budget};
   Incumbent incumbent(description.original, description.settings, silent);
   Worker worker(channel, incumbent, budget, rank);

@@ -34,6 +34,14 @@ constexpr double work_before_clause_search = 1e4;
 /// After this much work, the heuristics do not wait for the end of the cuts to find a first point.
 constexpr double work_of_a_long_root = 2e5;
 
+std::vector<Entry> most_urgent(std::vector<Entry> candidates, Point priorities) {
+  if (priorities.empty()) return candidates;
+  const auto priority = [&](const Entry& candidate) { return priorities[candidate.index]; };
+  const double highest = priority(std::ranges::max(candidates, {}, priority));
+  std::erase_if(candidates, [&](const Entry& candidate) { return priority(candidate) < highest; });
+  return candidates;
+}
+
 }  // namespace
 
 NodeSolver::NodeSolver(const ConicProblem& problem, Relaxation& relaxation, Incumbent& incumbent, GlobalDomain& global,
@@ -268,7 +276,8 @@ NodeSolver::Verdict NodeSolver::at_fractional_point(Node& node, const std::vecto
     }
   }
   node.parent_bound = relaxation_.bound();
-  visit_.split = branching_.choose(fractional, domain_, relaxation_, incumbent_.cutoff());
+  visit_.split =
+      branching_.choose(most_urgent(fractional, setup_.priorities), domain_, relaxation_, incumbent_.cutoff());
   return keep_one_side(visit_.split, node);
 }
 

@@ -16,6 +16,7 @@ struct TreeSetup {
   bool shares_relaxation = false;
   SubSearch search = {};
   std::int64_t earlier_nodes = 0;
+  std::vector<double> priorities = {};  ///< For branching, by column. Empty if there are none.
   /// Searches for any point of a problem. Needed only with special ordered sets.
   std::function<Status(ConicProblem)> find_point = {};
 };

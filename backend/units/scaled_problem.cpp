@@ -228,6 +228,7 @@ void ScaledProblem::restore(Progress& progress) const {
 
 void ScaledProblem::restore(Solution& solution) const {
   restore(static_cast<Progress&>(solution));
+  if (rebasing_) solution.basis.clear();
   if (solution.objective) {
     solution.x = given_point(solution.x);
     solution.max_violation = stretch_ * violation(solution.x);
