@@ -46,6 +46,13 @@ double is_special_set(Numbers x, Numbers /*parameters*/) {
   return truth(special_set_violation(x, Order) <= feasibility_tolerance);
 }
 
+double are_all_different(Numbers x, Numbers /*parameters*/) {
+  std::vector<double> sorted(x.begin(), x.end());
+  std::ranges::sort(sorted);
+  return truth(std::ranges::adjacent_find(sorted, [](double a, double b) { return b - a <= feasibility_tolerance; }) ==
+               sorted.end());
+}
+
 double least_table_value(Numbers x, Numbers parameters) {
   const std::vector<double> limits = Grid::of_table(x.size(), parameters).values_at(x);
   return limits.empty() ? std::nan("") : std::ranges::min(limits);
@@ -86,6 +93,9 @@ extern const Atom sos1 = named(condition("sos1", Construct::sos1, is_special_set
                                "A constraint: at most one of the values is not 0.");
 extern const Atom sos2 = named(condition("sos2", Construct::sos2, is_special_set<2>), "sos2{i in I} x[i]",
                                "A constraint: at most two of the values are not 0, and they are neighbours.");
+
+extern const Atom all_different = named(condition("alldiff", Construct::all_different, are_all_different),
+                                        "alldiff{i in I} x[i]", "A constraint: no two of the values are equal.");
 
 extern const Atom choice = discrete(
     "if", Construct::choice, [](Numbers x, Numbers) { return x[0] != 0 ? x[1] : x[2]; },

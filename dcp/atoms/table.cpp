@@ -15,8 +15,8 @@ constexpr std::array table{&abs,           &sqrt,         &square,      &power, 
                            &norm2,         &norm_inf,     &pnorm,       &geomean,     &harmonic_mean, &logsumexp,
                            &sum_largest,   &sum_smallest, &lambda_max,  &lambda_min,  &logdet,        &trace_inverse,
                            &spectral_norm, &nuclear_norm, &psd,         &comparison,  &negation,      &all,
-                           &any,           &implication,  &equivalence, &sos1,        &sos2,          &choice,
-                           &slopes,        &interp};
+                           &any,           &implication,  &equivalence, &sos1,        &sos2,          &all_different,
+                           &choice,        &slopes,       &interp};
 
 }  // namespace atom
 

@@ -1,7 +1,9 @@
 #include "dcp/discrete/conditions.hpp"
 
+#include <map>
 #include <unordered_set>
 #include <utility>
+#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
@@ -43,6 +45,8 @@ Term Conditions::derive(Term condition, bool holds) {
       return join(Construct::all, {implies(true, operands[1], holds), implies(false, operands[1], !holds)}, site);
     case Construct::sos1:
     case Construct::sos2: return holds ? condition : outside_special_set(condition);
+    case Construct::all_different:
+      return holds && has_few_values(operands) ? each_value_once(operands, site) : pairs_differ(operands, holds, site);
     default:
       for (Term& operand : operands) operand = normal(operand, holds);
       return join((kind(condition.ref) == Construct::all) == holds ? Construct::all : Construct::any, operands, site);
@@ -90,6 +94,45 @@ Term Conditions::outside_special_set(Term set) {
     ways.push_back(join(Construct::all, {nonzero[k], later}, set.site));
   }
   return join(Construct::any, ways, set.site);
+}
+
+bool Conditions::has_few_values(const std::vector<Term>& members) {
+  return std::ranges::all_of(members, [&](const Term& member) {
+    const Interval range = ranges_.range(member.ref);
+    return algebra_.spread(member).terms.size() <= 1 && is_whole(member.ref) &&
+           range.upper - range.lower + 1 <= values_per_equation * static_cast<double>(members.size());
+  });
+}
+
+/// With a binary for each value of a member, this is the assignment polytope.
+Term Conditions::each_value_once(const std::vector<Term>& members, Site site) {
+  std::map<double, Sum> takers;
+  for (const Term& member : members) {
+    const Interval range = ranges_.range(member.ref);
+    for (int k = 0; std::ceil(range.lower) + k <= range.upper; ++k) {
+      const double value = std::ceil(range.lower) + k;
+      takers[value].add(graph_, compare(member, {value, value}));
+    }
+  }
+  std::vector<Term> limits;
+  for (auto& [value, count] : takers)
+    limits.push_back(
+        compare(algebra_.store(std::move(count), site), {takers.size() == members.size() ? 1 : -infinity, 1}));
+  return join(Construct::all, limits, site);
+}
+
+Term Conditions::pairs_differ(const std::vector<Term>& members, bool holds, Site site) {
+  std::vector<Term> pairs;
+  for (std::size_t a = 0; a < members.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      Watch::step();
+      Sum sum = algebra_.spread(members[a]);
+      sum.add(graph_, {members[b].ref, site, -1});
+      const Term difference = algebra_.store(std::move(sum), site);
+      pairs.push_back(holds ? outside({difference.ref, 0, 0}, site) : compare(difference, {0, 0}));
+    }
+  }
+  return join(holds ? Construct::all : Construct::any, pairs, site);
 }
 
 Term Conditions::join(Construct kind, const std::vector<Term>& parts, Site site) {

@@ -8,6 +8,9 @@
 
 namespace conifer {
 
+/// An integer gets a binary for each value once conditions name a third of them.
+inline constexpr double values_per_equation = 3;
+
 /// Brings conditions to a normal form without negation: a constant, a comparison, a special ordered set, or `all` or
 /// `any` of normal conditions of another kind. What the variables' ranges decide is folded away.
 class Conditions {
@@ -39,6 +42,9 @@ class Conditions {
   Term derive(Term condition, bool holds);
   Term outside(const Row& row, Site site);
   Term outside_special_set(Term set);
+  bool has_few_values(const std::vector<Term>& members);
+  Term each_value_once(const std::vector<Term>& members, Site site);
+  Term pairs_differ(const std::vector<Term>& members, bool holds, Site site);
   bool derive_whole(Ref ref);
 
   Algebra& algebra_;

@@ -17,6 +17,14 @@ Lowering::Lowering(const Instance& instance, Algebra& algebra, const DiscreteSet
       ranges_(graph_, scaffold_.own_ranges()),
       conditions_(algebra, ranges_, scaffold_.problem, settings.strict_margin) {
   for (std::size_t k = 0; k < graph_.size(); ++k) {
+    if (conditions_.kind(Ref::to_node(k)) == Construct::all_different) {
+      const auto members = graph_.operands(Ref::to_node(k));
+      for (const Term& member : members) {
+        const Sum sum(graph_, member);
+        if (sum.terms.size() == 1 && sum.terms[0].ref.is_variable())
+          equations_[static_cast<int>(sum.terms[0].ref.index())] += static_cast<int>(members.size());
+      }
+    }
     if (conditions_.kind(Ref::to_node(k)) != Construct::comparison) continue;
     const Row row = conditions_.row_of(Ref::to_node(k));
     if (row.body.is_variable() && row.lower == row.upper) ++equations_[static_cast<int>(row.body.index())];

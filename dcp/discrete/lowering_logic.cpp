@@ -7,9 +7,6 @@
 namespace conifer {
 namespace {
 
-/// An integer gets a binary for each value once conditions name a third of them.
-constexpr double values_per_equation = 3;
-
 bool is_one(Affine guard) {
   normalize(guard.terms);
   return guard.terms.empty() && guard.constant == 1;

@@ -286,10 +286,8 @@ Term NlExpressions::logic(int code, std::span<Sum> x, Site site) {
   if (code == nl::all_different || code == nl::some_same) {
     if (std::pow(x.size(), 2) > limits::members)
       fail_on_file(built_.instance.sites[site], "`alldiff` of {} values has too many pairs", x.size());
-    for (std::size_t a = 0; a < x.size(); ++a) {
-      for (std::size_t b = 0; b < a; ++b) parts.push_back(comparison(nl::unequal, x[b], x[a], site));
-    }
-    const Term all = conditions.junction(Construct::all, parts, site);
+    for (Sum& value : x) parts.push_back({value.finish(built_.graph), site});
+    const Term all = conditions.construct(Construct::all_different, parts, site);
     return code == nl::all_different ? all : conditions.negated(all);
   }
   const bool joins = code == nl::either || code == nl::both || code == nl::is_not || code >= nl::for_all;

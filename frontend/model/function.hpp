@@ -19,6 +19,7 @@ enum class Construct {
   equivalence,
   sos1,
   sos2,
+  all_different,
   choice,  ///< `if`: a condition, then, else.
   slopes,  ///< The parameters are the breakpoints, and then the slopes. The value at 0 is 0.
   table,   ///< The parameters are the size of each axis, the coordinates of each, and the values, last axis fastest.
