@@ -108,7 +108,7 @@ conifer_stage(runtime runtime EXCLUDE "^runtime/(api|cli|generate|python)/" PUBL
               PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 conifer_stage(api runtime/api PUBLIC conifer_runtime Eigen3::Eigen PRIVATE ZLIB::ZLIB)
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
-                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+                            grammar/lists.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(conifer_backend SYSTEM PRIVATE ${GLPK_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
 target_include_directories(conifer_api PUBLIC runtime/include)
 

@@ -31,29 +31,49 @@ const auto column_keyword = "obj"_t[phrase<Phrase::obj>] | ("coeff"_t | "cover"_
                             "from"_t[phrase<Phrase::from>] | "to"_t[phrase<Phrase::to>];
 // Without a comma, the next attribute must not be taken for a coefficient. This list has no actions, since those of a
 // look-ahead run too, and would change the attribute at hand.
-const auto attribute_word =
-    "obj"_t | "coeff"_t | "cover"_t | "from"_t | "to"_t | "integer"_t | "binary"_t | "symmetric"_t | "default"_t;
+const auto attribute_word = "obj"_t | "coeff"_t | "cover"_t | "from"_t | "to"_t | "integer"_t | "binary"_t |
+                            "symmetric"_t | "default"_t | "suffix"_t;
 const auto column_entry = column_keyword > -indexing[into<&Attribute::domain>] > reference[onto<&Attribute::operands>] >
                           -(!attribute_word >> value);
+constexpr auto suffix_name = [](auto& c) {
+  x3::_val(c).operands.push_back(
+      {.op = syntax::Op::name, .span = x3::_attr(c).span, .text = x3::_attr(c).text, .operands = {}});
+};
+const auto suffix_value = "suffix"_t[phrase<Phrase::suffix>] > name[suffix_name] > value;
 const auto attribute = x3::rule<struct AttributeTag, Attribute>{"an attribute"} =
-    spanned(flag | order | valued | column_entry);
+    spanned(flag | order | valued | column_entry | suffix_value);
+const auto row_attribute = x3::rule<struct RowAttributeTag, Attribute>{"a suffix"} = spanned(suffix_value);
 
 // The string after a name is its alias, which only documents.
-const auto head = name[into<&Declaration::name>] >> -string >> -indexing[into<&Declaration::domain>];
+const auto head =
+    name[into<&Declaration::name>] >> -string[into<&Declaration::alias>] >> -indexing[into<&Declaration::domain>];
+const auto suffix_values = *(-","_t >> row_attribute[onto<&Declaration::attributes>]);
+constexpr auto complemented = [](auto& c) {
+  syntax::Expr& left = x3::_val(c).body.value();
+  left = wrap(syntax::Op::complements, std::move(left));
+  add_operand(left, std::move(x3::_attr(c)));
+};
 const auto body = expression[into<&Declaration::body>];
 
 const auto with_attributes = ("set"_t[declares<Entity::set>] | "param"_t[declares<Entity::parameter>] |
                               "var"_t[declares<Entity::variable>] | ("arc"_t >> &name)[declares<Entity::arc>]) > head >
                              *(-","_t >> attribute[onto<&Declaration::attributes>]);
 const auto with_optional_body = ("minimize"_t[declares<Entity::minimize>] | "maximize"_t[declares<Entity::maximize>] |
-                                 ("node"_t >> &name)[declares<Entity::node>]) > head >
+                                 ("node"_t >> &name)[declares<Entity::node>]) > head > suffix_values >
                                 (&";"_t | (x3::eps > ":"_t > body));
 const auto constraint_keyword = "s.t."_t | (("subject"_t | "subj"_t) >> "to"_t);
-const auto constraint = ((constraint_keyword > head) | head) > ":"_t > body;
+const auto constraint = ((constraint_keyword > head) | head) > suffix_values > ":"_t > body >
+                        -("complements"_t > expression[complemented]);
 
 const auto declaration = x3::rule<struct DeclarationTag, Declaration>{"a declaration"} =
     (-(("redeclare"_t >> !(":"_t | "{"_t))[mark<&Declaration::replaces, true>]) >>
      (with_attributes | with_optional_body | constraint)) > ";"_t;
+
+// Solver and model share all suffixes, so a direction only documents.
+const auto suffix_declaration = x3::rule<struct SuffixTag, syntax::SuffixDeclaration>{"a suffix"} =
+    "suffix"_t > name[onto<&syntax::SuffixDeclaration::names>] > -string >
+    *(-","_t >> ("IN"_t | "OUT"_t | "INOUT"_t | "LOCAL"_t | attribute[onto<&syntax::SuffixDeclaration::attributes>] |
+                 name[onto<&syntax::SuffixDeclaration::names>])) > ";"_t;
 
 const auto field = name[into<&TableColumn::field>] | string[into<&TableColumn::field>];
 const auto column = x3::rule<struct ColumnTag, TableColumn>{"a column"} =
@@ -81,6 +101,10 @@ bool parse_declaration(Iterator& first, Iterator last, State& state, Declaration
 
 bool parse_table(Iterator& first, Iterator last, State& state, Table& out) {
   return run(table, first, last, state, out);
+}
+
+bool parse_suffix(Iterator& first, Iterator last, State& state, syntax::SuffixDeclaration& out) {
+  return run(suffix_declaration, first, last, state, out);
 }
 
 }  // namespace conifer::grammar

@@ -9,13 +9,6 @@ namespace {
 using syntax::Expr;
 using syntax::Op;
 
-void add_operand(Expr& node, Expr child) {
-  node.depth = std::max(node.depth, child.depth + 1);
-  if (node.depth > limits::nesting) fail_too_deep(child.span);
-  node.span.end = child.span.end;
-  node.operands.push_back(std::move(child));
-}
-
 /// Makes `left` into `left op right`. Associative operators gather their operands in one node, which keeps a sum of a
 /// million terms flat.
 void combine(Op op, Expr& left, Expr right) {
@@ -116,6 +109,32 @@ bool parse_counter(Iterator& first, Iterator last, State& state, syntax::Name& o
   return true;
 }
 
+/// Matches `numberof` before a value and `in (`. Anywhere else, it is free to be a name.
+bool parse_number_of(Iterator& first, Iterator last, State& state, syntax::Name& out) {
+  constexpr std::string_view word = "numberof";
+  const std::string_view text = ahead(first, last);
+  if (text.substr(0, lexical::scan_name(text)) != word) return false;
+  std::string_view rest = ahead(text.data() + word.size(), last);
+  const std::string_view next = rest.substr(0, lexical::scan_token(rest));
+  if (lexical::is_reserved(next) || (lexical::scan_symbol(rest) == next.size() && next != "(")) return false;
+  out = {std::string(word), state.span(text.data(), text.data() + word.size())};
+  first = text.data() + word.size();
+  return true;
+}
+
+/// What follows `$`, as a call of the function of that name. An environment may go before the option.
+bool parse_option_name(Iterator& first, Iterator last, State& state, Expr& out) {
+  Expr spelling;
+  if (!parse_reference(first, last, state, spelling)) return false;
+  Expr text{.op = Op::text, .span = spelling.span, .text = spelling.text, .operands = {}};
+  if (spelling.op == Op::suffix) text.text = spelling.operands[0].text + "." + spelling.text;
+  if (!(spelling.op == Op::suffix ? spelling.operands[0] : spelling).operands.empty())
+    fail(spelling.span, "`$` takes no subscripts; make that environment the current one first");
+  out = wrap(Op::call, std::move(text));
+  out.text = "$";
+  return true;
+}
+
 /// Matches the name of an iterated operator, which is any word before an indexing expression.
 bool parse_iterator(Iterator& first, Iterator last, State& state, syntax::Name& out) {
   const std::string_view text = ahead(first, last);
@@ -138,6 +157,8 @@ constexpr Unit<Expr> nested_negation{"an expression", parse_negation};
 constexpr Unit<syntax::Name> iterator{"an operator", parse_iterator};
 constexpr Unit<syntax::Name> counter{"an operator", parse_counter};
 constexpr Unit<Expr> count{"a number", parse_count};
+constexpr Unit<syntax::Name> counted_value{"an operator", parse_number_of};
+constexpr Unit<Expr> option_name{"the name of an option", parse_option_name};
 constexpr Unit<double> number{"a number", parse_number};
 
 const auto implication_def = disjunction[take] >> -(("==>"_t > nested_implication[binary<Op::implies>] >
@@ -175,6 +196,7 @@ const auto factor_def =
             (primary[take] >> -((not_a_tuple >> ("^"_t | "**"_t)) > nested_factor[binary<Op::power>])));
 
 const auto items = expression[append] >> *(","_t > expression[append]);
+const auto arguments = expression_item[append] >> *(","_t > expression_item[append]);
 const auto parenthesized = "("_t > expression[take] > -((","_t >> x3::eps[tupled]) > items) > ")"_t;
 
 // `{if test}` is AMPL's indexing expression without indices; it reads as a conditional that has no `then`.
@@ -196,10 +218,13 @@ const auto numbers_def = spanned(x3::eps[becomes<Op::tuple>] >> -(list_item[appe
 const auto slopes =
     "<<"_t[becomes<Op::slopes>] > numbers[append] > ";"_t > numbers[append] > ">>"_t > nested_primary[append];
 
-const auto call = (&(name >> "("_t) >> name[named<Op::call>]) > "("_t > -items > ")"_t;
+const auto call = (&(name >> "("_t) >> name[named<Op::call>]) > "("_t > -arguments > ")"_t;
+const auto number_of = counted_value[named<Op::call>] > operand[append] > "in"_t > "("_t > arguments > ")"_t;
+const auto option_text = "$"_t > option_name[take];
 
-const auto primary_def = spanned(number[into<&Expr::number>] | string[named<Op::text>] | parenthesized | braces[take] |
-                                 conditional | slopes | iterated | call | suffixed_name[take]);
+const auto primary_def =
+    spanned(number[into<&Expr::number>] | string[named<Op::text>] | parenthesized | braces[take] | conditional |
+            slopes | number_of | option_text | iterated | call | suffixed_name[take]);
 
 const auto braces_def = spanned("{"_t[becomes<Op::braces>] > -items > -(":"_t > expression[condition]) > "}"_t);
 const auto subscripted_def = spanned(name[named<Op::name>] >> -("["_t > items > "]"_t));
@@ -236,6 +261,13 @@ bool parse_count(Iterator& first, Iterator last, State& state, Expr& out) {
 }
 
 }  // namespace
+
+void add_operand(Expr& node, Expr child) {
+  node.depth = std::max(node.depth, child.depth + 1);
+  if (node.depth > limits::nesting) fail_too_deep(child.span);
+  node.span.end = child.span.end;
+  node.operands.push_back(std::move(child));
+}
 
 Expr wrap(Op op, Expr child) {
   Expr node;

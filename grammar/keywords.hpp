@@ -8,11 +8,16 @@ namespace conifer::keywords {
 
 /// These can begin a statement.
 inline constexpr std::string_view statements[]{
-    "set",      "param", "var",    "minimize", "maximize",  "subject", "subj",   "s.t.",   "node",
-    "arc",      "table", "check",  "display",  "printf",    "print",   "expand", "show",   "let",
-    "fix",      "unfix", "drop",   "restore",  "objective", "option",  "solve",  "model",  "data",
-    "include",  "reset", "update", "read",     "write",     "close",   "for",    "repeat", "break",
-    "continue", "quit",  "why",    "delete",   "redeclare", "suffix",  "end"};
+    "set",       "param",   "var",       "minimize", "maximize", "subject",   "subj",     "s.t.",    "node",  "arc",
+    "table",     "check",   "display",   "printf",   "print",    "expand",    "show",     "let",     "fix",   "unfix",
+    "drop",      "restore", "objective", "option",   "solve",    "model",     "data",     "include", "reset", "update",
+    "read",      "write",   "close",     "for",      "repeat",   "break",     "continue", "quit",    "why",   "delete",
+    "redeclare", "suffix",  "end",       "problem",  "environ",  "solexpand", "purge",    "shell"};
+
+/// AMPL has these statements, and Conifer does not.
+inline constexpr std::string_view lacking[]{"_display", "call",     "cd",   "cont",   "csvdisplay",
+                                            "function", "load",     "next", "reload", "remove",
+                                            "skip",     "solution", "step", "unload", "xref"};
 
 /// These cannot be names.
 inline constexpr std::string_view reserved[]{"and", "by",      "cross", "diff",  "div",   "else",
@@ -21,13 +26,14 @@ inline constexpr std::string_view reserved[]{"and", "by",      "cross", "diff", 
 
 /// These mean something only in their place.
 inline constexpr std::string_view others[]{
-    "IN",       "INOUT",  "OUT",      "binary",    "circular", "coeff",   "commands", "count", "cover",   "default",
-    "dimen",    "exists", "exit",     "forall",    "from",     "integer", "logical",  "obj",   "options", "ordered",
-    "reversed", "setof",  "symbolic", "symmetric", "to",       "tr",      "until",    "while"};
+    "IN",      "LOCAL",   "complements", "INOUT",  "OUT",      "binary",    "circular", "coeff",   "commands", "count",
+    "cover",   "default", "dimen",       "exists", "exit",     "forall",    "from",     "integer", "logical",  "obj",
+    "options", "ordered", "reversed",    "setof",  "symbolic", "symmetric", "to",       "tr",      "until",    "while"};
 
 /// Functions and iterated operators that are neither atoms nor built-in functions of numbers and strings.
-inline constexpr std::string_view functions[]{"sum",  "prod", "setof", "forall", "exists", "card",  "ord",  "first",
-                                              "last", "next", "prev",  "count",  "nextw",  "prevw", "ord0", "member"};
+inline constexpr std::string_view functions[]{"sum",   "prod",  "setof", "forall", "exists",   "card",
+                                              "ord",   "first", "last",  "next",   "prev",     "count",
+                                              "nextw", "prevw", "ord0",  "member", "numberof", "alias"};
 
 constexpr bool is_among(const auto& list, std::string_view word) {
   return std::find(std::begin(list), std::end(list), word) != std::end(list);

@@ -76,7 +76,7 @@ std::size_t scan_symbol(std::string_view text) {
   for (const std::string_view symbol : compound) {
     if (text[0] == symbol[0] && text.starts_with(symbol)) return symbol.size();
   }
-  return std::string_view("+-*/^&<>=!|.,:;~()[]{}").find(text[0]) != std::string_view::npos ? 1 : 0;
+  return std::string_view("+-*/^&<>=!|.,:;~()[]{}$").find(text[0]) != std::string_view::npos ? 1 : 0;
 }
 
 std::size_t scan_data_word(std::string_view text) {
@@ -133,6 +133,21 @@ std::optional<double> to_number(std::string_view text) {
     value = tiny ? 0 : HUGE_VAL;
   }
   return negative ? -value : value;
+}
+
+std::size_t scan_amount(std::string_view text) {
+  const std::size_t size = scan_number(text);
+  if (size == 0 || size + 1 >= text.size() || (text[size] != 'd' && text[size] != 'D')) return size;
+  std::string respelt(text.substr(0, size + 1 + scan_data_word(text.substr(size + 1))));
+  respelt[size] = 'e';
+  return scan_number(respelt);
+}
+
+std::optional<double> to_amount(std::string_view text) {
+  std::string respelt(text);
+  std::ranges::replace_if(
+      respelt, [](char c) { return c == 'd' || c == 'D'; }, 'e');
+  return to_number(respelt);
 }
 
 }  // namespace conifer::lexical

@@ -34,4 +34,8 @@ std::string unquote(std::string_view literal);
 /// The value of text that is exactly a signed decimal number. It is infinite if the number is too large for a double.
 std::optional<double> to_number(std::string_view text);
 
+/// The same two where only a number can stand, so that Fortran's `1.5D2` is one. In data it may be a code.
+std::size_t scan_amount(std::string_view text);
+std::optional<double> to_amount(std::string_view text);
+
 }  // namespace conifer::lexical

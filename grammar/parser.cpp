@@ -103,6 +103,8 @@ class Parser {
   [[noreturn]] void fail_unknown_statement(std::string_view text) const {
     if (const auto fault = lexical_fault(text)) fail(token_span(text), "{}", *fault);
     const std::string_view token = text.substr(0, lexical::scan_token(text));
+    if (keywords::is_among(keywords::lacking, token))
+      fail(token_span(text), "Conifer does not have AMPL's `{}` statement", token);
     const std::string hint = did_you_mean(token, statement_keywords());
     if (!hint.empty() || lexical::scan_name(text) == 0)
       fail(token_span(text), "expected a statement, found `{}`{}", token, hint);

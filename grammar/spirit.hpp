@@ -147,6 +147,7 @@ inline constexpr auto mark = [](auto& c) { x3::_val(c).*Member = Value; };
 
 /// Wraps an expression in a unary operator.
 syntax::Expr wrap(syntax::Op op, syntax::Expr child);
+void add_operand(syntax::Expr& node, syntax::Expr child);
 
 // terminals.cpp
 bool parse_name(Iterator& first, Iterator last, State& state, syntax::Name& out);
@@ -160,9 +161,13 @@ bool parse_expression(Iterator& first, Iterator last, State& state, syntax::Expr
 bool parse_operand(Iterator& first, Iterator last, State& state, syntax::Expr& out);
 bool parse_reference(Iterator& first, Iterator last, State& state, syntax::Expr& out);
 bool parse_indexing(Iterator& first, Iterator last, State& state, syntax::Expr& out);
+// lists.cpp
+bool parse_operand_item(Iterator& first, Iterator last, State& state, syntax::Expr& out);
+bool parse_expression_item(Iterator& first, Iterator last, State& state, syntax::Expr& out);
 // declarations.cpp
 bool parse_declaration(Iterator& first, Iterator last, State& state, syntax::Declaration& out);
 bool parse_table(Iterator& first, Iterator last, State& state, syntax::Table& out);
+bool parse_suffix(Iterator& first, Iterator last, State& state, syntax::SuffixDeclaration& out);
 // data.cpp
 bool parse_data(Iterator& first, Iterator last, State& state, syntax::Data& out);
 // commands.cpp
@@ -176,6 +181,9 @@ inline constexpr Unit<syntax::Op> relation{"a comparison", parse_relation};
 inline constexpr Unit<syntax::Expr> expression{"an expression", parse_expression};
 /// An expression without a comparison or a logical operator at its top.
 inline constexpr Unit<syntax::Expr> operand{"an expression", parse_operand};
+/// These may also be a list, as `{i in I} x[i]` or `{i in I} (x[i], {j in J} y[i,j])`.
+inline constexpr Unit<syntax::Expr> operand_item{"an expression", parse_operand_item};
+inline constexpr Unit<syntax::Expr> expression_item{"an expression", parse_expression_item};
 /// A name with its subscripts and suffix.
 inline constexpr Unit<syntax::Expr> reference{"a name", parse_reference};
 inline constexpr Unit<syntax::Expr> indexing{"an indexing expression such as `{i in I}`", parse_indexing};

@@ -29,6 +29,7 @@ enum class Op {
   conditional,  ///< Test, then, and perhaps else.
   counted,      ///< `text`, which is `atleast`, `atmost` or `exactly`: the number, braces, and the condition.
   slopes,       ///< A `tuple` of breakpoints, one of slopes, and the argument. An item with braces is `iterated`.
+  listed,       ///< An indexing expression, and the item that it repeats: `{i in I} x[i]` among other items.
   negate,
   sum,  ///< Any number of terms; a subtracted one is a `negate`.
   positive_difference,
@@ -57,6 +58,7 @@ enum class Op {
   logical_or,   ///< Any number of operands.
   implies,      ///< Premise, conclusion, and perhaps else.
   equivalent,
+  complements,
 };
 
 inline bool is_comparison(Op op) { return op >= Op::less && op <= Op::not_equal; }
@@ -85,6 +87,7 @@ struct Attribute {
     relation,
     assign,
     default_value,
+    suffix,  ///< The suffix as a name, and its value.
     obj,
     coeff,
     from,
@@ -103,6 +106,7 @@ struct Declaration {
   Kind kind = Kind::constraint;
   bool replaces = false;  ///< `redeclare`.
   Name name;
+  Name alias;
   std::optional<Expr> domain;
   std::vector<Attribute> attributes;
   std::optional<Expr> body;
@@ -152,14 +156,30 @@ struct Data {
   std::vector<DataRecord> records;
 };
 
-/// `display`, `printf`, `print`, `expand` and `show`.
+/// A command over a list of items: `display` and its kin, and `read`.
 struct Output {
-  enum class Kind { display, printf, print, expand, show };
+  enum class Kind { display, printf, print, expand, solexpand, show, read };
   Kind kind = Kind::display;
   std::optional<Expr> domain;
+  bool has_colon = false;  ///< After the domain.
   std::vector<Expr> items;
   std::optional<Expr> file;
   bool append = false;
+};
+
+/// Declares a named problem, or makes one current. Without a name, it shows which is.
+struct Problem {
+  bool replaces = false;  ///< `redeclare`.
+  std::optional<Expr> name;
+  std::optional<Expr> domain;
+  std::optional<Expr> environment;
+  bool has_list = false;
+  std::vector<Expr> items;
+};
+
+struct SuffixDeclaration {
+  std::vector<Name> names;
+  std::vector<Attribute> attributes;
 };
 
 struct Check {
@@ -179,7 +199,8 @@ struct Change {
 struct Option {
   struct Setting {
     Name name;
-    std::optional<Expr> value;  ///< Without one, the option is shown.
+    std::optional<Expr> value;        ///< Without one, the option is shown.
+    std::optional<Expr> environment;  ///< As in `Master.gap`.
   };
   std::vector<Setting> settings;
 };
@@ -202,14 +223,24 @@ struct Directive {
     write_problem,
     why,
     remove,
-    suffix,
+    purge,
+    problem,
+    environment,
+    reset_problem,
+    reset_suffix,
+    show_objective,
+    check_all,
+    shell,
     close,
     break_loop,
     continue_loop
   };
   Kind kind = Kind::solve;
   std::vector<Name> names;
-  std::optional<Expr> argument;  ///< A file name.
+  std::optional<Expr> argument;  ///< A file name, or a command for the shell.
+  std::optional<Expr> subject;   ///< A problem or an environment.
+  std::optional<Expr> file;      ///< For its output.
+  bool append = false;
 };
 
 struct Statement;
@@ -236,7 +267,9 @@ struct If {
 };
 
 struct Statement {
-  std::variant<Directive, Declaration, Table, Data, Output, Check, Change, Option, For, Repeat, If> form;
+  std::variant<Directive, Declaration, Table, Data, Output, Check, Change, Option, For, Repeat, If, Problem,
+               SuffixDeclaration>
+      form;
   Span span;
 
   /// The blocks of a loop or a branch.

@@ -64,7 +64,7 @@ bool parse_word(Iterator& first, Iterator last, State& state, syntax::Name& out)
 }
 
 bool parse_number(Iterator& first, Iterator last, State& state, double& out) {
-  const std::string_view text = take_word(first, last, lexical::scan_number);
+  const std::string_view text = take_word(first, last, lexical::scan_amount);
   if (text.empty()) return false;
   const std::string_view rest = remaining(first, last);
   if (const std::string_view glued = rest.substr(0, lexical::scan_name(rest));
@@ -72,7 +72,10 @@ bool parse_number(Iterator& first, Iterator last, State& state, double& out) {
     fail(state.span(text.data(), first + glued.size()),
          "a name cannot start with a digit; for a product, write `{}*{}`", text, glued);
   }
-  out = finite(lexical::to_number(text).value_or(0), span_of(state, text));
+  out =
+      finite((text.find_first_of("dD") == std::string_view::npos ? lexical::to_number(text) : lexical::to_amount(text))
+                 .value_or(0),
+             span_of(state, text));
   return true;
 }
 
