@@ -66,9 +66,13 @@ std::vector<double> visit_arguments(Evaluator& evaluator, const Formula& atom,
     });
     rest = rest.subspan(weighted ? 2 : 1);
   }
-  for (const Formula& argument : rest.first(rest.size() - function.parameters)) visit(argument);
+  for (const Formula& argument : rest.first(rest.size() - function.parameters)) {
+    for_each_item(evaluator, argument, [&](const Formula& item) {
+      ++count;
+      visit(item);
+    });
+  }
   for (const Formula& parameter : rest.last(function.parameters)) parameters.push_back(evaluator.number(parameter));
-  count += rest.size() - function.parameters;
   if (const char* objection = function.objection != nullptr ? function.objection(count, parameters) : nullptr) {
     fail(atom.span, "`{}` {}", function.name, objection);
   }

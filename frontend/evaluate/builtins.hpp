@@ -4,12 +4,11 @@
 #include <string>
 #include <string_view>
 
+#include "frontend/model/model.hpp"
 #include "frontend/model/value.hpp"
 #include "grammar/source.hpp"
 
 namespace conifer {
-
-class Model;
 
 /// The arguments of a call, converted on demand.
 struct BuiltinCall {
@@ -44,5 +43,8 @@ std::span<const Builtin> builtins();
 
 /// A value as a number. A string must spell one.
 double to_number(Value value, const Symbols& symbols, Span span);
+
+/// The time since the model began, and the processor time of this process.
+Model::Times::Taken time_taken(const Model& model);
 
 }  // namespace conifer

@@ -48,7 +48,7 @@ Value conform(Evaluator& evaluator, Entity& entity, Tuple subscripts, Value valu
         {{"as it is declared here", declared}}});
   };
   if (!parameter.symbolic && !value.is_number()) {
-    const auto number = lexical::to_number(symbols.text(value));
+    const auto number = lexical::to_amount(symbols.text(value));
     if (!number) refuse("a number, or else be declared `symbolic`", entity.span);
     value = Value(number.value_or(0));
   }

@@ -4,27 +4,26 @@
 #include <cmath>
 #include <string>
 
+#include <algorithm>
 #include "frontend/evaluate/iteration.hpp"
 #include "frontend/evaluate/sets.hpp"
 
 namespace conifer {
 namespace {
 
-/// A member of `_var` or `_con`.
+/// A member of `_var`, `_con` or `_obj`.
 Member locate_by_number(Evaluator& evaluator, const Formula& reference) {
   const double wanted = evaluator.number(reference.operands[0]);
   double first = 1;
   for (const auto& entity : evaluator.model().entities()) {
-    if (reference.index == 0 ? entity->as<Variable>() == nullptr
-                             : entity->as<Constraint>() == nullptr || entity->is_objective())
-      continue;
+    if (generic_list_of(*entity) != reference.index) continue;
     const double end = first + static_cast<double>(entity_members(evaluator, *entity)->size());
     if (wanted >= first && wanted < end && wanted == std::floor(wanted))
       return {entity.get(), static_cast<std::size_t>(wanted - first)};
     first = end;
   }
   fail(reference.span, "there is no number {} among the {} {}", wanted, first - 1,
-       reference.index == 0 ? "variables" : "constraints");
+       std::array{"variables", "constraints", "objectives"}[reference.index]);
 }
 
 }  // namespace
@@ -52,18 +51,18 @@ SetHandle entity_members(Evaluator& evaluator, Entity& entity) {
   return entity.members = triangle;
 }
 
-bool in_domain(Evaluator& evaluator, Entity& entity, Tuple subscripts) {
+bool in_domain(Evaluator& evaluator, const Entity& entity, Tuple subscripts) {
   if (!entity.domain) return true;
   evaluator.frames().require_room(entity.span);
   const Evaluator::Frame frame(evaluator, entity, {});
   return indexing_contains(evaluator, *entity.domain, subscripts);
 }
 
-void require_in_domain(Evaluator& evaluator, Entity& entity, Tuple subscripts, Span span) {
+void require_in_domain(Evaluator& evaluator, const Entity& entity, Tuple subscripts, Span span) {
   if (!in_domain(evaluator, entity, subscripts)) fail_outside_domain(evaluator, entity, subscripts, span);
 }
 
-void fail_outside_domain(Evaluator& evaluator, Entity& entity, Tuple subscripts, Span span) {
+void fail_outside_domain(Evaluator& evaluator, const Entity& entity, Tuple subscripts, Span span) {
   const Indexing& domain = entity.domain.value();
   const Evaluator::Frame frame(evaluator, entity, {});
   std::string cause = "its condition does not hold";
@@ -96,6 +95,18 @@ Member locate_member(Evaluator& evaluator, const Formula& reference) {
   }
   if (position < 0) fail_outside_domain(evaluator, entity, subscripts, reference.span);
   return {&entity, static_cast<std::size_t>(position)};
+}
+
+std::optional<std::size_t> generic_list_of(const Entity& entity) {
+  if (entity.as<Variable>() != nullptr) return 0;
+  return entity.as<Constraint>() == nullptr ? std::nullopt : std::optional<std::size_t>(entity.is_objective() ? 2 : 1);
+}
+
+Member member_at_column(const Model& model, std::size_t column) {
+  const std::vector<Entity*>& variables = model.expansion.variables;
+  Entity* entity = *std::prev(
+      std::ranges::upper_bound(variables, column, {}, [](Entity* own) { return own->as<Variable>()->first_column; }));
+  return {entity, column - entity->as<Variable>()->first_column};
 }
 
 }  // namespace conifer

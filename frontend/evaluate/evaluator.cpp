@@ -40,6 +40,10 @@ Value Evaluator::value(const Formula& formula) {
     case Code::suffix:
       return divisor_ == 1 || formula.suffix != Suffix::plain ? suffix_value(*this, formula)
                                                               : divided_variable(formula);
+    case Code::outcome:
+      return outcome_value(model_,
+                           model_.symbols->subscripted(model_.symbols->text(formula.value), operands(formula).tuple()),
+                           formula.suffix);
     case Code::arithmetic: return formula.op == Op::concatenate ? concatenation(formula) : Value(arithmetic(formula));
     case Code::conditional: return value(formula.operands[truth(formula.operands[0]) ? 1 : 2]);
     case Code::builtin: return builtin(formula);
@@ -92,6 +96,7 @@ Value Evaluator::builtin(const Formula& formula) {
 double Evaluator::arithmetic(const Formula& formula) {
   double result = number(formula.operands[0]);
   if (formula.op == Op::negate) return -result;
+  if (formula.op == Op::remainder) return remainder_of(model_, result, number(formula.operands[1]), formula.span);
   for (const Formula& operand : std::span(formula.operands).subspan(1))
     result = checked_arithmetic(formula.op, result, number(operand), formula.span);
   return result;

@@ -101,9 +101,10 @@ SetHandle collect_tuples(Evaluator& evaluator, const Indexing& indexing) {
   return result;
 }
 
-void for_each_tuple_of(Evaluator& evaluator, const Indexing& indexing, const Set& tuples, Visitor visit) {
+void for_each_tuple_of(Evaluator& evaluator, const Indexing& indexing, const Set& tuples, Visitor visit,
+                       std::size_t first) {
   try {
-    for (std::size_t position = 0; position < tuples.size(); ++position) {
+    for (std::size_t position = first; position < tuples.size(); ++position) {
       for (std::size_t k = 0; k < indexing.dimension(); ++k)
         evaluator.frames()[indexing.first_slot + k] = tuples[position][k];
       Watch::step();
@@ -134,6 +135,18 @@ TupleBuffer entry_tuple(Evaluator& evaluator, const Indexing::Entry& entry, Tupl
     tuple.push_back((entry.fixed_mask >> k & 1U) != 0 ? evaluator.value(entry.fixed[fixed++]) : own[k - fixed]);
   }
   return tuple;
+}
+
+void for_each_item(Evaluator& evaluator, const Formula& item, const std::function<void(const Formula&)>& visit) {
+  if (item.code != Code::list) return visit(item);
+  const auto visit_all = [&] {
+    for (const Formula& inner : item.operands) for_each_item(evaluator, inner, visit);
+  };
+  if (item.indexing) {
+    for_each_tuple(evaluator, *item.indexing, visit_all);
+  } else {
+    visit_all();
+  }
 }
 
 }  // namespace conifer

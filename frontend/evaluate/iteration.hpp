@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include "frontend/evaluate/evaluator.hpp"
 #include "frontend/evaluate/visitor.hpp"
 
@@ -14,12 +15,16 @@ bool for_each_tuple(Evaluator& evaluator, const Indexing& indexing, Visitor visi
 /// The tuples of an indexing expression.
 SetHandle collect_tuples(Evaluator& evaluator, const Indexing& indexing);
 /// A loop over collected tuples, whose body may change what the indexing depends on.
-void for_each_tuple_of(Evaluator& evaluator, const Indexing& indexing, const Set& tuples, Visitor visit);
+void for_each_tuple_of(Evaluator& evaluator, const Indexing& indexing, const Set& tuples, Visitor visit,
+                       std::size_t first = 0);
 
 /// Whether a loop would come to this tuple. It takes one test an entry, and no loop.
 bool indexing_contains(Evaluator& evaluator, const Indexing& indexing, Tuple tuple);
 
 /// The tuple of an entry's set that has the entry's fixed components, and `own` for its dummies.
 TupleBuffer entry_tuple(Evaluator& evaluator, const Indexing::Entry& entry, Tuple own);
+
+/// Visits a formula, or each item of a list in turn, with the list's dummies bound.
+void for_each_item(Evaluator& evaluator, const Formula& item, const std::function<void(const Formula&)>& visit);
 
 }  // namespace conifer

@@ -75,18 +75,30 @@ double current_value(Evaluator& evaluator, Member variable) {
              : known_value(evaluator, variable).value_or(0);
 }
 
+void gather_point(Evaluator& evaluator) {
+  Model::Expansion& expansion = evaluator.model().expansion;
+  if (expansion.point.size() == expansion.columns) return;
+  std::vector<double> point;
+  for (Entity* variable : expansion.variables) {
+    for (std::size_t k = 0; k < variable->members->size(); ++k)
+      point.push_back(current_value(evaluator, {variable, k}));
+  }
+  expansion.point = std::move(point);
+  if (expansion.point == expansion.solved_point) expansion.node_values = expansion.solved_node_values;
+}
+
 double current_value(Evaluator& evaluator, Ref ref) {
   Model& model = evaluator.model();
   Model::Expansion& expansion = model.expansion;
-  if (expansion.point.size() != expansion.columns) {
-    std::vector<double> point;
-    for (Entity* variable : expansion.variables) {
-      for (std::size_t k = 0; k < variable->members->size(); ++k)
-        point.push_back(current_value(evaluator, {variable, k}));
-    }
-    expansion.point = std::move(point);
-    if (expansion.point == expansion.solved_point) expansion.node_values = expansion.solved_node_values;
+  // A small problem among many must not pay for the point of all.
+  if (expansion.graph->is_affine(ref)) {
+    const Sum sum(*expansion.graph, {ref});
+    double total = sum.offset;
+    for (const Term& term : sum.terms)
+      total += term.coefficient * current_value(evaluator, member_at_column(model, term.ref.index()));
+    return total;
   }
+  gather_point(evaluator);
   std::vector<double>& values = expansion.node_values;
   while (!ref.is_variable() && values.size() <= ref.index()) {
     values.push_back(expansion.graph->value(Ref::to_node(values.size()), expansion.point, values, model.functions));

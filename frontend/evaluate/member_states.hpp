@@ -23,4 +23,7 @@ double current_value(Evaluator& evaluator, Member variable);
 /// The value of an expression in the model's graph, at the variables' current values.
 double current_value(Evaluator& evaluator, Ref ref);
 
+/// Brings `Model::Expansion::point` up to date.
+void gather_point(Evaluator& evaluator);
+
 }  // namespace conifer

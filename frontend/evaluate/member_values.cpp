@@ -4,9 +4,11 @@
 #include <type_traits>
 #include <vector>
 
+#include <algorithm>
 #include "frontend/evaluate/conformance.hpp"
 #include "frontend/evaluate/domains.hpp"
 #include "frontend/evaluate/evaluator.hpp"
+#include "frontend/evaluate/growth.hpp"
 #include "frontend/evaluate/sets.hpp"
 #include "frontend/model/rollback.hpp"
 #include "grammar/watch.hpp"
@@ -34,14 +36,29 @@ void with_valued(Entity& entity, Visit visit) {
   }
 }
 
+/// Whether the members that were valid at the last check need no other.
+template <typename Kind>
+bool stays_valid(Evaluator& evaluator, const Kind& kind, const std::shared_ptr<const DomainBox>& box) {
+  const auto holds = [&](const Formula& formula) { return is_stable(evaluator, formula, kind.checked_at); };
+  if (!box || !kind.box || !has_grown(*kind.box, *box) || !std::ranges::all_of(kind.supersets, holds)) return false;
+  if constexpr (std::is_same_v<Kind, Parameter>)
+    return std::ranges::all_of(kind.conditions, holds, &Parameter::Condition::limit);
+  return false;
+}
+
 template <typename Kind>
 void check_given(Evaluator& evaluator, Entity& entity) {
   Kind& kind = *entity.as<Kind>();
   kind.checked = true;  // Conditions may name other members.
   Rollback rollback([&] { kind.checked = false; });
+  Model& model = evaluator.model();
+  std::shared_ptr<const DomainBox> box = model.after_solve ? box_of(evaluator, entity) : nullptr;
+  const bool has_only_grown = stays_valid(evaluator, kind, box);
+  if (!has_only_grown) entity.last_rewrite = model.revision();
   for (std::size_t k = 0; k < kind.given.size(); ++k) {
     auto& given = kind.given.item(k);
     using State = decltype(given.state);
+    if (has_only_grown && given.state == State::valid) continue;
     if (in_domain(evaluator, entity, kind.given.key(k))) {
       given.value = conform(evaluator, entity, kind.given.key(k), given.value, given.span, true);
       given.state = State::valid;
@@ -51,6 +68,12 @@ void check_given(Evaluator& evaluator, Entity& entity) {
       given.state = State::dormant;
     }
   }
+  if constexpr (std::is_same_v<Kind, Parameter>) {
+    for (const Parameter::Condition& condition : kind.conditions) rely_on(condition.limit);
+    for (const Formula& superset : kind.supersets) rely_on(superset);
+  }
+  kind.box = std::move(box);
+  kind.checked_at = model.revision();
   rollback.dismiss();
 }
 
@@ -173,6 +196,10 @@ bool member_has_value(Entity& entity, Tuple subscripts) {
     has = kind.definition || kind.fallback || kind.given_default || kind.given.find(subscripts) != nullptr;
   });
   return has;
+}
+
+void check_parameter_data(Evaluator& evaluator, Entity& entity) {
+  if (!entity.as<Parameter>()->checked) check_given<Parameter>(evaluator, entity);
 }
 
 }  // namespace conifer

@@ -35,4 +35,7 @@ class MemberValues {
 /// Whether a member of a set or a parameter has data, a definition or a default.
 bool member_has_value(Entity& entity, Tuple subscripts);
 
+/// Checks a parameter's data against its declaration, if that is due.
+void check_parameter_data(Evaluator& evaluator, Entity& entity);
+
 }  // namespace conifer

@@ -79,4 +79,14 @@ double string_as_number(Model& model, Value string, Span span) {
   return to_number(string, *model.symbols, span);
 }
 
+double remainder_of(Model& model, double a, double b, Span span) {
+  const double floored = checked_arithmetic(Op::remainder, a, b, span);
+  const bool differs = b != 0 && floored != std::fmod(a, b);
+  return differs &&
+                 model.follows_ampl(
+                     span, "this `mod` takes the sign of its right side, as in MathProg, and in AMPL that of its left")
+             ? std::fmod(a, b)
+             : floored;
+}
+
 }  // namespace conifer

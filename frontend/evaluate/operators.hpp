@@ -16,4 +16,7 @@ bool compare_values(Model& model, syntax::Op relation, Value a, Value b);
 /// The number that a string spells, or an error at `span`. Warns if the string is a table's code.
 double string_as_number(Model& model, Value string, Span span);
 
+/// `mod`, in the model's dialect.
+double remainder_of(Model& model, double a, double b, Span span);
+
 }  // namespace conifer

@@ -13,8 +13,12 @@ namespace {
 
 class Formatter {
  public:
-  Formatter(Tuple items, const Symbols& symbols, Span span)
-      : format_(symbols.text(items[0])), items_(items.subspan(1)), symbols_(symbols), span_(span) {}
+  Formatter(Tuple items, Model& model, Span span)
+      : format_(model.symbols->text(items[0])),
+        items_(items.subspan(1)),
+        model_(model),
+        symbols_(*model.symbols),
+        span_(span) {}
 
   std::string run() {
     std::string text;
@@ -53,6 +57,13 @@ class Formatter {
     return digits;
   }
 
+  /// No script of AMPL's means one digit by `%.0g`.
+  bool wants_all_digits() {
+    const bool is_in_script = model_.dialect == Dialect::unstated && model_.sources.file(span_).name.ends_with(".run");
+    return is_in_script ||
+           model_.follows_ampl(span_, "`%.0g` gives one digit here, as in MathProg, and all digits in AMPL");
+  }
+
   std::string conversion() {
     const std::size_t start = at_ - 1;
     std::string head = "%" + take_any_of("-+ #0");
@@ -70,6 +81,8 @@ class Formatter {
       return fmt::sprintf(head + precision + "s", code == 's' ? symbols_.text(item) : symbols_.literal(item));
     const double number = to_number(item, symbols_, span_);
     if (std::isinf(number)) return fmt::sprintf(head + "s", format_number(number));
+    if (code == 'g' && (precision == "." || precision == ".0") && wants_all_digits())
+      return fmt::sprintf(head + "s", fmt::format("{}", number));
     if (code != 'd' && code != 'i') return fmt::sprintf(head + precision + code, number);
     if (std::abs(number) >= 0x1p52) return fmt::sprintf(head + ".0f", number);
     return fmt::sprintf(head + precision + "d", static_cast<long long>(std::floor(number + 0.5)));
@@ -77,6 +90,7 @@ class Formatter {
 
   std::string format_;
   Tuple items_;
+  Model& model_;
   const Symbols& symbols_;
   Span span_;
   std::size_t at_ = 0;
@@ -85,8 +99,6 @@ class Formatter {
 
 }  // namespace
 
-std::string format_like_printf(Tuple items, const Symbols& symbols, Span span) {
-  return Formatter(items, symbols, span).run();
-}
+std::string format_like_printf(Tuple items, Model& model, Span span) { return Formatter(items, model, span).run(); }
 
 }  // namespace conifer

@@ -8,7 +8,17 @@ void number_variables(Evaluator& evaluator) {
   for (; expansion.entities_seen < model.entities().size(); ++expansion.entities_seen) {
     Entity& entity = *model.entities()[expansion.entities_seen];
     if (entity.as<Variable>() == nullptr) continue;
-    const std::size_t count = evaluator.members(entity)->size();
+    // Another problem's variable may lack its data so far. Whatever uses it meets the error again.
+    const bool may_wait = !model.problems.declared.empty() && !entity.members;
+    if (may_wait && !ErrorList().attempt([&] { evaluator.members(entity); })) {
+      expansion.has_skipped = true;
+      continue;
+    }
+    const SetHandle members = evaluator.members(entity);
+    const std::size_t count = members->size();
+    SetHandle& numbered = entity.as<Variable>()->numbered;
+    if (numbered && !members->starts_with(*numbered)) entity.last_rewrite = model.revision();
+    numbered = members;
     if (static_cast<double>(expansion.columns + count) > limits::members)
       fail(entity.span, "with this, the model has more than {:g} variables, which is the limit", limits::members);
     entity.as<Variable>()->first_column = expansion.columns;

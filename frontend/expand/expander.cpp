@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "frontend/evaluate/suffixes.hpp"
+#include "frontend/model/rollback.hpp"
 
 namespace conifer {
 
@@ -15,10 +16,12 @@ Expander::Expander(Evaluator& evaluator)
       conditions_(graph_, evaluator.model().functions) {}
 
 Row Expander::expand_row(Entity& entity, Tuple subscripts, const ColumnTerms* column) {
-  const Constraint& constraint = *entity.as<Constraint>();
+  Constraint& constraint = *entity.as<Constraint>();
   const Evaluator::Frame frame(evaluator_, entity, subscripts);
   try {
     expressions_.set_to_come(column);
+    expressions_.keep_sums(evaluator_.model().has_solved() ? &constraint : nullptr, subscripts);
+    const Rollback done([&] { expressions_.keep_sums(nullptr, {}); });
     row_.clear();
     if (constraint.left) expressions_.add(*constraint.left, 1, row_);
     if (constraint.right) expressions_.add(*constraint.right, -1, row_);
@@ -41,26 +44,20 @@ Row Expander::expand_row(Entity& entity, Tuple subscripts, const ColumnTerms* co
   }
 }
 
-const std::vector<Row>& Expander::rows(Entity& entity) {
-  Constraint& constraint = *entity.as<Constraint>();
-  if (constraint.rows) return *constraint.rows;
-  number_variables(evaluator_);
-  const MemberStates& states = evaluator_.states(entity);
-  const std::vector<ColumnTerms> columns = column_entries(evaluator_, entity);
-  std::vector<Row> result(states.members->size(), Row{Ref(), -HUGE_VAL, HUGE_VAL});
-  for (std::size_t k = 0; k < result.size(); ++k) {
-    if (!states.get(k).held)
-      result[k] = expand_row(entity, (*states.members)[k], columns.empty() ? nullptr : &columns[k]);
-  }
-  return constraint.rows.emplace(std::move(result));
-}
-
 Row Expander::row(Member member) {
   Entity& entity = *member.entity;
-  const Row kept = rows(entity)[member.position];
-  if (!evaluator_.states(entity).get(member.position).held) return kept;
-  const std::vector<ColumnTerms> columns = column_entries(evaluator_, entity);
-  return expand_row(entity, (*entity.members)[member.position], columns.empty() ? nullptr : &columns[member.position]);
+  Constraint& constraint = *entity.as<Constraint>();
+  if (constraint.rows.empty()) {
+    number_variables(evaluator_);
+    constraint.columns = column_entries(evaluator_, entity);
+    constraint.rows.resize(evaluator_.members(entity)->size());
+  }
+  if (!constraint.rows[member.position]) {
+    const ColumnTerms* column = constraint.columns.empty() ? nullptr : &constraint.columns[member.position];
+    constraint.rows[member.position] = expand_row(entity, (*entity.members)[member.position], column);
+    if (column != nullptr) constraint.columns[member.position] = {};
+  }
+  return constraint.rows[member.position].value();
 }
 
 Row Expander::membership_row(Term variable, const NumberSet& set) {

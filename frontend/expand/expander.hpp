@@ -17,9 +17,7 @@ class Expander {
  public:
   explicit Expander(Evaluator& evaluator);
 
-  /// The rows of a constraint or an objective. A dropped member is not expanded, and has no bounds.
-  const std::vector<Row>& rows(Entity& entity);
-  /// One row, even a dropped one.
+  /// The row of a member of a constraint or an objective, even a dropped one.
   Row row(Member member);
   /// The expression that a defined variable stands for.
   Ref definition(Member member, Span use) { return expressions_.definition(member, use); }

@@ -9,6 +9,7 @@
 #include "frontend/evaluate/atom_calls.hpp"
 #include "frontend/evaluate/builtins.hpp"
 #include "frontend/evaluate/domains.hpp"
+#include "frontend/evaluate/growth.hpp"
 #include "frontend/evaluate/iteration.hpp"
 #include "frontend/evaluate/operators.hpp"
 #include "frontend/expand/conditions.hpp"
@@ -49,13 +50,7 @@ void ExpressionExpander::add(const Formula& formula, double scale, Sum& sum) {
     case Code::arithmetic: add_arithmetic(formula, scale, sum); break;
     case Code::atom: add_atom(formula, scale, sum); break;
     case Code::conditional: add_choice(formula, scale, sum); break;
-    case Code::sum_over:
-      for_each_tuple(evaluator_, *formula.indexing, [&] {
-        add(parts[0], scale, sum);
-        if (static_cast<double>(sum.terms.size()) > limits::members)
-          fail(formula.span, "this sum has more than {:g} terms, which is the limit", limits::members);
-      });
-      break;
+    case Code::sum_over: add_sum(formula, scale, sum); break;
     case Code::product_over: {
       Term product{graph_.constant(1), formula.site, scale};
       for_each_tuple(evaluator_, *formula.indexing,
@@ -73,6 +68,43 @@ void ExpressionExpander::add(const Formula& formula, double scale, Sum& sum) {
            builtins()[formula.index].name);
     default: sum.add(graph_, {expand_condition(*this, formula).ref, formula.site, scale});
   }
+}
+
+void ExpressionExpander::add_sum(const Formula& formula, double scale, Sum& sum) {
+  const Indexing& indexing = *formula.indexing;
+  const auto add_term = [&] {
+    add(formula.operands[0], scale, sum);
+    if (static_cast<double>(sum.terms.size()) > limits::members)
+      fail(formula.span, "this sum has more than {:g} terms, which is the limit", limits::members);
+  };
+  const bool is_outermost =
+      keeper_ != nullptr && indexing.first_slot == kept_subscripts_.size() && outlined_ == nullptr && !divisor_;
+  const SetHandle tuples = is_outermost ? plain_tuples(evaluator_, indexing) : nullptr;
+  if (!tuples) {
+    for_each_tuple(evaluator_, indexing, add_term);
+    return;
+  }
+  // Until this has succeeded, nothing is kept.
+  Constraint::KeptSum kept = std::exchange(keeper_->kept_sums[formula.site][kept_subscripts_], {});
+  const std::size_t settled =
+      kept.scale == scale ? settled_count(evaluator_, indexing, *tuples, formula.operands[0], kept.coverage) : 0;
+  if (settled == 0) kept = {};
+  for (const auto& [variable, position, site, coefficient] : kept.parts)
+    sum.terms.push_back({Ref::to_variable(variable->as<Variable>()->first_column + position), site, coefficient});
+  const std::size_t first_new = sum.terms.size();
+  const double outer_offset = std::exchange(sum.offset, kept.offset);
+  for_each_from(evaluator_, indexing, *tuples, settled, add_term);
+  kept.offset = sum.offset;
+  sum.offset += outer_offset;
+  for (const Term& term : std::span(sum.terms).subspan(first_new)) {
+    if (!term.ref.is_variable()) return;
+    if (term.coefficient == 0) continue;
+    const Member member = member_at_column(model_, term.ref.index());
+    kept.parts.push_back({member.entity, static_cast<std::uint32_t>(member.position), term.site, term.coefficient});
+  }
+  kept.coverage = cover(model_, indexing, tuples, formula.operands[0]);
+  kept.scale = scale;
+  keeper_->kept_sums[formula.site][kept_subscripts_] = std::move(kept);
 }
 
 void ExpressionExpander::add_variable(const Formula& formula, double scale, Sum& sum) {

@@ -31,8 +31,15 @@ class ExpressionExpander {
   /// Says what `to_come` stands for from now on; null is no terms.
   void set_to_come(const ColumnTerms* terms) { to_come_ = terms; }
 
+  /// Says which member's row is being expanded, so that its outermost sums are kept with its constraint; null is none.
+  void keep_sums(Constraint* constraint, Tuple subscripts) {
+    keeper_ = constraint;
+    kept_subscripts_ = subscripts;
+  }
+
  private:
   void add_variable(const Formula& formula, double scale, Sum& sum);
+  void add_sum(const Formula& formula, double scale, Sum& sum);
   void add_arithmetic(const Formula& formula, double scale, Sum& sum);
   void add_nonlinear(const Formula& formula, double scale, Sum& sum);
   void add_atom(const Formula& formula, double scale, Sum& sum);
@@ -54,6 +61,8 @@ class ExpressionExpander {
   std::size_t level_ = 0;
   Model::Expansion::Definition* outlined_ = nullptr;  ///< The innermost that is being made.
   const ColumnTerms* to_come_ = nullptr;
+  Constraint* keeper_ = nullptr;
+  Tuple kept_subscripts_;
   std::optional<Term> divisor_;  ///< Inside a perspective, what the variables are divided by.
 };
 

@@ -1,22 +1,22 @@
 #pragma once
 
+#include <vector>
+
 #include "frontend/evaluate/evaluator.hpp"
 #include "frontend/model/instance.hpp"
 
 namespace conifer {
 
-/// Expands the whole model. Throws the errors of all declarations that fail.
-Instance instantiate(Evaluator& evaluator);
-
-/// The objective that a solve optimises: the chosen one, or else the first that is not dropped.
-std::optional<Member> current_objective(Evaluator& evaluator);
+/// Expands the current problem. Throws the errors of all declarations that fail.
+///
+/// Of a named problem it has only the variables and rows that belong to it, and as fixed ones the other variables that
+/// those rows use. With `keeps_all_variables`, it has the columns and the graph of the whole model instead.
+Instance instantiate(Evaluator& evaluator, bool keeps_all_variables = false);
 
 /// The values that variables hold before a solve, by column. NaN where there is none; empty if there are none at all.
-std::vector<double> starting_point(Evaluator& evaluator);
+std::vector<double> starting_point(Evaluator& evaluator, const Instance& instance);
 
-/// Stores the result of solving the last instance. Each span is indexed like the instance, or empty; absent duals
-/// become 0.
-void store_solution(Evaluator& evaluator, Numbers values, Numbers reduced_costs, Numbers row_duals,
-                    Numbers node_values);
+/// Stores the point of a solve. Each span is indexed like the instance, or empty.
+void store_solution(Evaluator& evaluator, const Instance& instance, Numbers values, Numbers node_values);
 
 }  // namespace conifer

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include <map>
 #include "frontend/model/formula.hpp"
 #include "frontend/model/instance.hpp"
 #include "frontend/model/set.hpp"
@@ -29,6 +30,23 @@ struct Computed {
   bool in_progress = false;
 };
 
+/// What one entry of a domain runs over: a set, or else the numbers first + k·step for k below `size`.
+struct Extent {
+  SetHandle set;
+  double first = 0;
+  double step = 0;
+  double size = 0;
+};
+
+/// A domain that is a product of whole sets, at one moment.
+using DomainBox = std::vector<Extent>;
+
+/// The tuples for which a formula was evaluated, and the model's revision then.
+struct Coverage {
+  SetHandle tuples;
+  std::uint64_t revision = 0;
+};
+
 /// How the members of a set or a parameter get their values.
 template <typename T>
 struct Valued {
@@ -39,6 +57,11 @@ struct Valued {
   TupleMap<Given<T>> given;
   std::optional<Given<T>> given_default;
   bool checked = false;
+  /// Once the model has been solved: the domain at the last check, if it is a box, and the revision then.
+  std::shared_ptr<const DomainBox> box;
+  std::uint64_t checked_at = 0;
+  /// The box when a `Coverage` last rested on it, which is null if the domain was no box.
+  std::optional<std::shared_ptr<const DomainBox>> covered;
   TupleMap<Computed<T>> computed;  ///< Values of the definition or the fallback.
 
   void forget_data() {
@@ -72,15 +95,16 @@ struct Parameter : Valued<Value> {
 struct MemberStates {
   struct State {
     std::optional<double> value;
-    double dual = 0;
-    bool held = false;  ///< A fixed variable, or a dropped constraint.
+    std::optional<double> dual;  ///< If `let` has set it since the last solve.
+    bool held = false;           ///< A fixed variable, or a dropped constraint.
     /// The last solve found no point. The variable reads as 0, and its earlier value serves only as a start.
     bool is_stale = false;
     double sos_number = 0;  ///< AMPL's `.sosno` and `.ref`.
     double sos_weight = 0;
   };
   SetHandle members;
-  std::vector<State> states;  ///< Empty until one is set.
+  std::vector<State> states;                                     ///< Empty until one is set.
+  std::map<std::string, TupleMap<Value>, std::less<>> suffixes;  ///< The stored ones, as far as they were set.
 
   [[nodiscard]] State get(std::size_t position) const { return states.empty() ? State{} : states[position]; }
   State& edit(std::size_t position) {
@@ -112,6 +136,7 @@ struct Variable {
   MemberStates states;
   std::vector<std::pair<double, double>> bounds;  ///< Empty until evaluated.
   std::size_t first_column = 0;
+  SetHandle numbered;  ///< Its members when it last got columns.
 };
 
 /// A name for an expression in the variables.
@@ -133,12 +158,30 @@ struct Constraint {
   std::vector<Entity*> contributors;  ///< Variables with column entries here.
 
   MemberStates states;
-  std::optional<std::vector<Row>> rows;  ///< Empty until expanded.
+  std::vector<std::optional<Row>> rows;    ///< By member, as far as they are expanded.
+  std::vector<std::vector<Term>> columns;  ///< What the contributors add to each member. Empty until needed.
+
+  /// A linear sum in a row, as it was last expanded. It outlives the graph, so that a set that has grown costs only its
+  /// new terms.
+  struct KeptSum {
+    struct Part {
+      Entity* variable;
+      std::uint32_t position;
+      Site site;
+      double coefficient;
+    };
+    Coverage coverage;
+    double scale = 0;
+    double offset = 0;
+    std::vector<Part> parts;
+  };
+  std::map<Site, TupleMap<KeptSum>> kept_sums;  ///< By the place of the sum, and by member.
 };
 
 /// Anything that a model declares by name, but for tables.
 struct Entity {
   std::string name;
+  std::string alias;
   Span span;         ///< Of the name.
   Span declaration;  ///< Of the statement.
   std::optional<Indexing> domain;
@@ -150,8 +193,12 @@ struct Entity {
   std::vector<Entity*> bounded;  ///< Variables whose bounds or start, but not their members, depend on this.
   std::uint64_t last_change = 0;
 
-  bool in_command = false;  ///< A table or a standing check names it.
-  SetHandle members;        ///< Null until evaluated.
+  /// The last revision at which a member changed its value or its position, and did not merely join the others.
+  std::uint64_t last_rewrite = 0;
+  std::vector<std::pair<std::string, Formula>> suffix_defaults;  ///< From `suffix name value` in its declaration.
+  bool is_in_initial = true;                                     ///< It was not declared under a named problem.
+  bool in_command = false;                                       ///< A table, a problem or a standing check names it.
+  SetHandle members;                                             ///< Null until evaluated.
 
   [[nodiscard]] std::size_t dimension() const { return domain ? domain->dimension() : 0; }
   template <typename Kind>

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "frontend/model/graph.hpp"
+#include "frontend/model/suffix.hpp"
 #include "frontend/model/value.hpp"
 #include "grammar/syntax.hpp"
 
@@ -15,31 +16,18 @@ namespace conifer {
 struct Entity;
 struct Indexing;
 
-/// What can be asked of a variable, a constraint or an objective.
-enum class Suffix {
-  plain,
-  value,
-  dual,
-  lower,
-  upper,
-  slack,
-  lower_slack,
-  upper_slack,
-  status,
-  name,
-  sos_number,
-  sos_weight
-};
-
 /// An expression with its names resolved and its types checked.
 struct Formula {
   enum class Code {
     // Numbers and strings.
-    literal,     ///< `value`.
-    dummy,       ///< The slot `index` of the current frame.
-    parameter,   ///< `entity` at the subscripts in `operands`.
-    variable,    ///< The same, as an unknown of the problem.
-    suffix,      ///< The same, for its `suffix` now. Without an entity, a member of `_var` (`index` 0) or `_con` (1).
+    literal,    ///< `value`.
+    dummy,      ///< The slot `index` of the current frame.
+    parameter,  ///< `entity` at the subscripts in `operands`.
+    variable,   ///< The same, as an unknown of the problem.
+    /// The same, for its `suffix` now; a stored one has its name in `value`. Without an entity, a member of `_var`
+    /// (`index` 0), `_con` (1) or `_obj` (2).
+    suffix,
+    outcome,     ///< The `suffix` of the problem named `value`, at the subscripts in `operands`.
     to_come,     ///< What columnwise declarations add to the row, times `value`.
     arithmetic,  ///< `op` on the operands.
     conditional,
@@ -65,6 +53,7 @@ struct Formula {
     set_operation,  ///< `op` on the operands, or over `indexing`.
     indexed,        ///< The tuples of `indexing`.
     set_of,
+    list,  ///< No value, but the items in `operands`, for each tuple of `indexing` if it has one.
   };
   enum class Type { scalar, tuple, set };
 

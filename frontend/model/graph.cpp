@@ -60,6 +60,12 @@ Ref Graph::call(std::size_t function, std::span<const Term> operands, Numbers pa
   return share(Op::call, function, operands, parameters);
 }
 
+void Graph::copy(const Graph& other, Ref node, std::span<const Term> operands) {
+  const std::size_t before = size();
+  if (!other.is(node, Op::sum)) share(other.op(node), other.function(node), operands, other.parameters(node));
+  if (size() == before) append(other.op(node), other.function(node), operands, other.parameters(node));
+}
+
 double Graph::value(Ref node, Numbers variables, Numbers nodes, Functions functions) const {
   const auto terms = operands(node);
   const auto operand = [&](std::size_t k) { return value_of(terms[k].ref, variables, nodes); };

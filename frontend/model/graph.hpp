@@ -79,6 +79,9 @@ class Graph {
   Ref binary(Op op, Term left, Term right);
   Ref call(std::size_t function, std::span<const Term> operands, Numbers parameters);
 
+  /// Adds a node of another graph as the next one here, with operands of this graph.
+  void copy(const Graph& other, Ref node, std::span<const Term> operands);
+
   /// The value of a node, given those of the variables and of the nodes before it.
   [[nodiscard]] double value(Ref node, Numbers variables, Numbers nodes, Functions functions) const;
   /// The values of all nodes.

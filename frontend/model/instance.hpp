@@ -25,6 +25,18 @@ struct Family {
   std::size_t first = 0;
 };
 
+/// One of several objectives that are optimised in turn: those of one priority, blended by their weights.
+struct Stage {
+  Ref objective;
+  Ref terms;  ///< The objective without its constant.
+  bool maximize = false;
+  std::string name;
+  Span span;
+  /// By how much later stages may worsen it.
+  double absolute_tolerance = 0;
+  double relative_tolerance = 0;
+};
+
 /// A model with its data, expanded: the frontend's result.
 struct Instance {
   std::shared_ptr<const Graph> graph;
@@ -46,6 +58,18 @@ struct Instance {
   bool maximize = false;
   std::string objective_name;
   Span objective_span;
+  std::vector<Stage> stages;  ///< Empty unless objectives have priorities or weights. `objective` is then the first's.
+
+  std::vector<double> priorities;  ///< For branching, by variable. Empty if none is set.
+  /// Where the graph is a part of the model's: the node there for each node here.
+  std::vector<std::size_t> node_origins;
+
+  void aim_at(const Stage& stage) {
+    objective = stage.objective;
+    maximize = stage.maximize;
+    objective_name = stage.name;
+    objective_span = stage.span;
+  }
 
   [[nodiscard]] std::size_t variable_count() const { return lower.size(); }
   [[nodiscard]] std::string variable_name(std::size_t column) const { return name(variables, column); }

@@ -46,18 +46,25 @@ void Model::unlink(Entity& entity) {
     if (row != nullptr && std::erase(row->contributors, &entity) > 0) std::erase(entity.dependents, other.get());
   }
   std::erase(readers, &entity);
-  if (chosen_objective && chosen_objective->first == &entity) chosen_objective.reset();
+  for (auto& [name, changes] : problems.changes) {
+    if (changes.objective && changes.objective->first == &entity) changes.objective.reset();
+  }
 }
 
 void Model::remove(Entity& entity) {
   unlink(entity);
 
+  for (auto& [name, changes] : problems.changes) changes.entities.erase(&entity);
+  for (auto& [name, problem] : problems.declared) {
+    auto rest = std::make_shared<Problem>(*problem);
+    if (std::erase(rest->whole, &entity) > 0) problem = std::move(rest);
+  }
   names_.erase(entity.name);
   std::erase_if(entities_, [&](const auto& other) { return other.get() == &entity; });
 }
 
 Model::Snapshot Model::snapshot() const {
-  Snapshot saved{{}, tables, readers, chosen_objective, outcome, after_solve};
+  Snapshot saved{{}, tables, readers, problems, suffixes, outcome, after_solve};
   for (const auto& entity : entities_) saved.entities.emplace_back(entity, *entity);
   return saved;
 }
@@ -72,7 +79,8 @@ void Model::restore(Snapshot snapshot) {
   }
   tables = std::move(snapshot.tables);
   readers = std::move(snapshot.readers);
-  chosen_objective = std::move(snapshot.chosen_objective);
+  problems = std::move(snapshot.problems);
+  suffixes = std::move(snapshot.suffixes);
   outcome = std::move(snapshot.outcome);
   after_solve = snapshot.after_solve;
   forget_expansion();
@@ -84,10 +92,17 @@ Site Model::add_site(Span span) {
   return static_cast<Site>(sites.size() - 1);
 }
 
-void Model::data_changed(Entity& entity) {
+void Model::data_changed(Entity& entity, bool only_extends) {
   for (Entity* variable : entity.bounded) variable->as<Variable>()->bounds.clear();
   invalidate(entity.dependents);
+  if (!only_extends) entity.last_rewrite = changes_;
   values_changed();
+}
+
+bool Model::follows_ampl(Span span, std::string_view difference) {
+  if (dialect == Dialect::unstated && warned_differences_.emplace(difference).second)
+    warn(span, fmt::format("{}; choose with `--dialect ampl` or `--dialect mathprog`", difference));
+  return dialect == Dialect::ampl;
 }
 
 void Model::values_changed() {
@@ -112,7 +127,7 @@ void Model::invalidate(std::vector<Entity*> pending) {
       parameter->checked = false;
     } else if (auto* variable = entity.as<Variable>()) {
       variable->bounds.clear();
-      if (entity.members) forget_expansion();
+      if (entity.members || expansion.has_skipped) forget_expansion();
     } else if (auto* defined = entity.as<DefinedVariable>()) {
       defined->expanded.clear();
     } else {
@@ -125,15 +140,16 @@ void Model::invalidate(std::vector<Entity*> pending) {
 }
 
 void Model::forget_rows(Constraint& constraint) {
-  if (!constraint.rows) return;
-  for (const Row& row : *constraint.rows) expansion.stale_terms += expansion.graph->operands(row.body).size();
-  constraint.rows.reset();
+  for (const std::optional<Row>& row : constraint.rows)
+    expansion.stale_terms += row ? expansion.graph->operands(row->body).size() : 0;
+  constraint.rows.clear();
+  constraint.columns.clear();
 }
 
 void Model::forget_expansion() {
   for (const auto& entity : entities_) {
     if (auto* defined = entity->as<DefinedVariable>()) defined->expanded.clear();
-    if (auto* constraint = entity->as<Constraint>()) constraint->rows.reset();
+    if (auto* constraint = entity->as<Constraint>()) forget_rows(*constraint);
   }
   expansion = {};
 }

@@ -8,12 +8,18 @@
 #include <string>
 #include <unordered_map>
 
+#include <chrono>
+#include <set>
 #include "frontend/model/entity.hpp"
 #include "frontend/model/function.hpp"
+#include "frontend/model/problem.hpp"
 
 namespace conifer {
 
 struct Table;
+
+/// Whose way goes where AMPL and MathProg differ. Unless one is chosen, it is MathProg's, with a warning.
+enum class Dialect { unstated, ampl, mathprog };
 
 /// The declarations, data and results of a session, and what has been computed from them. Everything computed is kept
 /// until something that it depends on changes.
@@ -33,6 +39,7 @@ class Model {
     std::vector<Entity*> variables;
     std::size_t columns = 0;
     std::size_t entities_seen = 0;  ///< How far the numbering has come.
+    bool has_skipped = false;       ///< A variable whose members are not known yet.
     std::size_t stale_terms = 0;    ///< Of rows that have been expanded again since.
     std::vector<double> point;      ///< The variables' current values, as far as they were asked for.
     std::vector<double> node_values;
@@ -50,12 +57,35 @@ class Model {
     bool has_warned = false;  ///< Of reading values that the solve did not give.
   };
 
+  /// What solves have taken, in seconds.
+  struct Times {
+    struct Taken {
+      double elapsed = 0;
+      double user = 0;
+      double system = 0;
+    };
+    Taken last_solve;
+    Taken all_solves;
+  };
+
+  /// All that belongs to named problems. A problem with subscripts goes by its whole name, as `Sub[3]`.
+  struct Problems {
+    std::map<std::string, std::shared_ptr<const Problem>, std::less<>> declared;
+    std::string current{initial_problem};
+    std::vector<Value> subscripts;  ///< Of the current one.
+    std::map<std::string, ProblemChanges> changes;
+    std::map<std::string, Outcome> outcomes;  ///< Of objectives too.
+    /// Of the last solve of each problem, with the latest last.
+    std::vector<std::pair<std::string, std::shared_ptr<Results>>> results;
+  };
+
   /// The declarations and data at one moment. What was computed from them is not part of it.
   struct Snapshot {
     std::vector<std::pair<std::shared_ptr<Entity>, Entity>> entities;
     std::map<std::string, std::shared_ptr<const Table>> tables;
     std::vector<Entity*> readers;
-    std::optional<std::pair<Entity*, std::vector<Value>>> chosen_objective;
+    Problems problems;
+    std::map<std::string, std::shared_ptr<Entity>, std::less<>> suffixes;
     Outcome outcome;
     bool after_solve = false;
   };
@@ -73,8 +103,16 @@ class Model {
   [[nodiscard]] Snapshot snapshot() const;
   void restore(Snapshot snapshot);
 
-  /// Forgets what was computed from an entity whose data has changed.
-  void data_changed(Entity& entity);
+  /// Forgets what was computed from an entity whose data has changed. With `only_extends`, no value that a `Coverage`
+  /// rests on is different now.
+  void data_changed(Entity& entity, bool only_extends = false);
+  /// It rises with each change of data or values.
+  [[nodiscard]] std::uint64_t revision() const { return changes_; }
+  [[nodiscard]] bool has_solved() const { return !problems.results.empty(); }
+  /// The current problem, as `Sub[3]`.
+  [[nodiscard]] std::string problem_name() const { return symbols->subscripted(problems.current, problems.subscripts); }
+  /// For a place where the dialects give different results. Unless one is chosen, it warns, once for each difference.
+  bool follows_ampl(Span span, std::string_view difference);
   /// Forgets what was computed from the values and suffixes of variables and constraints.
   void values_changed();
   /// Forgets the rows of a constraint.
@@ -97,8 +135,16 @@ class Model {
   std::function<void(Span, std::string)> warn = [](Span /*place*/, const std::string& /*message*/) {};
   std::mt19937_64 random;  // NOLINT(cert-msc51-cpp): runs must repeat.
 
-  /// The objective that `objective` chose, by its subscripts.
-  std::optional<std::pair<Entity*, std::vector<Value>>> chosen_objective;
+  Problems problems;
+  std::optional<std::pair<std::uint64_t, Selection>> selection;  ///< Of the current problem, at a revision.
+  /// The declared suffixes, each as the parameter whose conditions its values must meet.
+  std::map<std::string, std::shared_ptr<Entity>, std::less<>> suffixes;
+  /// What `$name` reads.
+  std::function<std::string(const std::string&)> option_text = [](const std::string& /*name*/) { return ""; };
+  Dialect dialect = Dialect::unstated;
+  Times times;
+  const std::chrono::steady_clock::time_point born = std::chrono::steady_clock::now();
+  int shell_exit_code = 0;
   Outcome outcome;
   bool after_solve = false;  ///< A `solve` has been passed, so declarations may read variables.
   /// A call has asked for the time, so the same text and seed need not give the same model again.
@@ -110,6 +156,7 @@ class Model {
   std::vector<std::shared_ptr<Entity>> entities_;
   std::map<std::string, Entity*, std::less<>> names_;
   std::uint64_t changes_ = 0;
+  std::set<std::string, std::less<>> warned_differences_;
 };
 
 }  // namespace conifer

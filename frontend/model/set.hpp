@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include <algorithm>
 #include "frontend/model/hash_index.hpp"
 #include "frontend/model/value.hpp"
 
@@ -34,6 +35,12 @@ class Set {
   /// takes constant time.
   [[nodiscard]] std::span<const int> slice(std::uint32_t mask, Tuple key) const;
 
+  /// Whether it has the other's tuples first, in their order.
+  [[nodiscard]] bool starts_with(const Set& other) const {
+    return this == &other ||
+           (size_ >= other.size_ && std::equal(other.values_.begin(), other.values_.end(), values_.begin()));
+  }
+
   /// The same tuples in the same order.
   bool operator==(const Set& other) const { return size_ == other.size_ && values_ == other.values_; }
 
@@ -63,6 +70,11 @@ class TupleMap {
   [[nodiscard]] Item& item(std::size_t position) { return items_[position]; }
 
   [[nodiscard]] Item* find(Tuple key) {
+    const int position = keys_.find(key);
+    return position < 0 ? nullptr : &items_[static_cast<std::size_t>(position)];
+  }
+
+  [[nodiscard]] const Item* find(Tuple key) const {
     const int position = keys_.find(key);
     return position < 0 ? nullptr : &items_[static_cast<std::size_t>(position)];
   }

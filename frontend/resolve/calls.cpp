@@ -8,6 +8,7 @@
 
 #include "frontend/evaluate/builtins.hpp"
 #include "frontend/resolve/checks.hpp"
+#include "frontend/resolve/lists.hpp"
 #include "frontend/resolve/set_expressions.hpp"
 #include "grammar/keywords.hpp"
 
@@ -21,6 +22,13 @@ using Shape = Function::Shape;
 
 constexpr std::size_t unlimited = std::numeric_limits<std::size_t>::max();
 
+Formula alias_of(Resolver& resolver, const Expr& expr) {
+  require_arguments(expr, 1, 1);
+  const Expr& name = expr.operands[0];
+  if (name.op != Op::name) fail(name.span, "`alias` takes a declared name");
+  return resolver.literal(resolver.model().symbols->intern(resolver.entity({name.text, name.span}).alias), expr.span);
+}
+
 Formula atom_call(Resolver& resolver, const Expr& expr, std::size_t function) {
   const Function& signature = resolver.model().functions[function];
   if (signature.shape == Shape::matrix || signature.shape == Shape::square) {
@@ -31,7 +39,14 @@ Formula atom_call(Resolver& resolver, const Expr& expr, std::size_t function) {
   const std::size_t tail = signature.arguments + signature.parameters;
   const bool is_list = signature.shape != Shape::scalar && signature.shape != Shape::perspective;
   require_arguments(expr, is_list ? tail + 1 : tail, is_list ? unlimited : tail);
-  Formula formula = resolver.node(Code::atom, expr.span, resolver.scalars(expr.operands));
+  std::vector<Formula> arguments;
+  for (const Expr& argument : expr.operands) {
+    const bool may_be_list = is_list && argument.op == Op::listed && arguments.size() + tail < expr.operands.size();
+    arguments.push_back(may_be_list
+                            ? resolve_item(resolver, argument, [&](const Expr& item) { return resolver.scalar(item); })
+                            : resolver.scalar(argument));
+  }
+  Formula formula = resolver.node(Code::atom, expr.span, std::move(arguments));
   formula.index = function;
   for (const Formula& parameter : std::span(formula.operands).last(signature.parameters)) {
     require_fixed(parameter, fmt::format("the last argument of `{}`", expr.text));
@@ -42,6 +57,8 @@ Formula atom_call(Resolver& resolver, const Expr& expr, std::size_t function) {
 }  // namespace
 
 Formula resolve_call(Resolver& resolver, const Expr& expr) {
+  if (expr.text == "numberof") return resolve_number_of(resolver, expr);
+  if (expr.text == "alias") return alias_of(resolver, expr);
   if (const auto function = find_function(resolver.model(), expr.text)) return atom_call(resolver, expr, *function);
   for (std::size_t index = 0; index < builtins().size(); ++index) {
     if (builtins()[index].name == expr.text) return resolve_builtin(resolver, expr, index);

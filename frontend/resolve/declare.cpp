@@ -7,6 +7,7 @@
 
 #include "frontend/model/rollback.hpp"
 #include "frontend/resolve/checks.hpp"
+#include "frontend/resolve/problems.hpp"
 #include "frontend/resolve/resolver.hpp"
 
 namespace conifer {
@@ -34,6 +35,7 @@ class Declarer {
 
   void run() {
     resolver_.variables = data_mode_;
+    entity_.alias = declaration_.alias.text;
     if (declaration_.domain) {
       entity_.kind = Parameter{};
       entity_.domain = resolver_.open(*declaration_.domain);
@@ -47,6 +49,7 @@ class Declarer {
       case Declaration::Kind::arc: declare_variable(); break;
       default: declare_row();
     }
+    add_suffix_defaults();
     if (!entity_.domain && uses_itself()) fail(entity_.span, "`{}` is defined in terms of itself", entity_.name);
     entity_.frame_size = resolver_.frame_size;
     entity_.depth = resolver_.depth;
@@ -75,6 +78,19 @@ class Declarer {
     if (valued.definition || valued.fallback)
       fail(attribute.span, "`{}` can have one `:=` or `default`, not two", entity_.name);
     (is_default ? valued.fallback : valued.definition) = std::move(formula);
+  }
+
+  void add_suffix_defaults() {
+    resolver_.variables = data_mode_;
+    for (const Attribute& attribute : declaration_.attributes) {
+      if (attribute.kind != Phrase::suffix) continue;
+      const Expr& name = attribute.operands[0];
+      const auto builtin = std::ranges::find(builtin_suffixes(), name.text, &BuiltinSuffix::name);
+      if (builtin != builtin_suffixes().end() ? builtin->suffix != Suffix::stored
+                                              : !model_.suffixes.contains(name.text))
+        fail(name.span, "`.{0}` is no suffix that a declaration can set; `suffix {0};` declares a new one", name.text);
+      entity_.suffix_defaults.emplace_back(name.text, resolver_.scalar(attribute.operands[1]));
+    }
   }
 
   void declare_set() {
@@ -124,6 +140,7 @@ class Declarer {
         case Phrase::integer: parameter.integer = true; break;
         case Phrase::binary: parameter.binary = true; break;
         case Phrase::symbolic: parameter.symbolic = true; break;
+        case Phrase::within:
         case Phrase::in: parameter.supersets.push_back(value_set(attribute)); break;
         case Phrase::relation:
           parameter.conditions.push_back({attribute.relation, resolver_.scalar(attribute.operands[0])});
@@ -169,7 +186,7 @@ class Declarer {
     resolver_.uses.clear();
     Variable& variable = entity_.kind.emplace<Variable>();
     for (const Attribute& attribute : declaration_.attributes) {
-      if (attribute.kind < Phrase::obj) add_attribute(variable, attribute);
+      if (attribute.kind < Phrase::suffix) add_attribute(variable, attribute);
     }
     if (uses_itself()) fail(entity_.span, "`{}` is defined in terms of itself", entity_.name);
     bound_uses_ = std::exchange(resolver_.uses, {});
@@ -319,7 +336,7 @@ class Declarer {
 
 /// Something other than itself whose declaration needs the entity.
 std::optional<std::string> user_of(const Entity& entity) {
-  if (entity.in_command) return "a table or a check";
+  if (entity.in_command) return "a table, a problem or a check";
   if (const auto* row = entity.as<Constraint>(); row != nullptr && !row->contributors.empty())
     return "`" + row->contributors[0]->name + "`";
   for (const auto* users : {&entity.dependents, &entity.bounded}) {
@@ -328,6 +345,21 @@ std::optional<std::string> user_of(const Entity& entity) {
     }
   }
   return std::nullopt;
+}
+
+/// An entity and all that need it, with the later declarations first.
+std::vector<Entity*> with_all_users(const Model& model, Entity& entity) {
+  std::vector<Entity*> leaving;
+  for (const auto& other : model.entities()) {
+    const auto is_used_by_other = [&](const Entity* used) {
+      const auto* row = used->as<Constraint>();
+      return std::ranges::count(used->dependents, other.get()) + std::ranges::count(used->bounded, other.get()) > 0 ||
+             (row != nullptr && std::ranges::count(row->contributors, other.get()) > 0);
+    };
+    if (other.get() == &entity || std::ranges::any_of(leaving, is_used_by_other)) leaving.push_back(other.get());
+  }
+  std::ranges::reverse(leaving);
+  return leaving;
 }
 
 /// Formulas elsewhere were resolved for the old declaration, and stay right only if this part is the same.
@@ -358,6 +390,8 @@ Entity& redeclare(Model& model, const Declaration& declaration, Span statement) 
   entity.dependents = old.dependents;
   entity.bounded = old.bounded;
   entity.in_command = old.in_command;
+  entity.is_in_initial = old.is_in_initial;
+  entity.last_rewrite = old.last_rewrite;
   Declarer(model, declaration, entity).run();
   if (shape_of(entity) == shape_of(old)) {
     keep_data<SetEntity>(old, entity);
@@ -387,22 +421,63 @@ Entity& declare(Model& model, const Declaration& declaration, Span statement) {
     }
     throw InputError(std::move(diagnostic));
   }
+  if (const auto problem = model.problems.declared.find(name.text); problem != model.problems.declared.end())
+    throw InputError(Diagnostic{name.span,
+                                fmt::format("`{}` is already declared", name.text),
+                                {{"here is its declaration", problem->second->heading.span}}});
   auto entity = std::make_unique<Entity>();
   entity->name = name.text;
   entity->span = name.span;
   entity->declaration = statement;
   Declarer(model, declaration, *entity).run();
-  return model.add(std::move(entity));
+  Entity& added = model.add(std::move(entity));
+  const bool is_chosen = added.as<Variable>() != nullptr || added.as<Constraint>() != nullptr;
+  if (is_chosen && model.problems.current != initial_problem) {
+    added.is_in_initial = false;
+    model.problems.changes[model.problem_name()].entities[&added].holds_all = false;
+  }
+  model.selection.reset();
+  return added;
 }
 
-void undeclare(Model& model, std::span<const syntax::Name> names) {
+void declare_suffix(Model& model, const syntax::SuffixDeclaration& declaration, Span statement) {
+  for (const syntax::Name& name : declaration.names) {
+    if (std::ranges::count(builtin_suffixes(), name.text, &BuiltinSuffix::name) > 0) continue;
+    Declaration conditions{.kind = Declaration::Kind::parameter,
+                           .name = name,
+                           .alias = {},
+                           .domain = {},
+                           .attributes = declaration.attributes,
+                           .body = {}};
+    for (const Attribute& attribute : conditions.attributes) {
+      const auto is_number = [](const Expr& e) { return (e.op == Op::negate ? e.operands[0] : e).op == Op::number; };
+      if (!std::ranges::all_of(attribute.operands, is_number) || attribute.kind > Phrase::relation)
+        fail(attribute.span, "a suffix takes `integer`, `binary`, `symbolic`, and bounds that are numbers");
+    }
+    auto entity = std::make_shared<Entity>();
+    entity->name = "." + name.text;
+    entity->span = name.span;
+    entity->declaration = statement;
+    Declarer(model, conditions, *entity).run();
+    model.suffixes[name.text] = std::move(entity);
+  }
+}
+
+void undeclare(Model& model, std::span<const syntax::Name> names, bool with_users) {
   Rollback undo(
       [&model, saved = std::make_shared<Model::Snapshot>(model.snapshot())] { model.restore(std::move(*saved)); });
   for (const syntax::Name& name : names) {
+    if (model.problems.declared.contains(name.text)) {
+      forget_problem(model, name.text);
+      model.problems.declared.erase(name.text);
+      continue;
+    }
     Entity& entity = Resolver(model).entity(name);
-    if (const auto user = user_of(entity))
-      fail(name.span, "{} uses `{}`; delete that first, or use `redeclare`", *user, name.text);
-    model.remove(entity);
+    for (Entity* leaving : with_users ? with_all_users(model, entity) : std::vector{&entity}) {
+      if (const auto user = user_of(*leaving))
+        fail(name.span, "{} uses `{}`; delete that first, or use `redeclare`", *user, leaving->name);
+      model.remove(*leaving);
+    }
   }
   undo.dismiss();
 }

@@ -8,7 +8,10 @@ namespace conifer {
 /// Adds a declaration to a model. Nothing is evaluated, and an error leaves the model as it was.
 Entity& declare(Model& model, const syntax::Declaration& declaration, Span statement);
 
-/// `delete`, in the order given. An error leaves the model as it was.
-void undeclare(Model& model, std::span<const syntax::Name> names);
+/// A suffix that is built in may be declared too, which changes nothing.
+void declare_suffix(Model& model, const syntax::SuffixDeclaration& declaration, Span statement);
+
+/// `delete`, in the order given, or with `with_users` `purge`. An error leaves the model as it was.
+void undeclare(Model& model, std::span<const syntax::Name> names, bool with_users = false);
 
 }  // namespace conifer

@@ -21,25 +21,20 @@ using Code = Formula::Code;
 using Type = Formula::Type;
 using Variables = Resolver::Variables;
 
-Suffix find_suffix(const Expr& expr) {
-  static constexpr std::array<std::pair<std::string_view, Suffix>, 12> table{{{"val", Suffix::value},
-                                                                              {"body", Suffix::value},
-                                                                              {"dual", Suffix::dual},
-                                                                              {"rc", Suffix::dual},
-                                                                              {"lb", Suffix::lower},
-                                                                              {"ub", Suffix::upper},
-                                                                              {"slack", Suffix::slack},
-                                                                              {"lslack", Suffix::lower_slack},
-                                                                              {"uslack", Suffix::upper_slack},
-                                                                              {"status", Suffix::status},
-                                                                              {"sosno", Suffix::sos_number},
-                                                                              {"ref", Suffix::sos_weight}}};
-  std::string names;
-  for (const auto& [name, suffix] : table) {
+Suffix find_suffix(const Model& model, const Expr& expr) {
+  std::vector<std::string> names;
+  for (const auto& [name, suffix] : builtin_suffixes()) {
     if (name == expr.text) return suffix;
-    names += fmt::format(" .{}", name);
+    names.emplace_back(name);
   }
-  fail(expr.span, "`.{}` is not a suffix; there are{}", expr.text, names);
+  if (model.suffixes.contains(expr.text)) return Suffix::stored;
+  for (const auto& [name, declared] : model.suffixes) names.push_back(name);
+  const std::string hint = did_you_mean(expr.text, names);
+  fail(expr.span, "`.{}` is not a suffix{}", expr.text,
+       hint.empty()
+           ? fmt::format("; the usual ones are .val .lb .ub .slack .dual .rc, and `suffix {};` declares another",
+                         expr.text)
+           : hint);
 }
 
 Span name_span(const Expr& expr) {
@@ -86,10 +81,10 @@ Formula entity_reference(Resolver& resolver, Entity& entity, const Expr& expr, s
 
 std::optional<Formula> predefined_name(Resolver& resolver, const Expr& expr) {
   const std::string& name = expr.text;
-  if ((name == "_var" || name == "_con" || name == "_varname" || name == "_conname") && expr.operands.size() == 1) {
+  if (const auto list = generic_list(name); list && expr.operands.size() == 1) {
     Formula formula = as_reading(
         resolver, resolver.node(Code::suffix, expr.span, {resolver.fixed_scalar(expr.operands[0], "a subscript")}));
-    formula.index = name.starts_with("_var") ? 0 : 1;
+    formula.index = *list;
     formula.suffix = name.ends_with("name") ? Suffix::name : Suffix::plain;
     if (resolver.variables != Variables::values) fail(expr.span, "`{}` belongs in commands, not in declarations", name);
     return formula;
@@ -139,9 +134,17 @@ Formula resolve_reference(Resolver& resolver, const Expr& expr, const std::vecto
 }
 
 Formula resolve_suffixed(Resolver& resolver, const Expr& expr, const std::vector<Formula>* implied) {
-  const Suffix suffix = find_suffix(expr);
-  if (suffix != Suffix::lower && suffix != Suffix::upper && resolver.variables != Variables::values &&
-      !resolver.model().after_solve) {
+  const Suffix suffix = find_suffix(resolver.model(), expr);
+  if (const Expr& owner = expr.operands[0];
+      is_outcome(suffix) && !resolver.knows(owner.text) && is_problem_name(resolver.model(), owner.text)) {
+    Formula formula = resolver.node(Code::outcome, expr.span, resolve_problem_name(resolver, owner).subscripts);
+    formula.value = resolver.model().symbols->intern(owner.text);
+    formula.suffix = suffix;
+    resolver.reads_values = true;
+    return formula;
+  }
+  if (suffix != Suffix::lower && suffix != Suffix::upper && suffix != Suffix::stored &&
+      resolver.variables != Variables::values && !resolver.model().after_solve) {
     fail(expr.span, "`.{}` has no value before `solve`", expr.text);
   }
   const Variables outer = std::exchange(resolver.variables, Variables::values);
@@ -151,8 +154,41 @@ Formula resolve_suffixed(Resolver& resolver, const Expr& expr, const std::vector
   if (formula.entity != nullptr && formula.entity == resolver.scope().self())
     fail(expr.span, "`{}` is defined in terms of itself", resolver.scope().self()->name);
   formula.suffix = suffix;
+  formula.value = resolver.model().symbols->intern(expr.text);
   formula.span = expr.span;
   return formula;
+}
+
+std::optional<std::size_t> generic_list(std::string_view name) {
+  constexpr std::array<std::string_view, 3> lists{"_var", "_con", "_obj"};
+  if (name.ends_with("name")) name.remove_suffix(4);
+  const auto* found = std::ranges::find(lists, name);
+  return found == lists.end() ? std::nullopt : std::optional<std::size_t>(found - lists.begin());
+}
+
+bool is_problem_name(const Model& model, std::string_view name) {
+  return name == initial_problem || model.problems.declared.contains(name);
+}
+
+NamedPart resolve_part_name(Resolver& resolver, const Expr& expr) {
+  if (expr.op != syntax::Op::name) fail(expr.span, "a name is needed here, with its subscripts if it has any");
+  return {{expr.text, name_span(expr)}, resolver.scalars(expr.operands)};
+}
+
+NamedPart resolve_problem_name(Resolver& resolver, const Expr& expr) {
+  NamedPart part = resolve_part_name(resolver, expr);
+  const auto& declared = resolver.model().problems.declared;
+  if (!is_problem_name(resolver.model(), expr.text)) {
+    std::vector<std::string> names{std::string(initial_problem)};
+    for (const auto& [name, problem] : declared) names.push_back(name);
+    throw UnknownName(part.name, fmt::format("`{}` is not a problem{}", expr.text, did_you_mean(expr.text, names)));
+  }
+  const std::size_t dimension =
+      expr.text == initial_problem ? 0 : declared.find(expr.text)->second->heading.dimension();
+  if (part.subscripts.size() != dimension)
+    fail(expr.span, "`{}` takes {}, but has {} here", expr.text, counted(dimension, "subscript"),
+         part.subscripts.size());
+  return part;
 }
 
 }  // namespace conifer

@@ -15,4 +15,12 @@ Formula resolve_reference(Resolver& resolver, const syntax::Expr& expr, const st
 /// A member of a variable, a constraint or an objective with a suffix, as in `x[i].lb`.
 Formula resolve_suffixed(Resolver& resolver, const syntax::Expr& expr, const std::vector<Formula>* implied);
 
+/// 0 for `_var` and `_varname`, 1 for `_con` and `_conname`, and 2 for `_obj` and `_objname`.
+std::optional<std::size_t> generic_list(std::string_view name);
+
+bool is_problem_name(const Model& model, std::string_view name);
+/// The name of an environment, which needs no declaration, and that of a problem, which does.
+NamedPart resolve_part_name(Resolver& resolver, const syntax::Expr& expr);
+NamedPart resolve_problem_name(Resolver& resolver, const syntax::Expr& expr);
+
 }  // namespace conifer

@@ -7,6 +7,7 @@
 #include "frontend/resolve/checks.hpp"
 #include "frontend/resolve/indexing.hpp"
 #include "frontend/resolve/iterated.hpp"
+#include "frontend/resolve/lists.hpp"
 #include "frontend/resolve/piecewise.hpp"
 #include "frontend/resolve/references.hpp"
 #include "frontend/resolve/set_expressions.hpp"
@@ -40,6 +41,8 @@ Formula Resolver::dispatch(const Expr& expr) {
     case Op::tuple: return resolve_tuple(*this, expr);
     case Op::braces: return resolve_braces(*this, expr);
     case Op::conditional: return conditional(expr);
+    case Op::listed: fail(expr.span, "a list cannot stand here; to add up its items, write `sum` before it");
+    case Op::complements: return resolve_complements(*this, expr);
     case Op::condition: fail(expr.span, "this `if` has no `then`");
     case Op::in:
     case Op::within: return resolve_membership(*this, expr);
