@@ -2,67 +2,16 @@
 
 #include <algorithm>
 
-#include "backend/interior/interior_point.hpp"
-#include "backend/presolve/power_cones.hpp"
 #include "dcp/atoms/atom.hpp"
 #include "dcp/conic/violation.hpp"
 #include "frontend/model/expression_text.hpp"
-#include "runtime/explain/conflict.hpp"
+#include "runtime/explain/infeasibility.hpp"
+#include "runtime/explain/patterns.hpp"
 #include "runtime/output/display.hpp"
 #include "runtime/solving/duals.hpp"
 
 namespace conifer {
 namespace {
-
-std::string place(const Sources& sources, Span span) {
-  if (!span.known()) return "";
-  const Location location = sources.locate(span);
-  return fmt::format("  ({}:{})", location.file, location.line);
-}
-
-std::string describe(const Demand& demand, const Instance& instance, const Sources& sources) {
-  using enum Demand::Kind;
-  const auto k = static_cast<std::size_t>(demand.index);
-  if (demand.kind == objective_domain)
-    return "the domain of " + instance.objective_name + place(sources, instance.objective_span);
-  if (demand.kind == row) {
-    return fmt::format("{}: {}{}", instance.row_name(k),
-                       ExpressionText(instance, *instance.graph, atom_functions(), 5).of(instance.rows[k]),
-                       place(sources, Instance::family(instance.constraints, k).span));
-  }
-  const std::string condition = demand.kind == integrality   ? "is integer"
-                                : demand.kind == lower_bound ? ">= " + format_number(instance.lower[k])
-                                                             : "<= " + format_number(instance.upper[k]);
-  return fmt::format("{} {}{}", instance.variable_name(k), condition,
-                     place(sources, Instance::family(instance.variables, k).span));
-}
-
-std::string why_infeasible(const SolvedModel& model, const Sources& sources, const SolveContext& context) {
-  const Conflict conflict =
-      find_conflict(model.instance, model.formulation, context.options.deadline, context.means.interrupt);
-  std::string text = conflict.is_minimal
-                         ? "These cannot all hold, and without any one of them the rest can:\n"
-                         : "These cannot all hold. The search was cut short, so the set may not be minimal:\n";
-  for (const Demand& demand : conflict.demands) text += "  " + describe(demand, model.instance, sources) + "\n";
-  return text;
-}
-
-std::string why_unbounded(const SolvedModel& model, const Sources& sources, const SolveContext& context) {
-  const Instance& instance = model.instance;
-  Budget budget(context.options.deadline, context.means.interrupt);
-  const ConicResult ray = solve_conic(split_power_cones(model.formulation.problem), budget);
-  // A ray of the relaxation may cross from one alternative to another.
-  if (ray.kind != ConicResult::Kind::unbounded || !model.formulation.problem.sets.empty())
-    return "The objective improves without end, but no single direction was found.\n";
-  const Point steps = Point(ray.x).first(instance.variable_count());
-  std::string text = "The objective improves without end as these run away:\n";
-  for (std::size_t j = 0; j < steps.size(); ++j) {
-    if (std::abs(steps[j]) <= 1e-6 * largest_magnitude(steps)) continue;
-    text += fmt::format("  {} {}{}\n", instance.variable_name(j), steps[j] > 0 ? "rises" : "falls",
-                        place(sources, Instance::family(instance.variables, j).span));
-  }
-  return text;
-}
 
 std::vector<double> node_values(const Answer& answer) {
   return answer.node_values.empty() ? answer.model->instance.graph->values(answer.solution.x, atom_functions())
@@ -96,23 +45,41 @@ std::string alternatives_taken(const Answer& answer, const Sources& sources) {
     if (construct_of(graph, *condition) == Construct::implication) taken = parts.begin() + (holds(parts[0]) ? 1 : 2);
     if (taken != parts.end())
       text += fmt::format("  {}  {}{}\n", instance.row_name(i), writer.of(taken->ref),
-                          place(sources, Instance::family(instance.constraints, i).span));
+                          place_of(sources, Instance::family(instance.constraints, i).span));
   }
   return text.empty() ? "" : "These logical constraints hold through:\n" + text;
+}
+
+/// Of a large group, only the members with the largest duals are named.
+std::string list_duals(MemberGroup group, const std::vector<RowState>& states, const Instance& instance,
+                       const Sources& sources) {
+  constexpr std::size_t most_members = 12;
+  constexpr std::size_t largest_members = 3;
+  const std::string place = place_of(sources, group.family->span);
+  const bool is_large = group.indices.size() > most_members;
+  std::string text;
+  if (is_large) {
+    text = fmt::format("  {}, with the largest duals at{}\n", pattern_of(group, *instance.symbols), place);
+    std::ranges::stable_sort(group.indices, std::greater(),
+                             [&](std::size_t i) { return std::abs(states[i].dual.value_or(0)); });
+    group.indices.resize(largest_members);
+  }
+  for (const std::size_t i : group.indices)
+    text += fmt::format("  {}{}  dual {}{}\n", is_large ? "  " : "", instance.row_name(i),
+                        states[i].dual ? display_number(*states[i].dual, 5) : "unknown", is_large ? "" : place);
+  return text;
 }
 
 std::string why_optimal(const Answer& answer, const Sources& sources, const SolveContext& context) {
   const Instance& instance = answer.model->instance;
   const std::vector<RowState> states = row_states(answer, context);
-  std::string text;
+  std::vector<std::size_t> binding;
   for (std::size_t i = 0; i < states.size(); ++i) {
-    if (condition_of(*instance.graph, instance.rows[i]) ||
-        states[i].slack > 10 * feasibility_tolerance * std::max(1.0, std::abs(states[i].value)))
-      continue;
-    text += fmt::format("  {}  dual {}{}\n", instance.row_name(i),
-                        states[i].dual ? display_number(*states[i].dual, 5) : "unknown",
-                        place(sources, Instance::family(instance.constraints, i).span));
+    if (!condition_of(*instance.graph, instance.rows[i]) && states[i].binds()) binding.push_back(i);
   }
+  std::string text;
+  for (const MemberGroup& group : grouped_by_declaration(instance.constraints, binding))
+    text += list_duals(group, states, instance, sources);
   const std::string logic = alternatives_taken(answer, sources);
   if (text.empty()) return logic.empty() ? "No constraint binds.\n" : logic;
   return fmt::format("These constraints bind. A dual is the objective's change for one unit more of the bound{}:\n{}{}",

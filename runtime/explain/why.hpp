@@ -4,6 +4,9 @@
 #include <string>
 #include <vector>
 
+#include <algorithm>
+#include <cmath>
+#include "dcp/conic/violation.hpp"
 #include "runtime/solving/answer.hpp"
 
 namespace conifer {
@@ -13,6 +16,8 @@ struct RowState {
   double value = 0;
   double slack = 0;
   std::optional<double> dual;  ///< With the integers fixed.
+
+  [[nodiscard]] bool binds() const { return slack <= 10 * feasibility_tolerance * std::max(1.0, std::abs(value)); }
 };
 
 /// For an answer with a point.

@@ -31,7 +31,9 @@ TEST(Repl, ADayAtTheDesk) {
   EXPECT_EQ(run.out,
             "optimal: gain = 7\noptimal: gain = 9.5\ninfeasible\nThese cannot all hold, and without any one of them "
             "the rest can:\n"
-            "  money: 4*x + 2*y <= 13  (<stdin>:7)\n  order: x >= 4  (<stdin>:13)\n  y >= 0  (<stdin>:3)\n");
+            "  money: 4*x + 2*y <= 13  (<stdin>:7)\n  order: x >= 4  (<stdin>:13)\n  y >= 0  (<stdin>:3)\n"
+            "They fail by 0.75, measured at order.\nThe least change that mends the whole model moves the sides of "
+            "constraints by 1 in all:\n  order falls by 1  (<stdin>:13)\n");
   EXPECT_EQ(solve_files({"p.cbf"}).objective, 9.5);
 }
 
