@@ -2,9 +2,11 @@
 
 #include <utility>
 
+#include <algorithm>
 #include "grammar/binary_file.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/session/completeness.hpp"
+#include "runtime/session/vocabulary.hpp"
 
 namespace conifer {
 
@@ -118,8 +120,15 @@ bool InteractiveSession::has_ended() const { return state_->has_ended; }
 bool InteractiveSession::has_had_errors() const { return state_->has_had_errors; }
 
 std::vector<std::string> InteractiveSession::completions(std::string_view prefix) const {
+  const conifer::Model& model = state_->model.session.model();
   std::vector<std::string> words = help_topics();
-  for (const auto& entity : state_->model.session.model().entities()) words.push_back(entity->name);
+  std::ranges::move(names_in(model), std::back_inserter(words));
+  if (const std::size_t point = prefix.rfind('.'); point != std::string_view::npos) {
+    for (const std::string& suffix : suffixes_in(model))
+      words.push_back(std::string(prefix.substr(0, point + 1)) + suffix);
+  }
+  std::ranges::sort(words);
+  words.erase(std::unique(words.begin(), words.end()), words.end());
   std::erase_if(words, [&](const std::string& word) { return !word.starts_with(prefix); });
   return words;
 }

@@ -68,7 +68,11 @@ RunSetup ModelState::setup_for(const Options& options) const {
   const Overrides& overrides = values_of(options).overrides;
   const auto now = std::chrono::steady_clock::now();
   const std::chrono::duration<double> gone = now - options.started.value_or(now);
-  return {overrides, overrides.deadline(gone.count()), {host.interrupt, host.ranks}};
+  return {.overrides = overrides,
+          .deadline = overrides.deadline(gone.count()),
+          .means = {host.interrupt, host.ranks},
+          .allows_shell = host.allows_shell,
+          .read_line = host.read_line};
 }
 
 std::vector<OutputOption> ModelState::checked_outputs(std::vector<OutputOption> outputs, const Options& options) const {

@@ -35,8 +35,23 @@ std::vector<api::ResultFile> result_files(const Request& request) {
   return files;
 }
 
-void solve_and_report(const Request& request, const Terminal& terminal, const Surroundings& surroundings) {
+api::Host host_for(const Request& request, const Surroundings& surroundings) {
   api::Host host = surroundings.host;
+  host.allows_shell = request.allows_shell;
+  return host;
+}
+
+void suggest_dialect(const Request& request, const Terminal& terminal) {
+  const auto is_script = [](const std::string& file) { return file.ends_with(".run"); };
+  const auto settles_it = [](const auto& setting) { return setting.first == "dialect" || setting.first == "quiet"; };
+  if (std::ranges::any_of(request.files, is_script) && std::ranges::none_of(request.options.settings(), settles_it))
+    terminal.log(
+        "Note:      if this script was written for AMPL, `--dialect ampl` follows AMPL where it differs from "
+        "MathProg\n");
+}
+
+void solve_and_report(const Request& request, const Terminal& terminal, const Surroundings& surroundings) {
+  api::Host host = host_for(request, surroundings);
   host.result_files = result_files(request);
   // An unwritable result is reported before the solve, not after it.
   for (const api::ResultFile& file : host.result_files) api::require_writable(file.path);
@@ -78,8 +93,10 @@ ExitCode reporting_errors(const std::string& file, const Terminal& terminal, con
 
 ExitCode perform(const Request& request, const Terminal& terminal, const Surroundings& surroundings) {
   return reporting_errors(request.files.empty() ? "" : request.files.front(), terminal, [&] {
+    suggest_dialect(request, terminal);
     if (request.action == Request::Action::repl) {
-      const bool is_sound = run_repl(request.files, request.options, streams_for(request, terminal), surroundings.host);
+      const bool is_sound =
+          run_repl(request.files, request.options, streams_for(request, terminal), host_for(request, surroundings));
       return is_sound ? exit_success : exit_bad_input;
     }
     (request.action == Request::Action::solve ? solve_and_report : translate)(request, terminal, surroundings);

@@ -18,6 +18,7 @@ struct Request {
   std::string solution;
   std::string report;
   bool why = false;
+  bool allows_shell = false;
   std::string output;    ///< Of `compile`.
   bool explain = false;  ///< Of `check`.
 };

@@ -80,6 +80,9 @@ void define_command_line(CLI::App& app, Request& request) {
   CLI::App& repl =
       add_action(app, "repl", "Run files, then statements from the keyboard or a pipe", Request::Action::repl, request);
   for (const api::OptionDescription& option : options) add_option(repl, option, request);
+  for (CLI::App* command : {&solve, &repl})
+    command->add_flag("--allow-shell", request.allows_shell, "Let a script's `shell` statements run programs");
+
   CLI::App& check =
       add_action(app, "check", "Prove a model convex, without solving it", Request::Action::check, request);
   check.add_flag("--explain", request.explain, "Print each expression's tree, with ranges and curvatures");
@@ -91,7 +94,7 @@ void define_command_line(CLI::App& app, Request& request) {
       ->required()
       ->option_text("FILE");
   for (const std::string name :
-       {"seed", "piecewise", "chance", "chance_group", "strict_margin", "convexity_tolerance"}) {
+       {"seed", "piecewise", "chance", "chance_group", "strict_margin", "convexity_tolerance", "dialect"}) {
     const auto option = std::ranges::find(options, name, &api::OptionDescription::name);
     for (CLI::App* command : {&check, &compile}) add_option(*command, *option, request);
   }

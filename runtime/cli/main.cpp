@@ -6,12 +6,13 @@
 #include <unistd.h>
 
 #include <csignal>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
 #include <exception>
-#include <cstdint>
 
+#include <iostream>
 #include "conifer/host.hpp"
 #include "runtime/cli/actions.hpp"
 #include "runtime/cli/command_line.hpp"
@@ -72,6 +73,12 @@ void write_error(std::string_view text) {
   std::fwrite(text.data(), 1, text.size(), stderr);
 }
 
+std::optional<std::string> read_line() {
+  std::fflush(stdout);
+  std::string line;
+  return std::getline(std::cin, line) ? std::optional(line) : std::nullopt;
+}
+
 int run_program(std::vector<std::string> arguments, conifer::Transport* ranks) {
   std::signal(SIGINT, on_interrupt);
   // A limit on the size of files then fails a write, as a full disk does.
@@ -80,9 +87,10 @@ int run_program(std::vector<std::string> arguments, conifer::Transport* ranks) {
   const conifer::Terminal terminal{write_out, write_error, write_error,
                                    isatty(STDERR_FILENO) != 0 && (no_colour == nullptr || *no_colour == 0)};
   const char* ampl_options = std::getenv("conifer_options");  // NOLINT(concurrency-mt-unsafe)
-  const int code = conifer::run_command_line(
-      std::move(arguments), terminal,
-      {{&interrupt, ranks}, [] { std::signal(SIGTERM, on_interrupt); }, ampl_options != nullptr ? ampl_options : ""});
+  const int code = conifer::run_command_line(std::move(arguments), terminal,
+                                             {{.interrupt = &interrupt, .ranks = ranks, .read_line = read_line},
+                                              [] { std::signal(SIGTERM, on_interrupt); },
+                                              ampl_options != nullptr ? ampl_options : ""});
   if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return code;
   write_error("error: cannot write to standard output\n");
   return conifer::exit_bad_input;

@@ -4,59 +4,33 @@
 #include <cmath>
 #include <utility>
 
+#include "frontend/resolve/references.hpp"
 #include "grammar/encoding.hpp"
 #include "grammar/lexical.hpp"
+#include "runtime/output/layout.hpp"
 
 namespace conifer {
 namespace {
 
-constexpr std::size_t page_width = 100;
-
-using Cells = std::vector<std::vector<std::string>>;
-
-/// The values of one item, by subscripts.
-struct Column {
-  std::string label;
-  std::size_t dimension = 0;
-  TupleMap<std::string> values;
-};
-
-/// The first `keys` columns are aligned to the left, the others to the right.
-std::string align(const Cells& rows, std::size_t keys) {
-  std::vector<std::size_t> widths;
-  for (const auto& row : rows) {
-    widths.resize(std::max(widths.size(), row.size()));
-    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], count_characters(row[k]));
-  }
-  std::string text;
-  for (const auto& row : rows) {
-    for (std::size_t k = 0; k < row.size(); ++k) {
-      const std::string padding(widths[k] - count_characters(row[k]), ' ');
-      text += (k > 0 ? "  " : "") + (k < keys ? row[k] + padding : padding + row[k]);
-    }
-    text += '\n';
-  }
-  return text;
-}
-
 class Displayer {
  public:
-  Displayer(Evaluator& evaluator, int digits)
-      : evaluator_(evaluator), symbols_(*evaluator.model().symbols), digits_(digits) {}
+  Displayer(Evaluator& evaluator, const DisplayOptions& options)
+      : evaluator_(evaluator), symbols_(*evaluator.model().symbols), options_(options) {}
 
   void add(const std::optional<Indexing>& domain, const DisplayItem& item) {
     const bool is_set = item.formula.type == Formula::Type::set;
-    Column column{item.label, (domain ? domain->dimension() : 0) + (item.members ? item.members->dimension() : 0), {}};
+    DisplayColumn column{item.label, domain ? domain->dimension() : 0, {}};
+    for (const Indexing& loop : item.loops) column.dimension += loop.dimension();
     if (column.dimension > limits::dimension) fail(item.formula.span, "this has too many subscripts to display");
     if (is_set || column.dimension == 0 || (!table_.empty() && table_[0].dimension != column.dimension)) flush();
     evaluator_.for_each(domain, [&] {
-      evaluator_.for_each(item.members, [&] {
+      for_each_value(evaluator_, item.loops, [&] {
         TupleBuffer key = domain ? evaluator_.indices(*domain) : TupleBuffer();
-        if (item.members) key.append(evaluator_.indices(*item.members).tuple());
-        if (item.members && lacks_data(item.formula)) return;
+        for (const Indexing& loop : item.loops) key.append(evaluator_.indices(loop).tuple());
+        if (item.is_whole && lacks_data(item.formula)) return;
         if (is_set) {
-          add_set(item.members || !domain ? symbols_.subscripted(item.label, key.tuple())
-                                          : item.label + " at " + symbols_.literal(key.tuple()),
+          add_set(item.is_whole || column.dimension == 0 ? symbols_.subscripted(item.label, key.tuple())
+                                                         : item.label + " at " + symbols_.literal(key.tuple()),
                   *evaluator_.set(item.formula));
         } else if (column.dimension == 0 && item.formula.code == Formula::Code::literal) {
           text_ += symbols_.text(item.formula.value) + "\n";
@@ -84,104 +58,103 @@ class Displayer {
   std::string value_text(const Formula& formula) {
     if (formula.type == Formula::Type::tuple) return symbols_.literal(evaluator_.operands(formula).tuple());
     const Value value = evaluator_.value(formula);
-    return value.is_number() ? display_number(value.number(), digits_) : symbols_.literal(value);
+    if (!value.is_number()) return symbols_.literal(value);
+    return display_number(std::abs(value.number()) < options_.display_eps ? 0 : value.number(),
+                          static_cast<int>(options_.display_precision));
   }
 
   void add_set(const std::string& label, const Set& set) {
     std::string line = "set " + label + " :=";
     for (std::size_t k = 0; k < set.size(); ++k) {
       const std::string member = symbols_.literal(set[k]);
-      if (line.size() + member.size() >= page_width) text_ += std::exchange(line, " ") + "\n";
+      if (std::cmp_greater_equal(line.size() + member.size(), options_.display_width))
+        text_ += std::exchange(line, " ") + "\n";
       line += " " + member;
     }
     text_ += line + ";\n";
   }
 
   void flush() {
-    if (table_.empty()) return;
-    if (table_.size() > 1 || table_[0].dimension != 2 || !add_matrix(table_[0])) add_list();
+    if (!table_.empty()) text_ += lay_out(table_, symbols_, options_);
     table_.clear();
-  }
-
-  void add_list() {
-    const std::size_t dimension = table_[0].dimension;
-    Set keys(dimension);
-    Cells rows;
-    if (table_.size() > 1) rows.emplace_back(dimension).front() = ":";
-    for (Column& column : table_) {
-      if (table_.size() > 1) rows[0].push_back(column.label);
-      for (std::size_t k = 0; k < column.values.size(); ++k) keys.insert(column.values.key(k));
-    }
-    if (table_.size() > 1) rows[0].emplace_back(":=");
-    if (table_.size() == 1) text_ += table_[0].label + " :=\n";
-    for (std::size_t k = 0; k < keys.size(); ++k) {
-      std::vector<std::string>& row = rows.emplace_back();
-      for (const Value subscript : keys[k]) row.push_back(symbols_.literal(subscript));
-      for (Column& column : table_) row.push_back(cell(column, keys[k]));
-    }
-    text_ += align(rows, dimension) + ";\n";
-  }
-
-  static std::string cell(Column& column, Tuple key) {
-    const std::string* value = column.values.find(key);
-    return value != nullptr ? *value : ".";
-  }
-
-  /// Returns false if the values are too sparse for a table. A wide one is cut into blocks of columns.
-  bool add_matrix(Column& column) {
-    Set down(1);
-    Set across(1);
-    std::size_t widest = 1;
-    for (std::size_t k = 0; k < column.values.size(); ++k) {
-      down.insert(column.values.key(k).first(1));
-      across.insert(column.values.key(k).last(1));
-      widest = std::max({widest, column.values.item(k).size(), symbols_.literal(column.values.key(k)[1]).size()});
-    }
-    if (down.empty() || 2 * column.values.size() < down.size() * across.size()) return false;
-    text_ += column.label + " [*,*]\n";
-    const std::size_t per_block = std::max<std::size_t>(1, (page_width - 12) / (widest + 2));
-    for (std::size_t first = 0; first < across.size(); first += per_block) {
-      Cells rows(down.size() + 1, {":"});
-      for (std::size_t i = 0; i < down.size(); ++i) rows[i + 1][0] = symbols_.literal(down[i]);
-      for (std::size_t j = first; j < std::min(first + per_block, across.size()); ++j) {
-        rows[0].push_back(symbols_.literal(across[j]));
-        for (std::size_t i = 0; i < down.size(); ++i)
-          rows[i + 1].push_back(cell(column, std::array{down[i][0], across[j][0]}));
-      }
-      rows[0].emplace_back(":=");
-      text_ += align(rows, 1);
-    }
-    text_ += ";\n";
-    return true;
   }
 
   Evaluator& evaluator_;
   const Symbols& symbols_;
-  int digits_;
-  std::vector<Column> table_;
+  const DisplayOptions& options_;
+  std::vector<DisplayColumn> table_;
   std::string text_;
 };
 
-}  // namespace
-
-DisplayItem resolve_display_item(Resolver& resolver, const Sources& sources, const syntax::Expr& expr) {
-  DisplayItem item;
-  for (std::string_view text = sources.text(expr.span); !text.empty();) {
+std::string label_of(std::string_view text) {
+  std::string label;
+  while (!text.empty()) {
     const std::size_t blank = lexical::scan_blank(text);
     const std::size_t size = blank > 0 ? blank : lexical::scan_token(text);
-    item.label += blank > 0 ? " " : text.substr(0, size);
+    label += blank > 0 ? " " : text.substr(0, size);
     text.remove_prefix(size);
   }
-  if (Entity* whole = resolver.whole_entity(expr))
-    item.members = resolver.open_over(resolver.members_of(*whole, expr.span), expr.span);
-  item.formula = item.members ? resolver.at(expr, *item.members) : resolver.any(expr);
-  if (item.members) resolver.close(*item.members);
-  return item;
+  return label;
+}
+
+/// `_var.lb` as the list `{k in 1.._nvars} _var[k].lb`, if it is such a name.
+std::optional<syntax::Expr> generic_as_list(const Resolver& resolver, syntax::Expr expr) {
+  using syntax::Op;
+  syntax::Expr& name = expr.op == Op::suffix ? expr.operands[0] : expr;
+  const std::optional<std::size_t> list = name.op == Op::name && name.operands.empty() && !resolver.knows(name.text)
+                                              ? generic_list(name.text)
+                                              : std::nullopt;
+  if (!list) return std::nullopt;
+  const auto node = [span = expr.span](Op op, std::string text, std::vector<syntax::Expr> operands = {}) {
+    return syntax::Expr{.op = op, .span = span, .number = 1, .text = std::move(text), .operands = std::move(operands)};
+  };
+  // No user can write this name.
+  const syntax::Expr index = node(Op::name, "its number");
+  name.operands.push_back(index);
+  const syntax::Expr range =
+      node(Op::range, "", {node(Op::number, ""), node(Op::name, std::array{"_nvars", "_ncons", "_nobjs"}[*list])});
+  return node(Op::listed, "", {node(Op::braces, "", {node(Op::in, "", {index, range})}), expr});
+}
+
+}  // namespace
+
+std::vector<DisplayItem> resolve_display_items(Resolver& resolver, const syntax::Expr& expr, bool splits_tuples) {
+  std::vector<DisplayItem> items;
+  if (const std::optional<syntax::Expr> list = generic_as_list(resolver, expr))
+    return resolve_display_items(resolver, *list, true);
+  if (expr.op == syntax::Op::listed) {
+    const Indexing loop = resolver.open(expr.operands[0]);
+    items = resolve_display_items(resolver, expr.operands[1], true);
+    resolver.close(loop);
+    for (DisplayItem& item : items) item.loops.insert(item.loops.begin(), loop);
+    return items;
+  }
+  if (expr.op == syntax::Op::tuple && splits_tuples) {
+    for (const syntax::Expr& inner : expr.operands)
+      std::ranges::move(resolve_display_items(resolver, inner, true), std::back_inserter(items));
+    return items;
+  }
+  DisplayItem& item = items.emplace_back();
+  item.label = label_of(resolver.model().sources.text(expr.span));
+  Entity* whole = resolver.whole_entity(expr);
+  item.is_whole = whole != nullptr;
+  if (item.is_whole) item.loops.push_back(resolver.open_over(resolver.members_of(*whole, expr.span), expr.span));
+  item.formula = item.is_whole ? resolver.at(expr, item.loops[0]) : resolver.any(expr);
+  if (item.is_whole) resolver.close(item.loops[0]);
+  return items;
+}
+
+void for_each_value(Evaluator& evaluator, std::span<const Indexing> loops, Visitor visit) {
+  if (loops.empty()) {
+    visit();
+  } else {
+    evaluator.for_each(loops[0], [&] { for_each_value(evaluator, loops.subspan(1), visit); });
+  }
 }
 
 std::string display(Evaluator& evaluator, const std::optional<Indexing>& domain, const std::vector<DisplayItem>& items,
-                    int digits) {
-  Displayer displayer(evaluator, digits);
+                    const DisplayOptions& options) {
+  Displayer displayer(evaluator, options);
   for (const DisplayItem& item : items) displayer.add(domain, item);
   return displayer.finish();
 }

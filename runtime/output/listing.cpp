@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "frontend/evaluate/selection.hpp"
 #include "frontend/expand/expander.hpp"
 #include "frontend/expand/instantiate.hpp"
 #include "frontend/model/expression_text.hpp"
@@ -13,7 +14,7 @@ class Lister {
  public:
   explicit Lister(Evaluator& evaluator)
       : evaluator_(evaluator),
-        instance_(instantiate(evaluator)),
+        instance_(instantiate(evaluator, true)),
         expander_(evaluator),
         writer_(instance_, *instance_.graph, evaluator.model().functions, std::string::npos) {}
 
@@ -29,8 +30,7 @@ class Lister {
                        role == Constraint::Role::minimize   ? "minimize"
                        : role == Constraint::Role::maximize ? "maximize"
                                                             : "s.t.",
-                       name, writer_.of(expander_.row(member)),
-                       evaluator_.states(entity).get(member.position).held ? "  # dropped" : "");
+                       name, writer_.of(expander_.row(member)), is_held(evaluator_, member) ? "  # dropped" : "");
   }
 
  private:
@@ -61,16 +61,27 @@ class Lister {
 
 }  // namespace
 
-std::string expand(Evaluator& evaluator, const std::optional<Indexing>& domain, const std::vector<DisplayItem>& items) {
+std::string expand(Evaluator& evaluator, const std::optional<Indexing>& domain, const std::vector<DisplayItem>& items,
+                   bool only_current) {
   Lister lister(evaluator);
   std::string text;
+  const auto add = [&](Member member) {
+    const bool is_left_out =
+        member.entity->as<DefinedVariable>() == nullptr && only_current && is_held(evaluator, member);
+    if (!is_left_out) text += lister.describe(member);
+  };
+  const Selection* selection = current_selection(evaluator);
   for (const auto& entity : evaluator.model().entities()) {
-    if (!items.empty() || entity->as<Constraint>() == nullptr) continue;
-    for (std::size_t k = 0; k < evaluator.members(*entity)->size(); ++k) text += lister.describe({entity.get(), k});
+    if (!items.empty() || entity->as<Constraint>() == nullptr ||
+        (selection != nullptr && !selection->contains(entity.get())))
+      continue;
+    for (std::size_t k = 0; k < evaluator.members(*entity)->size(); ++k) {
+      if (selection == nullptr || !is_held(evaluator, {entity.get(), k})) add({entity.get(), k});
+    }
   }
   evaluator.for_each(domain, [&] {
     for (const DisplayItem& item : items)
-      evaluator.for_each(item.members, [&] { text += lister.describe(evaluator.locate(item.formula)); });
+      for_each_value(evaluator, item.loops, [&] { add(evaluator.locate(item.formula)); });
   });
   return text;
 }
@@ -87,7 +98,9 @@ std::string show(const Model& model, const std::vector<DisplayItem>& items) {
     }
     if (!names.empty()) text += fmt::format("{}s:{}\n", noun.substr(noun.find(' ') + 1), names);
   }
-  return text;
+  std::string problems;
+  for (const auto& [name, problem] : model.problems.declared) problems += " " + name;
+  return items.empty() && !problems.empty() ? text + "problems:" + problems + "\n" : text;
 }
 
 }  // namespace conifer

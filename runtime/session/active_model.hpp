@@ -19,23 +19,34 @@ class ActiveModel {
   /// These three require that the evaluator has the frame of the command.
   std::string text_of(const Formula& formula);
   /// What `display`, `print`, `printf`, `expand` or `show` would write.
-  std::string text_of(const Command::Output& output, int digits);
+  std::string text_of(const Command::Output& output, const DisplayOptions& options);
   /// Throws unless it holds.
   void require(const Command::Check& check);
+  /// The same for one that has held for `covered`, which it brings up to date.
+  void require(const Command::Check& check, Coverage& covered);
 
   /// Throws the failures of all `checks` at once.
   void require_checks();
   /// `reset data` or `update data`.
   void release_data(const Command::Directive& directive);
-  /// Gives variables, constraints and `solve_result` their values. `message` becomes `solve_message`.
-  void take_answer(const Answer& answer, std::string message);
+  /// Gives the variables, rounded to so many places, and `solve_result` their values. `message` becomes
+  /// `solve_message`.
+  void take_results(std::shared_ptr<Results> results, std::string message, std::int64_t places);
+  /// The last answer to the current problem, or null.
+  [[nodiscard]] const Answer* earlier_answer() const;
+
   /// Throws if the constraint or objective of this name is not proven convex, unless data or a bound may still come.
   void require_convex_if_complete(const std::string& name, const DiscreteSettings& settings);
 
   Model model;
   Evaluator evaluator{model};
-  std::vector<Command> checks;  ///< Those that stand before any `solve` belong to the model, and hold at each solve.
+  std::vector<std::pair<Command, Coverage>>
+      checks;  ///< Those that stand before any `solve` belong to the model, and hold at each solve.
   bool is_solved = false;
+
+ private:
+  std::string printed(const Command::Output& output);
+  void require_condition(const Formula& condition);
 };
 
 }  // namespace conifer

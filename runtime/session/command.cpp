@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "frontend/resolve/lists.hpp"
+#include "frontend/resolve/problems.hpp"
+#include "frontend/resolve/references.hpp"
 #include "frontend/tables/table.hpp"
 
 namespace conifer {
@@ -34,18 +37,27 @@ class CommandResolver {
   Command::Directive convert(const syntax::Declaration& /*declaration*/) { fail_nested(); }
   Command::Directive convert(const syntax::Table& /*table*/) { fail_nested(); }
   Command::Directive convert(const syntax::Data& /*data*/) { fail_nested(); }
+  Command::Directive convert(const syntax::SuffixDeclaration& /*suffix*/) { fail_nested(); }
+
+  Command::Directive convert(const syntax::Problem& problem) {
+    if (declares_problem(model_, problem) && (problem.has_list || problem.domain || problem.environment)) fail_nested();
+    return {Do::problem,
+            {},
+            {},
+            problem.name ? std::optional(resolve_problem_name(resolver_, *problem.name)) : std::nullopt};
+  }
 
   Assignment convert(const syntax::Change& change) { return resolve_assignment(resolver_, change); }
 
   Command::Output convert(const syntax::Output& output) {
-    Command::Output result{output.kind, open(output.domain), {}, {}, output.append};
+    Command::Output result{output.kind, open(output.domain), output.has_colon, {}, {}, {}, output.append};
     const Expr* file = output.file ? &*output.file : nullptr;
     for (const Expr& written : output.items) {
       // The parser reads `display x > "file"` as a comparison.
       const bool redirects = file == nullptr && &written == &output.items.back() && written.op == syntax::Op::greater &&
                              names_a_file(written);
       if (redirects) file = &written.operands[1];
-      result.items.push_back(item(output.kind, redirects ? written.operands[0] : written));
+      add_item(result, redirects ? written.operands[0] : written);
     }
     close(result.domain);
     if (file != nullptr) result.file = file_name(*file);
@@ -72,16 +84,21 @@ class CommandResolver {
                : resolver_.scalar(expr);
   }
 
-  DisplayItem item(Prints kind, const Expr& expr) {
-    if (kind == Prints::printf || kind == Prints::print) {
-      return {"", {}, resolver_.scalar(expr)};
+  void add_item(Command::Output& output, const Expr& expr) {
+    const Prints kind = output.kind;
+    if (kind == Prints::printf || kind == Prints::print || kind == Prints::read) {
+      const auto single = [&](const Expr& item) {
+        return kind == Prints::read ? resolve_read_target(resolver_, item) : resolver_.scalar(item);
+      };
+      return output.values.push_back(resolve_item(resolver_, expr, single));
     }
-    DisplayItem result = resolve_display_item(resolver_, model_.sources, expr);
-    if (kind == Prints::show && (expr.op != syntax::Op::name || result.formula.entity == nullptr))
-      fail(expr.span, "`show` takes declared names");
-    if (kind == Prints::expand && result.formula.code != Formula::Code::suffix)
-      fail(expr.span, "`expand` takes constraints, objectives and variables");
-    return result;
+    for (DisplayItem& item : resolve_display_items(resolver_, expr, output.domain.has_value())) {
+      if (kind == Prints::show && (expr.op != syntax::Op::name || item.formula.entity == nullptr))
+        fail(expr.span, "`show` takes declared names");
+      if ((kind == Prints::expand || kind == Prints::solexpand) && item.formula.code != Formula::Code::suffix)
+        fail(expr.span, "`expand` takes constraints, objectives and variables");
+      output.items.push_back(std::move(item));
+    }
   }
 
   Command::Check convert(const syntax::Check& check) {
@@ -126,18 +143,24 @@ class CommandResolver {
       if (!(directive.kind == Do::read_table ? table.reads : table.writes))
         fail(span_, "`{}` is declared `{}`", table.name.text, table.reads ? "IN" : "OUT");
     }
-    if (directive.kind == Do::suffix && directive.names[0].text != "sosno" && directive.names[0].text != "ref")
-      fail(directive.names[0].span,
-           "only the suffixes `sosno` and `ref` can be declared; keep other values in a parameter");
     if (directive.kind == Do::solve) model_.after_solve = true;
-    return {directive.kind, directive.names,
-            directive.argument ? std::optional(file_name(*directive.argument)) : std::nullopt};
+    Command::Directive result{directive.kind, directive.names, {}, {}, {}, directive.append};
+    if (directive.argument)
+      result.argument =
+          directive.kind == Do::shell ? resolver_.scalar(*directive.argument) : file_name(*directive.argument);
+    if (directive.subject)
+      result.subject =
+          (directive.kind == Do::environment ? resolve_part_name : resolve_problem_name)(resolver_, *directive.subject);
+    if (directive.file) result.file = file_name(*directive.file);
+    return result;
   }
 
   Command::Option convert(const syntax::Option& option) {
     Command::Option result;
     for (const syntax::Option::Setting& setting : option.settings)
-      result.settings.push_back({setting.name, scalar(setting.value)});
+      result.settings.push_back(
+          {setting.name, scalar(setting.value),
+           setting.environment ? std::optional(resolve_part_name(resolver_, *setting.environment)) : std::nullopt});
     return result;
   }
 

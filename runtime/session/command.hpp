@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "frontend/data/assignment.hpp"
+#include "frontend/model/problem.hpp"
 #include "runtime/output/display.hpp"
 
 namespace conifer {
@@ -15,7 +16,9 @@ struct Command {
   struct Output {
     syntax::Output::Kind kind = syntax::Output::Kind::display;
     std::optional<Indexing> domain;
+    bool has_colon = false;
     std::vector<DisplayItem> items;
+    std::vector<Formula> values;  ///< In place of the items, for `print`, `printf` and `read`.
     std::optional<Formula> file;
     bool append = false;
   };
@@ -43,11 +46,15 @@ struct Command {
     syntax::Directive::Kind kind = syntax::Directive::Kind::solve;
     std::vector<syntax::Name> names;
     std::optional<Formula> argument;
+    std::optional<NamedPart> subject = {};
+    std::optional<Formula> file = {};
+    bool append = false;
   };
   struct Option {
     struct Setting {
       syntax::Name name;
       std::optional<Formula> value;
+      std::optional<NamedPart> environment;
     };
     std::vector<Setting> settings;
   };

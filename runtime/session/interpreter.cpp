@@ -3,9 +3,12 @@
 #include <utility>
 
 #include "frontend/data/data_loader.hpp"
+#include "frontend/evaluate/builtins.hpp"
 #include "frontend/expand/instantiate.hpp"
 #include "frontend/model/rollback.hpp"
 #include "frontend/resolve/declare.hpp"
+#include "frontend/resolve/problems.hpp"
+#include "runtime/explain/findings.hpp"
 #include "runtime/explain/why.hpp"
 #include "runtime/files/problem_files.hpp"
 #include "runtime/output/answer_text.hpp"
@@ -34,6 +37,9 @@ void Interpreter::begin_run(RunSetup setup) {
   means_ = std::move(setup.means);
   start_ = std::move(setup.start);
   translates_only_ = setup.translate_only;
+  allows_shell_ = setup.allows_shell;
+  read_line_ = std::move(setup.read_line);
+  active_->model.dialect = options().dialect;
   run_clock_ = {};
   has_solved_ = false;
   files_.reserve(std::move(setup.outputs));
@@ -46,6 +52,14 @@ void Interpreter::reset() {
   active_ = std::make_shared<ActiveModel>(sources_);
   Model& model = active_->model;
   model.has_read_clock = has_read_clock;
+  options_.stated.reset();
+  model.dialect = options().dialect;
+  model.option_text = [this](const std::string& name) {
+    const std::size_t point = name.find('.');
+    const Environment* own =
+        point == std::string::npos ? &options_.stated.current() : options_.stated.find(name.substr(0, point));
+    return own != nullptr ? option_text(*own, name.substr(point + 1)) : "";
+  };
   model.random.seed(options().seed);
   model.warn = [this](Span span, std::string message) { transcript_.warn(span, std::move(message)); };
 }
@@ -59,6 +73,7 @@ void Interpreter::roll_back(Savepoint saved) {
   active_ = std::move(saved.active);
   while (active_->checks.size() > saved.checks) active_->checks.pop_back();
   options_.stated = saved.stated;
+  active_->model.dialect = options().dialect;
   if (saved.model) active_->model.restore(std::move(*saved.model));
   waiting_data_.clear();
   files_.discard();
@@ -118,6 +133,15 @@ Flow Interpreter::run_statement(const Statement& statement) {
     if (table.runs_at_once && !commanded_tables_.contains(table.name.text)) transfer(table, table.reads);
     return {};
   }
+  if (const auto* suffix = std::get_if<syntax::SuffixDeclaration>(&statement.form)) {
+    declare_suffix(active_->model, *suffix, statement.span);
+    return {};
+  }
+  if (const auto* problem = std::get_if<syntax::Problem>(&statement.form);
+      problem != nullptr && declares_problem(active_->model, *problem)) {
+    add_problem(*problem, statement.span);
+    return {};
+  }
   if (statement.directive(Do::reset) != nullptr && open_commands_ == 0) {
     reset();
     return {};
@@ -125,7 +149,7 @@ Flow Interpreter::run_statement(const Statement& statement) {
   Command command = resolve_command(active_->model, statement);
   if (std::holds_alternative<Command::Check>(command.form) && !active_->is_solved && open_commands_ == 0) {
     for (Entity* used : command.uses) used->in_command = true;
-    active_->checks.push_back(std::move(command));
+    active_->checks.emplace_back(std::move(command), Coverage());
     return {};
   }
   waiting_data_.load(WaitingData::Which::declared);
@@ -148,11 +172,11 @@ Flow Interpreter::act(const Command& command) {
   if (const auto* assignment = std::get_if<Assignment>(&command.form)) {
     assign(active_->evaluator, *assignment);
   } else if (const auto* output = std::get_if<Command::Output>(&command.form)) {
-    print(*output);
+    output->kind == syntax::Output::Kind::read ? read(*output, command.span) : print(*output);
   } else if (const auto* check = std::get_if<Command::Check>(&command.form)) {
     active_->require(*check);
   } else if (const auto& settings = std::get<Command::Option>(command.form).settings; settings.empty()) {
-    for (const OptionSpec& spec : option_table()) show_option(spec);
+    for (const OptionSpec& spec : option_table()) show_option(std::string(spec.name), spec.get(options()));
   } else {
     for (const Command::Option::Setting& setting : settings) set_option(setting);
   }
@@ -161,8 +185,9 @@ Flow Interpreter::act(const Command& command) {
 
 Flow Interpreter::direct(const Command::Directive& directive, Span span) {
   const std::string label = directive.names.empty() ? "" : directive.names[0].text;
+  const std::string problem = active_->model.problems.current;
   switch (directive.kind) {
-    case Do::solve: return solve();
+    case Do::solve: return solve(directive);
     case Do::model:
     case Do::include: return directive.argument ? include(*directive.argument, Mode::model) : Flow{};
     case Do::data: return directive.argument ? include(*directive.argument, Mode::data) : Flow{};
@@ -172,17 +197,29 @@ Flow Interpreter::direct(const Command::Directive& directive, Span span) {
     case Do::continue_loop: return {Flow::Kind::continue_loop, label};
     case Do::reset: fail(span, "`reset` cannot stand inside a loop or a branch; `reset data` can");
     case Do::remove:
+    case Do::purge:
       if (open_commands_ > 0) fail(span, "`delete` cannot stand inside a loop or a branch; `drop` can");
-      undeclare(active_->model, directive.names);
+      undeclare(active_->model, directive.names, directive.kind == Do::purge);
+      if (active_->model.problems.current != problem) enter_environment(std::string(initial_problem));
       break;
     case Do::write_problem: write_problem(directive.argument.value()); break;
     case Do::why:
       if (!answer_) fail(span, "`why` explains the last solve, and there has been none");
       transcript_.explain(why(*answer_, sources_, {options(), transcript_.console(), {means_.interrupt}}));
       break;
-    case Do::reset_options: options_.stated = {}; break;
-    case Do::suffix: break;
-    case Do::close: files_.flush(); break;
+    case Do::reset_options:
+    case Do::problem:
+    case Do::environment:
+    case Do::reset_problem:
+    case Do::show_objective: direct_problems(directive); break;
+    case Do::reset_suffix:
+      for (const syntax::Name& name : directive.names) forget_suffix(active_->model, name.text);
+      break;
+    case Do::check_all: active_->require_checks(); break;
+    case Do::shell: run_shell(directive, span); break;
+    case Do::close:
+      files_.close(directive.argument ? std::optional(active_->text_of(*directive.argument)) : std::nullopt);
+      break;
     case Do::reset_data:
     case Do::update_data: active_->release_data(directive); break;
     case Do::read_table:
@@ -220,36 +257,6 @@ void Interpreter::transfer(const Table& table, bool read) {
   }
 }
 
-void Interpreter::print(const Command::Output& output) {
-  if (translates_only_ && !output.file) return;
-  const std::string text = active_->text_of(output, static_cast<int>(options().display_precision));
-  const std::string path = output.file ? active_->text_of(*output.file) : "/dev/stdout";
-  if (translates_only_) return;
-  if (path == "/dev/stdout") {
-    transcript_.print(text);
-  } else if (path == "/dev/stderr") {
-    transcript_.console().errors(text);
-  } else {
-    files_.write(path, text, output.append, output.file.value().span);
-  }
-}
-
-void Interpreter::show_option(const OptionSpec& spec) const {
-  if (!translates_only_) transcript_.console().out(fmt::format("option {} {};\n", spec.name, spec.get(options())));
-}
-
-void Interpreter::set_option(const Command::Option::Setting& setting) {
-  const OptionSpec* spec = find_option(setting.name.text);
-  if (spec == nullptr) return transcript_.warn_of_unknown_option(setting.name);
-  if (!setting.value) return show_option(*spec);
-  const Value value = active_->evaluator.value(*setting.value);
-  const std::string text = active_->model.symbols->text(value);
-  const OptionInput input = value.is_number() ? OptionInput(value.number(), text) : OptionInput(text);
-  if (const auto objection = spec->set(options_.stated, input))
-    fail(setting.value->span, "`{}` {}", setting.name.text, *objection);
-  if (spec->name == "seed") active_->model.random.seed(options().seed);
-}
-
 Instance Interpreter::instance() {
   active_->require_checks();
   try {
@@ -262,6 +269,9 @@ Instance Interpreter::instance() {
 }
 
 ExtendedProblem Interpreter::problem_for_a_file(const Instance& expanded, const std::string& path) {
+  if (expanded.stages.size() > 1)
+    fail(expanded.stages[1].span,
+         "this objective comes after another, and a file holds only one; choose that with `objective`");
   return problem_for_file(expanded, options(), path,
                           [this](const Formulation& formulation) { transcript_.warn_about(formulation); });
 }
@@ -274,8 +284,24 @@ void Interpreter::write_problem(const Formula& name) {
                      name.span);
 }
 
-Flow Interpreter::solve() {
+Flow Interpreter::solve() { return solve({}); }
+
+Flow Interpreter::solve(const Command::Directive& directive) {
+  if (directive.subject) choose_problem(*directive.subject);
   if (translates_only_) return {Flow::Kind::stop};
+  Model& model = active_->model;
+  const Model::Times::Taken before = time_taken(model);
+  const std::string line = solve_current();
+  const Model::Times::Taken after = time_taken(model);
+  for (const auto clock : {&Model::Times::Taken::elapsed, &Model::Times::Taken::user, &Model::Times::Taken::system})
+    model.times.all_solves.*clock += model.times.last_solve.*clock = after.*clock - before.*clock;
+  const bool is_told = options().solver_msg != 0;
+  transcript_.end_solve(is_told && !directive.file ? line : "");
+  if (is_told && directive.file) send(line, directive.file, directive.append);
+  return {answer_->solution.status == Status::interrupted ? Flow::Kind::stop : Flow::Kind::next};
+}
+
+std::string Interpreter::solve_current() {
   // A script goes on after a solve that has met the time limit, and so it does after the solves that are left.
   const Deadline deadline = options_.deadline.value_or(Deadline());
   std::optional<Watch> watch(std::in_place, look_at_limits(has_solved_ && deadline.has_passed() ? Deadline() : deadline,
@@ -284,15 +310,17 @@ Flow Interpreter::solve() {
   const bool has_problem = expanded.variable_count() > 0 || !expanded.rows.empty() || !expanded.objective_name.empty();
   SolveContext context{options(), transcript_.console(), means_, std::exchange(start_, {})};
   context.formulated = [this](const Formulation& formulation) { transcript_.warn_about(formulation); };
-  context.options.quiet = context.options.quiet || !has_problem;
-  answer_ =
-      std::make_shared<const Answer>(solve_instance(std::move(expanded), starting_point(active_->evaluator), context));
+  context.options.quiet = context.options.quiet || !has_problem || context.options.solver_msg == 0;
+  context.earlier = active_->earlier_answer();
+  std::vector<double> start = starting_point(active_->evaluator, expanded);
+  answer_ = std::make_shared<const Answer>(solve_instance(std::move(expanded), std::move(start), context));
   has_solved_ = true;
   watch.emplace(nullptr);
   const std::string line = status_line(*answer_, static_cast<int>(context.options.display_precision));
-  active_->take_answer(*answer_, line.substr(0, line.size() - 1));
-  transcript_.end_solve(has_problem ? line : "");
-  return {answer_->solution.status == Status::interrupted ? Flow::Kind::stop : Flow::Kind::next};
+  const auto later = [this] { return SolveContext{options(), transcript_.console(), {means_.interrupt}}; };
+  active_->take_results(findings_of(answer_, context.options.relax, later), line.substr(0, line.size() - 1),
+                        context.options.solution_round);
+  return has_problem ? line : "";
 }
 
 std::function<void()> Interpreter::look_at_statements() const {

@@ -27,6 +27,8 @@ struct RunSetup {
   bool translate_only = false;
   StartValues start = {};                  ///< For the first solve.
   std::vector<OutputOption> outputs = {};  ///< Files that the caller will write, so the script may not read them.
+  bool allows_shell = false;
+  std::function<std::optional<std::string>()> read_line = {};  ///< Of standard input.
 };
 
 /// Gives each statement its effect, through the part whose job that is. Which statements run, and when waiting data
@@ -37,7 +39,7 @@ class Interpreter {
   struct Savepoint {
     std::shared_ptr<ActiveModel> active;
     std::size_t checks = 0;
-    Options stated;
+    Environments stated;
     std::optional<Model::Snapshot> model;
   };
 
@@ -92,10 +94,26 @@ class Interpreter {
   Flow include(const Formula& name, Mode mode);
   void note_table_commands(const syntax::Block& statements);
   void transfer(const Table& table, bool read);
-  void print(const Command::Output& output);
   void write_problem(const Formula& name);
+  /// Returns the status line, or nothing if there is no problem.
+  std::string solve_current();
+  Flow solve(const Command::Directive& directive);
+
+  // interpreter_text.cpp
+  void print(const Command::Output& output);
+  void send(const std::string& text, const std::optional<Formula>& file, bool append);
+  void read(const Command::Output& input, Span span);
+  void run_shell(const Command::Directive& directive, Span span);
+
+  // interpreter_options.cpp
+  void add_problem(const syntax::Problem& statement, Span span);
+  void choose_problem(const NamedPart& problem);
+  void direct_problems(const Command::Directive& directive);
+  void enter_environment(const std::string& name);
+  std::string whole_name(const NamedPart& part);
   void set_option(const Command::Option::Setting& setting);
-  void show_option(const OptionSpec& spec) const;
+  void show_option(const std::string& name, const std::string& value) const;
+  [[nodiscard]] std::string option_text(const Environment& environment, const std::string& name) const;
 
   const Sources& sources_;
   ScriptFiles& files_;
@@ -104,6 +122,8 @@ class Interpreter {
   SolveMeans means_;
   StartValues start_;
   bool translates_only_ = false;
+  bool allows_shell_ = false;
+  std::function<std::optional<std::string>()> read_line_;
   Stopwatch run_clock_;
   bool has_solved_ = false;  ///< In this run.
   std::shared_ptr<ActiveModel> active_;

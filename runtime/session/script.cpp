@@ -4,6 +4,7 @@
 #include <set>
 
 #include "frontend/resolve/declare.hpp"
+#include "frontend/resolve/problems.hpp"
 #include "frontend/tables/table.hpp"
 #include "grammar/parser.hpp"
 #include "runtime/session/command.hpp"
@@ -51,6 +52,8 @@ class NameChecker {
     if (const auto* declaration = std::get_if<syntax::Declaration>(&statement.form))
       failed_.insert(declaration->name.text);
     if (const auto* table = std::get_if<syntax::Table>(&statement.form)) failed_.insert(table->name.text);
+    if (const auto* problem = std::get_if<syntax::Problem>(&statement.form); problem != nullptr && problem->name)
+      failed_.insert(problem->name->text);
   }
 
   static void note_later_declaration(UnknownName& error, std::span<const Statement> rest) {
@@ -66,6 +69,13 @@ class NameChecker {
       declare(*model_, *declaration, statement.span);
     } else if (const auto* removal = statement.directive(Do::remove)) {
       undeclare(*model_, removal->names);
+    } else if (const auto* purge = statement.directive(Do::purge)) {
+      undeclare(*model_, purge->names, true);
+    } else if (const auto* suffix = std::get_if<syntax::SuffixDeclaration>(&statement.form)) {
+      declare_suffix(*model_, *suffix, statement.span);
+    } else if (const auto* problem = std::get_if<syntax::Problem>(&statement.form);
+               problem != nullptr && declares_problem(*model_, *problem)) {
+      declare_problem(*model_, *problem, statement.span);
     } else if (statement.directive(Do::reset) != nullptr) {
       model_.emplace(sources_, functions_);
     } else if (const auto* table = std::get_if<syntax::Table>(&statement.form)) {
@@ -89,6 +99,7 @@ class NameChecker {
     if (const auto* output = std::get_if<Command::Output>(&command.form)) writes_files_ = writes_files_ || output->file;
     const auto* directive = std::get_if<Command::Directive>(&command.form);
     if (directive == nullptr) return;
+    writes_files_ = writes_files_ || directive->kind == Do::shell;
     lost_ = lost_ || (certain && directive->kind == Do::quit);
     if ((directive->kind != Do::include && directive->kind != Do::model) || !directive->argument) return;
     const Formula& name = *directive->argument;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <utility>
 #include "frontend/model/rollback.hpp"
 #include "grammar/diagnostic.hpp"
 #include "grammar/limits.hpp"
@@ -37,6 +38,31 @@ void ScriptFiles::include(const std::string& name, Span request, const std::func
     error.add_note("in the file that is read here", request);
     throw;
   }
+}
+
+ValueInput& ScriptFiles::input(const std::string& name, Span request,
+                               const std::function<std::optional<std::string>()>& read_line) {
+  const std::filesystem::path key = std::filesystem::path(name).lexically_normal();
+  if (const auto open = inputs_.find(key); open != inputs_.end()) return open->second;
+  if (name != "-")
+    return inputs_
+        .try_emplace(key, name, [file = &read(name, request)]() mutable { return std::exchange(file, nullptr); })
+        .first->second;
+  if (!read_line) fail(request, "there is no standard input to read here; name a file");
+  const auto next_line = [this, read_line]() -> const SourceFile* {
+    std::optional<std::string> line = read_line();
+    return line ? &sources_.add("<input>", std::move(*line)) : nullptr;
+  };
+  return inputs_.try_emplace(key, "standard input", next_line).first->second;
+}
+
+void ScriptFiles::close(const std::optional<std::string>& name) {
+  flush();
+  const auto is_meant = [&](const std::filesystem::path& path) {
+    return !name || path == std::filesystem::path(*name).lexically_normal();
+  };
+  std::erase_if(open_, is_meant);
+  std::erase_if(inputs_, [&](const auto& input) { return is_meant(input.first); });
 }
 
 }  // namespace conifer

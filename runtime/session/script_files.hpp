@@ -5,8 +5,11 @@
 #include <string>
 #include <vector>
 
+#include <map>
+#include <set>
 #include "runtime/files/output_options.hpp"
 #include "runtime/files/redirections.hpp"
+#include "runtime/session/value_input.hpp"
 
 namespace conifer {
 
@@ -23,10 +26,21 @@ class ScriptFiles {
   /// Reads a file of statements for `run`, which may include others. Refuses a cycle, and nesting beyond the limit.
   void include(const std::string& name, Span request, const std::function<void(const SourceFile&)>& run);
 
+  /// The values of a file that `read` has not taken yet. The name `-` is the keyboard, whose lines `read_line` gives.
+  ValueInput& input(const std::string& name, Span request,
+                    const std::function<std::optional<std::string>()>& read_line);
+
   /// The text is held back until a `flush` or a read.
   void write(const std::string& path, std::string_view text, bool append, Span request) {
     pending_.write(path, text, append, request);
+    open_.insert(std::filesystem::path(path).lexically_normal());
   }
+  /// Whether it has been written to since it was last closed.
+  [[nodiscard]] bool is_open(const std::string& path) const {
+    return open_.contains(std::filesystem::path(path).lexically_normal());
+  }
+  /// One file or all. The next `read` starts from the beginning.
+  void close(const std::optional<std::string>& name);
   void flush() { pending_.flush(); }
   /// Forgets what is held back.
   void discard() { pending_ = {}; }
@@ -38,6 +52,8 @@ class ScriptFiles {
   std::vector<OutputOption> reserved_;
   std::vector<std::filesystem::path> includers_;  ///< The files that wait for an included one, outermost first.
   Redirections pending_;
+  std::set<std::filesystem::path> open_;
+  std::map<std::filesystem::path, ValueInput> inputs_;
 };
 
 }  // namespace conifer

@@ -15,6 +15,8 @@ bool is_declaration(const Statement& statement) {
   return std::holds_alternative<syntax::Declaration>(statement.form) ||
          std::holds_alternative<syntax::Check>(statement.form) ||
          std::holds_alternative<syntax::Data>(statement.form) ||
+         std::holds_alternative<syntax::Problem>(statement.form) ||
+         std::holds_alternative<syntax::SuffixDeclaration>(statement.form) ||
          std::holds_alternative<syntax::Table>(statement.form) ||
          std::holds_alternative<syntax::Option>(statement.form) || statement.directive(Do::data) != nullptr ||
          statement.directive(Do::model) != nullptr || statement.directive(Do::include) != nullptr;
@@ -29,10 +31,12 @@ const syntax::Declaration* row_declaration(const Statement& statement) {
 /// Other statements compute all that can fail before they store anything.
 bool can_fail_halfway(const Statement& statement) {
   const auto* directive = std::get_if<syntax::Directive>(&statement.form);
+  const auto* output = std::get_if<syntax::Output>(&statement.form);
   return row_declaration(statement) != nullptr || !statement.blocks().empty() ||
+         (output != nullptr && output->kind == syntax::Output::Kind::read) ||
          std::holds_alternative<syntax::Table>(statement.form) ||
          std::holds_alternative<syntax::Option>(statement.form) ||
-         (directive != nullptr && directive->kind != Do::write_problem && directive->argument);
+         (directive != nullptr && directive->kind != Do::write_problem && (directive->argument || directive->subject));
 }
 
 }  // namespace

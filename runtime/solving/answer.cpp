@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "backend/core/budget.hpp"
+#include "backend/core/tolerances.hpp"
 #include "backend/driver/solve.hpp"
 #include "dcp/appraisal.hpp"
 #include "dcp/conic/violation.hpp"
@@ -10,6 +11,8 @@
 #include "grammar/diagnostic.hpp"
 #include "grammar/watch.hpp"
 #include "runtime/checkpoint/checkpoints.hpp"
+#include "runtime/solving/carried_basis.hpp"
+#include "runtime/solving/duals.hpp"
 #include "runtime/solving/progress_log.hpp"
 
 namespace conifer {
@@ -26,30 +29,6 @@ void add_start(const Answer& answer, std::size_t variables, StartValues values, 
   if (!values.empty())
     fail(values.begin()->second.second, "the start gives {}, which is not a variable of this problem",
          values.begin()->first);
-}
-
-/// Completes the reduced costs of fixed variables. At a kink only the solver knows the slope, so there the duals come
-/// from a second solve in which they stay variables, if the model is convex that way too.
-void price_fixed_variables(const Instance& instance, const SolveContext& context, Solution& solution) {
-  const FixedCosts fixed =
-      costs_of_fixed_variables(instance, Point(solution.x).first(instance.variable_count()), solution.row_duals);
-  for (const auto [j, cost] : fixed.costs) solution.reduced_costs[j] = cost;
-  if (!fixed.meets_a_kink) return;
-  Instance loosened = instance;
-  for (const Entry& entry : fixed.costs)
-    loosened.upper[entry.index] = std::nextafter(instance.upper[entry.index], infinity);
-  Formulation formulation;
-  const bool is_convex = ErrorList().attempt([&] { formulation = formulate(loosened, context.options); });
-  if (!is_convex || !formulation.constructs.empty()) return;
-  for (const Entry& entry : fixed.costs) formulation.problem.upper[entry.index] = instance.upper[entry.index];
-  Hooks hooks;
-  hooks.interrupt = context.means.interrupt;
-  Solution again = solve(formulation.problem, context.options, hooks);
-  if (again.status != Status::optimal || again.reduced_costs.empty()) return;
-  formulation.restore_duals(again.x, again.row_duals);
-  keep_first(again.row_duals, instance.rows.size());
-  solution.row_duals = std::move(again.row_duals);
-  solution.reduced_costs = std::move(again.reduced_costs);
 }
 
 /// Puts a solution into an answer, in the user's terms.
@@ -99,9 +78,7 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
   return with(std::move(solution));
 }
 
-}  // namespace
-
-Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
+Answer solve_for_one_objective(Instance instance, std::vector<double> start, const SolveContext& context) {
   Formulation formulation = formulate(instance, context.options);
   if (context.means.checkpoints != nullptr && context.means.checkpoints->expects_other_than(formulation.problem)) {
     // A checkpoint may hold a factor model by its triangular factor.
@@ -124,6 +101,9 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
   if (!model->instance.objective_name.empty()) named.objective_name = model->instance.objective_name;
   Hooks hooks;
   hooks.start = std::move(start);
+  hooks.priorities = model->instance.priorities;
+  if (context.earlier != nullptr && context.options.send_statuses != 0)
+    hooks.basis = carried_basis(*context.earlier, *model);
   if (can_appraise)
     hooks.appraise = [&](Point x) {
       const Appraisal appraisal = appraised(x);
@@ -145,6 +125,35 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
   };
   return run_solver(std::move(named), model->formulation.problem, model->instance.variable_count(), context, hooks,
                     complete);
+}
+
+}  // namespace
+
+/// Each stage but the last leaves a row that holds its objective, and its point as the start of the next.
+Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
+  SolveContext own = context;
+  for (std::size_t k = 0; k + 1 < instance.stages.size(); ++k) {
+    const Stage& stage = instance.stages[k];
+    Answer answer = solve_for_one_objective(instance, std::move(start), own);
+    if (answer.solution.status != Status::optimal) return answer;
+    const double value = answer.solution.objective.value();
+    if (!own.options.quiet) own.console.log(fmt::format("Stage {}:   {} = {:.8g}\n", k + 1, stage.name, value));
+    // A cone has no interior at its optimum, so it gets the room that its solver needs.
+    const double room = answer.model->formulation.problem.cones.empty()
+                            ? 0
+                            : std::max(tolerance::accurate * std::abs(value), answer.solution.least_gap);
+    const double loss = std::max({room, stage.absolute_tolerance, stage.relative_tolerance * std::abs(value)});
+    const double side = value - instance.graph->offset(stage.objective);
+    auto single = std::make_shared<Set>(0);
+    single->append({});
+    instance.constraints.push_back({stage.name, {}, single, instance.rows.size()});
+    instance.rows.push_back(stage.maximize ? Row{stage.terms, side - loss, infinity}
+                                           : Row{stage.terms, -infinity, side + loss});
+    instance.aim_at(instance.stages[k + 1]);
+    start = std::move(answer.solution.x);
+    own.start.clear();
+  }
+  return solve_for_one_objective(std::move(instance), std::move(start), own);
 }
 
 Answer solve_file(const std::shared_ptr<const ProblemFile>& file, const SolveContext& context) {

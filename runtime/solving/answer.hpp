@@ -67,9 +67,11 @@ struct SolveContext {
   SolveMeans means = {};
   StartValues start = {};
   std::function<void(const Formulation&)> formulated = {};  ///< Called before the search, for its warning.
+  const Answer* earlier = nullptr;  ///< To the same problem with other data, whose basis an LP starts from.
 };
 
 /// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.
+/// Several objectives are optimised in turn, and the answer is that of the last.
 /// `start` has values by column, as `Hooks::start`; those of the context replace them.
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context);
 Answer solve_file(const std::shared_ptr<const ProblemFile>& file, const SolveContext& context);

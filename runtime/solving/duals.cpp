@@ -1,7 +1,9 @@
 #include "runtime/solving/duals.hpp"
 
+#include <cmath>
 #include "backend/driver/solve.hpp"
 #include "dcp/conic/violation.hpp"
+#include "dcp/fixed_variables.hpp"
 
 namespace conifer {
 namespace {
@@ -16,11 +18,7 @@ std::vector<double> by_own_rows(const ProblemFile& file, const Multipliers& dual
   return own;
 }
 
-Solution solve_with_integers_fixed(ConicProblem fixed, Point x, const SolveContext& context) {
-  for (std::size_t j = 0; j < x.size() && !context.options.relax; ++j) {
-    if (fixed.integer[j]) fixed.lower[j] = fixed.upper[j] = x[j];
-  }
-  for (const SpecialSet& set : fixed.sets) keep_heaviest_window(set, x, fixed.lower, fixed.upper);
+Solution solve_briefly(const ConicProblem& fixed, const SolveContext& context) {
   Hooks hooks;
   hooks.interrupt = context.means.interrupt;
   // A search that has used up its time still gets its duals.
@@ -32,13 +30,52 @@ Solution solve_with_integers_fixed(ConicProblem fixed, Point x, const SolveConte
 
 }  // namespace
 
-std::vector<double> duals_with_integers_fixed(const Answer& answer, const SolveContext& context) {
-  if (!answer.solution.row_duals.empty()) return answer.solution.row_duals;
-  if (answer.file) return solve_with_integers_fixed(answer.file->problem, answer.solution.x, context).row_duals;
-  const Formulation& formulation = answer.model->formulation;
-  Solution solution = solve_with_integers_fixed(formulation.problem, answer.full_point, context);
+void price_fixed_variables(const Instance& instance, const SolveContext& context, Solution& solution) {
+  const FixedCosts fixed =
+      costs_of_fixed_variables(instance, Point(solution.x).first(instance.variable_count()), solution.row_duals);
+  for (const auto [j, cost] : fixed.costs) solution.reduced_costs[j] = cost;
+  if (!fixed.meets_a_kink) return;
+  Instance loosened = instance;
+  for (const Entry& entry : fixed.costs)
+    loosened.upper[entry.index] = std::nextafter(instance.upper[entry.index], infinity);
+  Formulation formulation;
+  const bool is_convex = ErrorList().attempt([&] { formulation = formulate(loosened, context.options); });
+  if (!is_convex || !formulation.constructs.empty()) return;
+  for (const Entry& entry : fixed.costs) formulation.problem.upper[entry.index] = instance.upper[entry.index];
+  Hooks hooks;
+  hooks.interrupt = context.means.interrupt;
+  Solution again = solve(formulation.problem, context.options, hooks);
+  if (again.status != Status::optimal || again.reduced_costs.empty()) return;
+  formulation.restore_duals(again.x, again.row_duals);
+  again.row_duals.resize(instance.rows.size());
+  solution.row_duals = std::move(again.row_duals);
+  solution.reduced_costs = std::move(again.reduced_costs);
+}
+
+ConicProblem with_integers_fixed(const Answer& answer, bool were_relaxed) {
+  ConicProblem fixed = answer.file ? answer.file->problem : answer.model->formulation.problem;
+  const Point x = answer.file ? answer.solution.x : answer.full_point;
+  for (std::size_t j = 0; j < x.size() && !were_relaxed; ++j) {
+    if (fixed.integer[j]) fixed.lower[j] = fixed.upper[j] = x[j];
+  }
+  for (const SpecialSet& set : were_relaxed ? std::vector<SpecialSet>() : fixed.sets)
+    keep_heaviest_window(set, x, fixed.lower, fixed.upper);
+  fixed.relax();
+  return fixed;
+}
+
+Solution solution_with_duals(const Answer& answer, const SolveContext& context) {
+  if (!answer.solution.reduced_costs.empty() || !answer.solution.row_duals.empty()) return answer.solution;
+  Solution solution = solve_briefly(with_integers_fixed(answer, context.options.relax), context);
+  if (answer.file) return solution;
+  const auto& [instance, formulation] = *answer.model;
   formulation.restore_duals(solution.x, solution.row_duals);
-  return solution.row_duals;
+  solution.row_duals.resize(std::min(solution.row_duals.size(), instance.rows.size()));
+  return solution;
+}
+
+std::vector<double> duals_with_integers_fixed(const Answer& answer, const SolveContext& context) {
+  return solution_with_duals(answer, context).row_duals;
 }
 
 std::vector<double> conic_duals(const Answer& answer) {

@@ -173,6 +173,19 @@ std::span<const OptionSpec> option_table() {
       toggle("quiet", &Options::quiet, "Print no progress log"),
       number("display_precision", "DIGITS", &Options::display_precision, 0, 17,
              "Significant digits of `display` and of results; 0 for all"),
+      number("display_width", "N", &Options::display_width, 10, 1e6, "The longest line of `display`"),
+      number("display_1col", "N", &Options::display_1col, -1, HUGE_VAL,
+             "Display up to this many values as a list, and more compactly; -1 lists all but matrices"),
+      number("display_eps", "E", &Options::display_eps, 0, HUGE_VAL, "Display numbers below this size as 0"),
+      toggle("omit_zero_rows", &Options::omit_zero_rows, "Display no row whose values are all 0"),
+      toggle("omit_zero_cols", &Options::omit_zero_cols, "Display no column of a table whose values are all 0"),
+      number("solution_round", "PLACES", &Options::solution_round, -300, HUGE_VAL,
+             "Round the variables that a script reads to this many decimal places"),
+      number("solver_msg", "0|1", &Options::solver_msg, 0, 1, "With 0, a solve prints no status line"),
+      number("send_statuses", "0|1", &Options::send_statuses, 0, 1,
+             "With 0, an LP does not start from the basis of its last solve"),
+      choice("dialect", &Options::dialect, {"auto", "ampl", "mathprog"},
+             "Whose way goes where the two languages differ; auto is MathProg's, with a warning"),
   };
   return table;
 }

@@ -10,16 +10,31 @@
 #include "backend/core/settings.hpp"
 #include "dcp/conic/problem.hpp"
 #include "dcp/discrete/settings.hpp"
+#include "frontend/model/model.hpp"
 #include "runtime/solving/cores.hpp"
 
 namespace conifer {
 
-struct Options : Settings, DiscreteSettings {
+/// How `display` lays out its values.
+struct DisplayOptions {
+  std::int64_t display_precision = 8;
+  std::int64_t display_width = 100;
+  /// Up to so many values come as a list, and more in a compact form. With -1, only a dense matrix is compact.
+  std::int64_t display_1col = -1;
+  double display_eps = 0;
+  bool omit_zero_rows = false;
+  bool omit_zero_cols = false;
+};
+
+struct Options : Settings, DiscreteSettings, DisplayOptions {
   Options() { threads = usable_cores(); }
 
   double time_limit = infinity;  ///< As it was given. Work stops by `deadline` alone, which is made from this.
   bool quiet = false;
-  std::int64_t display_precision = 8;
+  std::int64_t solver_msg = 1;
+  std::int64_t send_statuses = 1;
+  std::int64_t solution_round = std::numeric_limits<std::int64_t>::max();
+  Dialect dialect = Dialect::unstated;
 };
 
 /// A value as it arrives, before it is known to fit an option.

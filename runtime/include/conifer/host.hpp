@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <optional>
 #include "conifer/result.hpp"
 
 namespace conifer {
@@ -29,6 +30,9 @@ struct Host {
   Transport* ranks = nullptr;  ///< Workers in other processes.
   /// A run refuses to read one of these, and two of them that are one file.
   std::vector<ResultFile> result_files = {};
+  bool allows_shell = false;  ///< Whether a script's `shell` may run programs.
+  /// For a script's `read ... <-`: the next line of standard input, or nothing at its end.
+  std::function<std::optional<std::string>()> read_line = {};
 };
 
 /// For a process other than the first: works on the searches of the first, until that dismisses it.

@@ -37,7 +37,7 @@ class CONIFER_API InteractiveSession {
   /// After `quit`. Further lines are ignored.
   [[nodiscard]] bool has_ended() const;
   [[nodiscard]] bool has_had_errors() const;
-  /// The topics of `help`, and the declared names, that begin so.
+  /// The topics of `help`, and the names, that begin so. After a point, the suffixes.
   [[nodiscard]] std::vector<std::string> completions(std::string_view prefix = {}) const;
 
   class State;

@@ -281,7 +281,7 @@ TEST(Logic, BadInputHasItsPlaceAndItsCure) {
            {"var x >= 0; maximize o: abs(x - 1);", "but x has no upper bound"},
            {"var x in {'a', 1};", "a variable takes numbers, but this set has `a`"},
            {"var x in {};", "this set is empty"},
-           {"suffix priority;", "only the suffixes `sosno` and `ref`"},
+           {"var x; let x.sosnum := 1;", "did you mean `sosno`"},
            {"var x{1..3}; let {i in 1..3} x[i].sosno := -1;", "x[1] and x[2] have the same `.ref`"}})
     EXPECT_TRUE(contains(refusal(model), message));
 }
