@@ -101,6 +101,37 @@ Solution check_tolerance(const ConicProblem& problem, Solution solution, const T
   return stricter.status == Status::optimal || stricter.status == Status::infeasible ? stricter : solution;
 }
 
+/// The point with the objective that its integers really have, if the tolerance has bought it a clearly better one.
+std::optional<Solution> exact_if_bought(const ConicProblem& problem, const Solution& solution, const Task& task) {
+  constexpr double clear_difference = 10;
+  if (solution.status != Status::optimal || task.settings.relax) return std::nullopt;
+  const double allowed = clear_difference * std::max({task.settings.gap * std::abs(*solution.objective),
+                                                      task.settings.absolute_gap, solution.least_gap});
+  const double terms = solution.least_gap / tolerance::least_gap;
+  if (solution.max_violation * terms <= allowed) return std::nullopt;
+  Solution exact = with_rest_solved_again(problem, solution, task);
+  return std::abs(*exact.objective - *solution.objective) > allowed ? std::optional(std::move(exact)) : std::nullopt;
+}
+
+/// A row of large integer terms has a large unit, which can hide a whole unit of a slack that the objective pays for.
+/// Then the search is repeated with a finer tolerance. If that fails too, there is a point but no proof.
+Solution check_purchase(const ConicProblem& problem, const Units& units, Solution solution, const Task& task) {
+  constexpr double refinement = 1e-3;
+  if (task.settings.feasibility_tolerance > feasibility_tolerance) return solution;
+  std::optional<Solution> exact = exact_if_bought(problem, solution, task);
+  if (!exact) return solution;
+  task.hooks.say("The objective rests on the tolerance of a row, so the solve starts again with a finer one.");
+  Settings settings = task.settings;
+  settings.feasibility_tolerance = refinement * solution.max_violation;
+  Hooks hooks = afresh(task.hooks);
+  hooks.start = exact->x;
+  Solution finer = solve_with(units, problem, {settings, hooks, task.budget});
+  finer.nodes += solution.nodes;
+  if (finer.status == Status::optimal && !exact_if_bought(problem, finer, task)) return finer;
+  exact->status = is_limit(finer.status) ? finer.status : Status::numerical_trouble;
+  return std::move(*exact);
+}
+
 /// Whether the objective is so tiny beside its terms that the least gap or the feasibility tolerance has decided it, or
 /// the solve has failed with a point in hand.
 bool needs_a_finer_gap(const Solution& solution, const Settings& settings) {
@@ -194,6 +225,7 @@ Solution solve_scaled(const ConicProblem& problem, const Task& task) {
   const std::optional<double> first_objective = solution.objective;
   solution = check_tolerance(problem, std::move(solution), task);
   solution = check_gap(problem, units, std::move(solution), task);
+  solution = check_purchase(problem, units, std::move(solution), task);
   if (solution.objective != first_objective && !task.settings.relax)
     solution = with_rest_solved_again(problem, std::move(solution), task);
   return overlook_epsilons(problem, units, std::move(solution), task);

@@ -37,6 +37,8 @@ TEST(Status, LargeCoefficientsDoNotHideWholeUnits) {
                             " = " + std::to_string(target) + ";";
   for (const char* cone : {"", "var p; var q; s.t. disc: p^2 + q^2 <= z[0] + 1; s.t. far: p + q >= z[1] + z[2]/3;"})
     EXPECT_TRUE(close(optimum(model + cone), static_cast<double>(least))) << cone;
+  for (const char* seed : {"1", "2", "3", "4"})
+    EXPECT_TRUE(close(solve(model, {"--seed", seed}).objective, static_cast<double>(least))) << seed;
 }
 
 TEST(Status, TheFirstLpMayBeUnbounded) {
