@@ -1,4 +1,4 @@
-"""Rounds of column generation in one script, against the same rounds with a model that is built and solved anew each time.
+"""Rounds of column generation in one script, against the same with a model that is built anew each round.
 
 The cold script keeps nothing: it sends no basis, and it rewrites a number that every row uses.
 Separate runs are timed on the master problem of the middle round alone, from a data file.
@@ -65,7 +65,8 @@ def main() -> None:
             middle = [CONIFER, "solve", "m.mod", "master.dat", "--quiet", "--threads", "1"]
             separate = options.rounds * min(measure(middle).seconds for _ in range(3))
             warm_time, cold = seconds
-            print(f"| {rows} | {warm_time:.2f} | {cold:.2f} | {cold / warm_time:.1f} | {separate:.2f} | {separate / warm_time:.1f} |")
+            print(f"| {rows} | {warm_time:.2f} | {cold:.2f} | {cold / warm_time:.1f} | ", end="")
+            print(f"{separate:.2f} | {separate / warm_time:.1f} |")
 
 
 if __name__ == "__main__":

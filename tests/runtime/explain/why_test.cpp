@@ -29,20 +29,21 @@ TEST(Why, SeededConflictsAreIrreducible) {
     const std::string text = output(model, {"--why"});
     if (!text.starts_with("infeasible")) continue;
     ++conflicts;
-    const auto is_feasible = [&](int without, int x_steps, int y_steps) {
+    std::vector<std::function<bool(double, double)>> named;
+    for (int i = 0; i < 6; ++i) {
+      if (contains(text, fmt::format("  c{}:", i))) named.push_back(rows[i]);
+    }
+    const auto is_feasible = [&](int x_steps, int y_steps) {
       for (int x = -20 * x_steps; x <= 20 * x_steps; ++x) {
         for (int y = -20 * y_steps; y <= 20 * y_steps; ++y) {
-          bool holds = true;
-          for (int i = 0; i < 6 && holds; ++i)
-            holds = i == without || rows[i](1.0 * x / x_steps, 1.0 * y / y_steps) ||
-                    text.find(fmt::format("  c{}:", i)) == std::string::npos;
-          if (holds) return true;
+          if (std::ranges::all_of(named, [&](const auto& row) { return row(1.0 * x / x_steps, 1.0 * y / y_steps); }))
+            return true;
         }
       }
       return false;
     };
     const auto steps = [&](const std::string& name) { return contains(text, name + " is integer") ? 1 : 16; };
-    EXPECT_FALSE(is_feasible(-1, steps("x"), steps("y"))) << model << text;
+    EXPECT_FALSE(is_feasible(steps("x"), steps("y"))) << model << text;
     for (int i = 0; i < 6; ++i) {
       if (!contains(text, fmt::format("  c{}:", i))) continue;
       std::string rest =
