@@ -23,12 +23,14 @@ void Budget::merge(double work, const std::vector<double>& seconds) {
 
 std::string Budget::account() const {
   constexpr double millisecond = 1e-3;
+  constexpr std::size_t most_named = 4;
   const std::vector<double> all = ledger();
   std::vector<std::pair<double, std::string_view>> spent;
   for (std::size_t k = 0; k < all.size(); ++k) {
     if (all[k] >= millisecond) spent.emplace_back(all[k], piece_names[k]);
   }
   std::sort(spent.rbegin(), spent.rend());
+  spent.resize(std::min(spent.size(), most_named));
   std::vector<std::string> parts;
   for (const auto& [seconds, name] : spent) parts.push_back(fmt::format("{} {:.3f} s", name, seconds));
   return fmt::format("{}", fmt::join(parts, ", "));
