@@ -37,6 +37,7 @@ find_library(GLPK_LIBRARY glpk REQUIRED)
 find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 find_package(PkgConfig REQUIRED)
+pkg_check_modules(TABLES REQUIRED IMPORTED_TARGET minizip expat sqlite3 libutf8proc)
 pkg_check_modules(BLISS REQUIRED IMPORTED_TARGET libbliss-cxx gmp)
 
 if(NOT CMAKE_CROSSCOMPILING)
@@ -99,7 +100,7 @@ function(conifer_stage name folder)
 endfunction()
 
 conifer_stage(grammar grammar PRIVATE Boost::headers)
-conifer_stage(frontend frontend PUBLIC conifer_grammar)
+conifer_stage(frontend frontend PUBLIC conifer_grammar PRIVATE PkgConfig::TABLES)
 conifer_stage(conic dcp/conic PRIVATE conifer_grammar Eigen3::Eigen ZLIB::ZLIB ${CMAKE_DL_LIBS})
 conifer_stage(dcp dcp EXCLUDE "^dcp/conic/" PUBLIC conifer_frontend conifer_conic PRIVATE Eigen3::Eigen)
 conifer_stage(backend backend PUBLIC conifer_conic PRIVATE Boost::headers Eigen3::Eigen PkgConfig::BLISS ${GLPK_LIBRARY}

@@ -14,10 +14,11 @@ struct Signature {
 };
 
 /// The files that people give in place of text, and that have a cure.
-constexpr std::array<Signature, 4> signatures{{{"PK\x03\x04", "a workbook or a zip archive; save a sheet as CSV"},
-                                               {"\xD0\xCF\x11\xE0", "a workbook or a document; save a sheet as CSV"},
-                                               {"\x1F\x8B", "compressed by gzip; unpack it first"},
-                                               {"%PDF-", "a PDF document"}}};
+constexpr std::array<Signature, 4> signatures{
+    {{"PK\x03\x04", "a workbook or a zip archive; a workbook's name ends in .xlsx, and its table driver is \"xlsx\""},
+     {"\xD0\xCF\x11\xE0", "an old workbook or a document; save it as .xlsx"},
+     {"\x1F\x8B", "compressed by gzip; unpack it first"},
+     {"%PDF-", "a PDF document"}}};
 
 /// One in ten random bytes is a control character. Text may have a stray one, as in a comment.
 constexpr std::size_t bytes_per_control = 50;

@@ -76,9 +76,17 @@ const auto suffix_declaration = x3::rule<struct SuffixTag, syntax::SuffixDeclara
                  name[onto<&syntax::SuffixDeclaration::names>])) > ";"_t;
 
 const auto field = name[into<&TableColumn::field>] | string[into<&TableColumn::field>];
-const auto column = x3::rule<struct ColumnTag, TableColumn>{"a column"} =
-    operand[into<&TableColumn::value>] >> -("~"_t > field) >>
+const auto single_column = x3::rule<struct ColumnTag, TableColumn>{"a column"} =
+    operand[into<&TableColumn::value>] >>
+    -("~"_t > (field | ("("_t > expression[into<&TableColumn::computed_field>] > ")"_t))) >>
     -("INOUT"_t | "IN"_t[mark<&TableColumn::is_input, true>] | "OUT"_t[mark<&TableColumn::is_input, false>]);
+const auto grouped = single_column[onto<&TableColumn::group>];
+const auto repeated_columns = x3::rule<struct RepeatedTag, TableColumn>{"a column"} =
+    indexing[into<&TableColumn::loop>] >
+    (("<"_t > grouped > *(","_t > grouped) > ">"_t) | ("("_t > grouped > *(","_t > grouped) > ")"_t) | grouped);
+const auto column = x3::rule<struct AnyColumnTag, TableColumn>{"a column"} =
+    repeated_columns[take] | single_column[take];
+
 const auto key = x3::rule<struct KeyTag, TableColumn>{"the name of a key column"} =
     -((&(name >> "~"_t) >> reference[into<&TableColumn::value>]) > "~"_t) >> field;
 

@@ -77,6 +77,8 @@ std::string render(const Location& location, std::string_view label, std::string
   const std::string_view plain = colour ? "\033[0m" : "";
   const std::string headline = fmt::format("{}{}:{} {}\n", tint, label, plain, message);
   if (location.line == 0) return (location.file.empty() ? "" : location.file + ": ") + headline;
+  if (!location.cell.empty())
+    return fmt::format("{}:{}: {}{}", location.file, location.cell, headline, excerpt(location, tint, plain));
   return fmt::format("{}:{}:{}: {}{}", location.file, location.line, location.column, headline,
                      excerpt(location, tint, plain));
 }

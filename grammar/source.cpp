@@ -13,15 +13,33 @@
 
 namespace conifer {
 
+std::string column_letters(std::size_t column) {
+  constexpr std::size_t letters = 26;
+  return (column >= letters ? column_letters(column / letters - 1) : "") + static_cast<char>('A' + column % letters);
+}
+
 const SourceFile& Sources::add(std::string name, std::string bytes, std::size_t first_line) {
   auto [text, is_guessed] = decode_text(std::move(bytes));
+  SourceFile& file = append(std::move(name), std::move(text));
+  file.encoding_is_guessed = is_guessed;
+  file.first_line = first_line;
+  return file;
+}
+
+const SourceFile& Sources::add_part(std::string name, std::string part, bool is_sheet, std::string text) {
+  SourceFile& file = append(std::move(name), std::move(text));
+  file.part = std::move(part);
+  file.is_sheet = is_sheet;
+  return file;
+}
+
+SourceFile& Sources::append(std::string name, std::string text) {
   // One spare address after each file lets a span point at its end.
   const std::size_t base = files_.empty() ? 1 : files_.back().base + files_.back().text.size() + 1;
   if (base + text.size() >= std::numeric_limits<std::uint32_t>::max()) {
     fail_on_file({}, "{}: the inputs of one session may total 4 GB at most", name);
   }
-  return files_.emplace_back(
-      SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base), is_guessed, first_line});
+  return files_.emplace_back(SourceFile{std::move(name), std::move(text), static_cast<std::uint32_t>(base)});
 }
 
 std::string read_bytes(const std::filesystem::path& path, Span request, bool any_size) {
@@ -76,11 +94,16 @@ Location Sources::locate(Span span) const {
   const std::string_view before = all.substr(0, at);
   const std::size_t start = before.rfind('\n') + 1;  // npos + 1 is 0
   const std::size_t stop = std::min(all.find('\n', at), all.size());
-  return {.file = source.name,
-          .line = static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n')) + source.first_line,
-          .column = count_characters(before.substr(start)) + 1,
-          .width = count_characters(all.substr(at, std::min<std::size_t>(span.end - span.begin, stop - at))),
-          .text = std::string(all.substr(start, stop - start))};
+  Location place{.file = source.name,
+                 .line = static_cast<std::size_t>(std::count(before.begin(), before.end(), '\n')) + source.first_line,
+                 .column = count_characters(before.substr(start)) + 1,
+                 .width = count_characters(all.substr(at, std::min<std::size_t>(span.end - span.begin, stop - at))),
+                 .text = std::string(all.substr(start, stop - start))};
+  const auto column = static_cast<std::size_t>(std::ranges::count(before.substr(start), '\t'));
+  if (source.is_sheet) place.cell = fmt::format("{}!{}{}", source.part, column_letters(column), place.line);
+  if (!source.is_sheet && !source.part.empty())
+    place.cell = place.line > 1 ? fmt::format("{}, row {}", source.part, place.line - 1) : source.part;
+  return place;
 }
 
 }  // namespace conifer

@@ -24,6 +24,10 @@ struct SourceFile {
   std::uint32_t base = 0;  ///< The address of the first byte.
   bool encoding_is_guessed = false;
   std::size_t first_line = 1;  ///< More than 1 for a later part of typed input.
+  /// For a sheet or a table of a database, its name. The text then has a line for each row, with tabs between the
+  /// cells.
+  std::string part = {};
+  bool is_sheet = false;
 
   [[nodiscard]] Span span(std::size_t begin, std::size_t end) const {
     return {base + static_cast<std::uint32_t>(begin), base + static_cast<std::uint32_t>(end)};
@@ -37,7 +41,11 @@ struct Location {
   std::size_t column = 1;
   std::size_t width = 1;  ///< How many characters of the line are meant.
   std::string text;       ///< The whole line.
+  std::string cell = {};  ///< "Demand!B7". It stands in messages for the line and the column.
 };
+
+/// "A" for 0, and "AA" for 26.
+std::string column_letters(std::size_t column);
 
 /// A failure is reported at `request`, the text that named the file.
 std::string read_bytes(const std::filesystem::path& path, Span request = {}, bool any_size = false);
@@ -47,6 +55,9 @@ class Sources {
  public:
   /// Adds text in any encoding that `decode_text` knows.
   const SourceFile& add(std::string name, std::string bytes, std::size_t first_line = 1);
+
+  /// Adds the cells of a sheet or a table as they are.
+  const SourceFile& add_part(std::string name, std::string part, bool is_sheet, std::string text);
 
   /// Reads a file. A failure is reported at `request`, the text that named the file.
   const SourceFile& load(const std::filesystem::path& path, Span request = {});
@@ -63,6 +74,8 @@ class Sources {
   [[nodiscard]] Location locate(Span span) const;
 
  private:
+  SourceFile& append(std::string name, std::string text);
+
   std::deque<SourceFile> files_;
 };
 

@@ -112,11 +112,14 @@ struct Declaration {
   std::optional<Expr> body;
 };
 
-/// `value ~ field` in a table. Either may be left out.
+/// `value ~ field` in a table, where either may be left out; or `{loop} <group>`, which repeats some columns.
 struct TableColumn {
   std::optional<Expr> value;
   std::optional<Name> field;
-  std::optional<bool> is_input;  ///< The column's own `IN` or `OUT`.
+  std::optional<Expr> computed_field;  ///< `~ (expression)`.
+  std::optional<bool> is_input;        ///< The column's own `IN` or `OUT`.
+  std::optional<Expr> loop;
+  std::vector<TableColumn> group;
 };
 
 struct Table {

@@ -5,9 +5,6 @@
 namespace conifer {
 namespace {
 
-/// They take a millisecond or so, beside which a look costs nothing.
-constexpr std::size_t steps_between_looks = 1 << 14;
-
 struct WatchedThread {
   Watch* innermost = nullptr;
   std::size_t steps = 0;

@@ -9,6 +9,9 @@ namespace conifer {
 /// every few thousand steps the thread's innermost watch has a look, which ends the work by throwing.
 class Watch {
  public:
+  /// They take a millisecond or so, beside which a look costs nothing.
+  static constexpr std::size_t steps_between_looks = 1 << 14;
+
   /// With an empty `look`, the work is not watched for as long as this lives.
   explicit Watch(std::function<void()> look);
   ~Watch();

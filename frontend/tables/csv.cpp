@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#include <array>
+#include <unordered_map>
+#include "frontend/model/value.hpp"
+#include "frontend/tables/spellings.hpp"
 #include "grammar/diagnostic.hpp"
 #include "grammar/encoding.hpp"
 #include "grammar/lexical.hpp"
@@ -57,10 +61,12 @@ std::size_t filled_width(const Cells& cells) {
 
 class RecordScanner {
  public:
-  RecordScanner(const SourceFile& file, char separator) : file_(file), text_(file.text), separator_(separator) {}
+  RecordScanner(const TableSource& source, char separator)
+      : source_(source), file_(*source.file), text_(file_.text), separator_(separator) {}
 
   /// The next record that is not empty.
   std::optional<CsvRecord> next() {
+    if (source_.grid) return next_of_grid();
     for (bool follows_empty_row = false; at_ < text_.size(); follows_empty_row = true) {
       Watch::step();
       Cells cells;
@@ -76,6 +82,27 @@ class RecordScanner {
   }
 
  private:
+  std::optional<CsvRecord> next_of_grid() {
+    const Grid& grid = *source_.grid;
+    const CellRange& range = source_.range;
+    at_ = std::max(at_, range.top);
+    for (bool follows_empty_row = false; at_ < grid.row_count() && at_ <= range.bottom; follows_empty_row = true) {
+      const std::span<const Grid::Cell> row = grid.row(at_++);
+      Watch::step(row.size());
+      Cells cells;
+      cells.reserve(std::min(row.size(), range.right - range.left));
+      for (std::size_t k = range.left; k < row.size() && k <= range.right; ++k) {
+        const Grid::Cell& own = row[k];
+        const std::string_view text = own.kind == CellKind::text ? trimmed(grid.text(own)) : grid.text(own);
+        cells.push_back({std::string(text), file_.span(own.begin, own.end), own.kind == CellKind::text && !text.empty(),
+                         text.empty() ? CellKind::spelled : own.kind, own.number});
+      }
+      cells.resize(filled_width(cells));
+      if (!cells.empty()) return CsvRecord{std::move(cells), true, follows_empty_row};
+    }
+    return std::nullopt;
+  }
+
   [[nodiscard]] std::size_t end_of_cell(std::size_t from) const {
     while (from < text_.size() && text_[from] != separator_ && text_[from] != '\n') ++from;
     return from;
@@ -105,101 +132,139 @@ class RecordScanner {
     return {std::move(content), file_.span(begin, at), true};
   }
 
+  const TableSource& source_;
   const SourceFile& file_;
   std::string_view text_;
   char separator_;
   std::size_t at_ = 0;
 };
 
-/// A header's text without case, spaces and underscores.
+/// `Cost ($/t)` as `Cost`.
+std::string_view without_unit(std::string_view text) {
+  text = trimmed(text);
+  return text.ends_with(')') || text.ends_with(']') ? text.substr(0, text.find_first_of("([")) : text;
+}
+
+/// The columns of a header by the ways in which a name can match them, from the closest.
+class HeaderIndex {
+ public:
+  explicit HeaderIndex(const Cells& header) {
+    for (std::size_t k = 0; k < header.size(); ++k) {
+      const std::string text = header[k].kind == CellKind::number ? format_number(header[k].number) : header[k].text;
+      ways_[0][std::string(trimmed(text))].push_back(k);
+      ways_[1][header_key(text)].push_back(k);
+      ways_[2][header_key(without_unit(text))].push_back(k);
+    }
+  }
+
+  [[nodiscard]] std::vector<std::size_t> find(const std::string& name) const {
+    for (const auto& way : ways_) {
+      if (const auto found = way.find(&way == ways_.data() ? name : header_key(name)); found != way.end())
+        return found->second;
+    }
+    return {};
+  }
+
+ private:
+  std::array<std::unordered_map<std::string, std::vector<std::size_t>>, 3> ways_;
+};
+
+}  // namespace
+
 std::string header_key(std::string_view text) {
-  std::string key = lower_case(trimmed(text));
+  std::string key = lower_case(plainly_spelled(trimmed(text)));
   std::erase_if(key, [](char c) { return c == ' ' || c == '_' || c == '\n'; });
   return key;
 }
 
-/// The columns that a name matches: exactly if any does, and otherwise loosely.
 std::vector<std::size_t> matching_columns(const Cells& header, const std::string& name) {
-  std::vector<std::size_t> exact;
-  std::vector<std::size_t> loose;
-  for (std::size_t k = 0; k < header.size(); ++k) {
-    if (trimmed(header[k].text) == name) exact.push_back(k);
-    if (header_key(header[k].text) == header_key(name)) loose.push_back(k);
-  }
-  return exact.empty() ? loose : exact;
+  return HeaderIndex(header).find(name);
 }
 
-struct Header {
-  char separator = ',';
-  int row = 0;  ///< Among those that are not empty.
-  Cells cells;
-  std::ptrdiff_t matches = -1;
-};
-
-Header find_header(const SourceFile& file, std::span<const syntax::Name> columns) {
-  Header best;
-  for (const char separator : {',', ';', '\t', '|'}) {
-    RecordScanner scanner(file, separator);
+CsvHeader find_header(const TableSource& source, std::span<const std::string> names) {
+  CsvHeader best;
+  for (const char separator : source.grid ? std::string_view("\t") : std::string_view(",;\t|")) {
+    RecordScanner scanner(source, separator);
     try {
       for (int row = 0; row < most_title_rows; ++row) {
         auto record = scanner.next();
         if (!record) break;
         Cells& cells = record->cells;
         cells.resize(filled_width(cells));
-        const auto matches = std::count_if(columns.begin(), columns.end(), [&](const syntax::Name& name) {
-          return !matching_columns(cells, name.text).empty();
-        });
+        const auto matches = std::ranges::count_if(
+            names, [index = HeaderIndex(cells)](const std::string& name) { return !index.find(name).empty(); });
+        const auto filled = std::ranges::count_if(best.cells, [](const CsvCell& cell) { return !cell.text.empty(); });
+        // A title stands alone in its row.
         const bool wider = matches == best.matches && cells.size() > best.cells.size() &&
-                           (separator != best.separator || best.cells.size() == 1);
+                           (separator != best.separator || (filled == 1 && (best.row == 0 || best.cells.size() == 1)));
         if (matches > best.matches || wider) best = {separator, row, std::move(cells), matches};
       }
     } catch (const InputError&) {
       // Quotes make no sense under the wrong separator. Under the right one, the error comes again.
-      if (separator == ',' && best.matches < 0 && file.text.find_first_of(";\t|") == std::string::npos) throw;
+      if (separator == ',' && best.matches < 0 && source.file->text.find_first_of(";\t|") == std::string::npos) throw;
     }
   }
-  if (best.matches < 0) fail(file.span(0, 0), "this file has no header row");
+  if (best.matches < 0) fail(source.file->span(0, 0), "this {} has no header row", source.grid ? "sheet" : "file");
   return best;
 }
 
-std::size_t column_of(const Header& header, const syntax::Name& name) {
-  const std::vector<std::size_t> found = matching_columns(header.cells, name.text);
-  if (found.size() > 1)
-    fail(header.cells[found[1]].span, "columns {} and {} are both named `{}`", found[0] + 1, found[1] + 1, name.text);
-  if (found.size() == 1) return found[0];
-  std::vector<std::string> names;
-  for (const CsvCell& cell : header.cells) names.push_back(cell.text);
-  throw InputError(Diagnostic{{header.cells.front().span.begin, header.cells.back().span.end},
-                              fmt::format("there is no column `{}`{}", name.text, did_you_mean(name.text, names)),
-                              {{"the table asks for it here", name.span}}});
+std::vector<std::size_t> columns_of(const CsvHeader& header, std::span<const syntax::Name> names) {
+  const HeaderIndex index(header.cells);
+  std::vector<std::size_t> positions;
+  for (const syntax::Name& name : names) {
+    const std::vector<std::size_t> found = index.find(name.text);
+    if (found.size() > 1)
+      fail(header.cells[found[1]].span, "columns {} and {} are both named `{}`", found[0] + 1, found[1] + 1, name.text);
+    if (found.empty()) {
+      std::vector<std::string> present;
+      for (const CsvCell& cell : header.cells) present.push_back(cell.text);
+      throw InputError(Diagnostic{{header.cells.front().span.begin, header.cells.back().span.end},
+                                  fmt::format("there is no column `{}`{}", name.text, did_you_mean(name.text, present)),
+                                  {{"the table asks for it here", name.span}}});
+    }
+    positions.push_back(found[0]);
+  }
+  return positions;
 }
 
-}  // namespace
+void scan_records(const TableSource& source, char separator, const std::function<bool(const CsvRecord&)>& visit) {
+  RecordScanner scanner(source, separator);
+  for (auto record = scanner.next(); record && visit(*record);) record = scanner.next();
+}
 
 void CsvTable::for_each_record(const std::function<void(const CsvRecord&)>& visit) const {
-  RecordScanner scanner(*file, separator);
-  for (int row = 0; row <= header_row; ++row) scanner.next();
-  while (const auto record = scanner.next()) visit(*record);
+  int row = 0;
+  scan_records(source, separator, [&](const CsvRecord& record) {
+    if (row++ > header_row) visit(record);
+    return true;
+  });
 }
 
-CsvTable read_csv(const SourceFile& file, std::span<const syntax::Name> columns) {
-  const Header header = find_header(file, columns);
-  std::vector<std::size_t> positions;
-  for (const syntax::Name& name : columns) positions.push_back(column_of(header, name));
-  CsvTable table{&file, header.separator, header.cells, header.row, {}};
+CsvTable read_columns(const TableSource& source, const CsvHeader& header, std::span<const std::size_t> positions) {
+  CsvTable table{source, header.separator, header.cells, header.row, {}};
   table.for_each_record([&](const CsvRecord& record) {
     const Cells& cells = record.cells;
-    if (filled_width(cells) > header.cells.size()) {
+    if (!source.grid && filled_width(cells) > header.cells.size()) {
       fail(cells[header.cells.size()].span,
            "this row has {} cells, but the header has {}; a cell with `{}` in it needs quotes", filled_width(cells),
            header.cells.size(), header.separator);
     }
     const Span end{cells.back().span.end, cells.back().span.end};
     Cells& row = table.rows.emplace_back();
+    row.reserve(positions.size());
     for (const std::size_t k : positions) row.push_back(k < cells.size() ? cells[k] : CsvCell{"", end});
-    if (file.encoding_is_guessed) std::for_each(row.begin(), row.end(), require_western);
+    if (source.file->encoding_is_guessed) std::for_each(row.begin(), row.end(), require_western);
+    if (source.grid && !positions.empty() && filled_width(row) == 0) table.rows.pop_back();
   });
   return table;
+}
+
+CsvTable read_csv(const SourceFile& file, std::span<const syntax::Name> names) {
+  const TableSource source{.file = &file};
+  std::vector<std::string> texts;
+  for (const syntax::Name& name : names) texts.push_back(name.text);
+  const CsvHeader header = find_header(source, texts);
+  return read_columns(source, header, columns_of(header, names));
 }
 
 bool needs_quotes(std::string_view text) {

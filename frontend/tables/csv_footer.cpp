@@ -17,6 +17,10 @@ constexpr std::string_view totals_words[]{"total",  "totals",      "subtotal",  
 /// These are likelier to be names, so they count only alone, and in the last row.
 constexpr std::string_view summary_words[]{"sum", "average", "avg", "mean", "overall", "all"};
 
+/// What people write for a value that they do not have.
+constexpr std::string_view words_for_unknown[]{"n/a", "na", "n.a.",    "nan",     "null", "none",
+                                               "tbd", "?",  "unknown", "missing", "x"};
+
 /// Two rows add up to a third by chance too often.
 constexpr int fewest_addends = 3;
 /// A total is computed before its terms are rounded for show.
@@ -107,6 +111,19 @@ std::optional<CsvCell> find_footer(const CsvTable& table) {
     footer.reset();
   });
   return data_rows > 0 && like_rows_in_data == 0 ? footer : std::nullopt;
+}
+
+bool looks_like_unit(const CsvCell& cell) {
+  constexpr std::size_t longest_unit = 24;
+  const std::string label = lower_case(cell.text);
+  if (cell.kind != CellKind::spelled && cell.kind != CellKind::text) return false;
+  if (label.size() > longest_unit || label.starts_with('#') || keywords::is_among(words_for_unknown, label))
+    return false;
+  // A digit belongs to a unit only as a power, or as thousands: m3, 1000 t, $/100km.
+  const std::size_t digit = label.find_first_of("0123456789");
+  return digit == std::string::npos || label.find("000 ") != std::string::npos ||
+         label.find("000s") != std::string::npos ||
+         (digit > 0 && (label[digit - 1] == '/' || label[digit - 1] == '^' || label[digit - 1] == 'm'));
 }
 
 }  // namespace conifer

@@ -17,4 +17,7 @@ bool last_row_is_sum(const CsvTable& table, const std::vector<bool>& is_numeric,
 /// The first cell of a closing remark, such as `Source: the 2024 census`.
 std::optional<CsvCell> find_footer(const CsvTable& table);
 
+/// Whether a cell that is no number could be in a row of units, as `kg`, `[t]` or `$/h` could.
+bool looks_like_unit(const CsvCell& cell);
+
 }  // namespace conifer

@@ -3,28 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "frontend/tables/spellings.hpp"
 #include "grammar/diagnostic.hpp"
 #include "grammar/encoding.hpp"
 #include "grammar/lexical.hpp"
 
 namespace conifer {
 namespace {
-
-/// With a plain minus sign, and plain spaces that stand only inside.
-std::string in_ascii(std::string_view text) {
-  std::string ascii;
-  while (!text.empty()) {
-    const Character c = first_character(text).value_or(Character{});
-    if (!is_space(c.code)) {
-      ascii += c.code == U'−' ? '-' : c.code < 0x80 ? text[0] : '?';
-    } else if (!ascii.empty()) {
-      ascii += ' ';
-    }
-    text.remove_prefix(c.bytes);
-  }
-  ascii.erase(ascii.find_last_not_of(' ') + 1);
-  return ascii;
-}
 
 /// The number under one decimal mark. The other mark, or a space, may group the digits before it in threes.
 std::optional<double> read_with(std::string text, char decimal_mark) {
@@ -66,9 +51,18 @@ bool is_spelled_as_code(std::string_view text) {
           is_digits(digits.substr(exponent + 1)));
 }
 
+/// A percentage gets an exponent, so that `12.3%` is the very number that `0.123` is.
+std::optional<double> read_amount(const BareAmount& amount, char decimal_mark) {
+  return read_with(amount.digits + (amount.is_percent ? "e-2" : ""), decimal_mark);
+}
+
 /// What a cell is under each decimal mark.
 struct Readings {
-  explicit Readings(const std::string& ascii) : with_point(read_with(ascii, '.')), with_comma(read_with(ascii, ',')) {}
+  explicit Readings(std::string_view text) : Readings(bare_amount(text)) {}
+  explicit Readings(const BareAmount& amount)
+      : with_point(read_amount(amount, '.')), with_comma(read_amount(amount, ',')) {
+    if (amount.has_point_currency && with_point) with_comma = with_point;
+  }
 
   [[nodiscard]] bool is_ambiguous() const { return with_point && with_comma && with_point != with_comma; }
   [[nodiscard]] bool shows_mark() const { return with_point.has_value() != with_comma.has_value(); }
@@ -79,16 +73,9 @@ struct Readings {
   std::optional<double> with_comma;
 };
 
-/// A cell of a column that is not read may have a currency or a percent sign, and still shows its mark.
-Readings readings_without_unit(std::string_view text) {
-  constexpr std::string_view signs = " $%?";
-  std::string ascii = in_ascii(text);
-  ascii.erase(ascii.find_last_not_of(signs) + 1);
-  ascii.erase(0, ascii.find_first_not_of(signs));
-  return Readings(ascii);
+bool has_mark(const CsvCell& cell) {
+  return cell.kind != CellKind::number && cell.text.find_first_of(".,") != std::string::npos;
 }
-
-bool has_mark(const CsvCell& cell) { return cell.text.find_first_of(".,") != std::string::npos; }
 
 }  // namespace
 
@@ -101,12 +88,13 @@ CsvNumbers::CsvNumbers(const CsvTable& table, const std::vector<bool>& is_numeri
       // A file that quotes its amounts says nothing by the quotes of its keys.
       has_needless_quotes_ = has_needless_quotes_ || (row[k].quoted && is_numeric[k]);
       if (evidence_ || !has_mark(row[k])) continue;
-      const Readings readings(in_ascii(row[k].text));
+      const Readings readings(row[k].text);
       if (is_numeric[k] && readings.shows_mark()) evidence_ = {readings.shown_mark(), row[k]};
       needs_mark = needs_mark || (is_numeric[k] && readings.is_ambiguous());
     }
   }
-  if (has_quoted_text) survey_quotes(table);
+  has_bare_numbers_ = table.source.grid != nullptr;
+  if (has_quoted_text && !table.source.grid) survey_quotes(table);
   if (evidence_ || !needs_mark) return;
   weigh_other_columns(table);
   find_doubt(table, is_numeric);
@@ -133,8 +121,8 @@ void CsvNumbers::weigh_other_columns(const CsvTable& table) {
   std::vector<Tally> tallies(table.header.size());
   table.for_each_record([&](const CsvRecord& record) {
     for (std::size_t k = 0; k < std::min(record.cells.size(), tallies.size()); ++k) {
-      if (record.cells[k].text.empty()) continue;
-      const Readings readings = readings_without_unit(record.cells[k].text);
+      if (record.cells[k].text.empty() || record.cells[k].kind == CellKind::number) continue;
+      const Readings readings(record.cells[k].text);
       tallies[k].numbers_over_texts += readings.with_point || readings.with_comma ? 1 : -1;
       std::optional<Evidence>& first = readings.with_point ? tallies[k].point : tallies[k].comma;
       if (readings.shows_mark() && !first) first = {readings.shown_mark(), record.cells[k]};
@@ -156,7 +144,7 @@ void CsvNumbers::find_doubt(const CsvTable& table, const std::vector<bool>& is_n
   for (const auto& row : table.rows) {
     for (std::size_t k = 0; k < row.size(); ++k) {
       if (!is_numeric[k] || row[k].text.find(customary_mark()) == std::string::npos) continue;
-      const Readings readings(in_ascii(row[k].text));
+      const Readings readings(row[k].text);
       if (!readings.is_ambiguous()) continue;
       doubt_ = {row[k].span,
                 fmt::format("`{}` is read as {}, since `{}` in another column has the decimal mark `{}`", row[k].text,
@@ -167,10 +155,14 @@ void CsvNumbers::find_doubt(const CsvTable& table, const std::vector<bool>& is_n
 }
 
 std::optional<double> CsvNumbers::number(const CsvCell& cell) const {
-  const std::string text = in_ascii(cell.text);
-  if (const std::string word = lower_case(without_minus(text)); word == "infinity" || word == "inf")
-    return text[0] == '-' ? -HUGE_VAL : HUGE_VAL;
-  const Readings readings(text);
+  if (cell.kind == CellKind::number) return cell.number;
+  const BareAmount amount = bare_amount(cell.text);
+  const std::string& text = amount.digits;
+  const std::string word = lower_case(text);
+  if (without_minus(word) == "infinity" || without_minus(word) == "inf") return text[0] == '-' ? -HUGE_VAL : HUGE_VAL;
+  if (word == "true" || word == "yes" || word == "false" || word == "no")
+    return word == "true" || word == "yes" ? 1 : 0;
+  const Readings readings(amount);
   if (readings.with_point == readings.with_comma) return readings.with_point;
   if (evidence_) {
     if (const auto value = readings.with(evidence_->mark)) return value;
@@ -188,6 +180,7 @@ std::optional<double> CsvNumbers::number(const CsvCell& cell) const {
 }
 
 std::optional<double> CsvNumbers::plain_number(const CsvCell& cell) const {
+  if (cell.kind == CellKind::number) return cell.number;
   std::string text = cell.text;
   if (decimal_mark() == ',') std::replace(text.begin(), text.end(), ',', '.');
   const auto value = lexical::to_number(text);
@@ -195,6 +188,7 @@ std::optional<double> CsvNumbers::plain_number(const CsvCell& cell) const {
 }
 
 bool CsvNumbers::is_code(const CsvCell& cell) const {
+  if (cell.kind != CellKind::spelled) return cell.kind != CellKind::number;
   // A decimal comma may need its quotes.
   const bool quotes_make_text =
       (has_bare_numbers_ || !has_needless_quotes_) && cell.text.find(',') == std::string::npos;
@@ -210,7 +204,7 @@ bool CsvNumbers::is_missing(const CsvCell& cell, bool takes_text) const {
 
 bool suggests_decimal_comma(std::string_view text) {
   if (text.find_first_of(".,") == std::string_view::npos) return false;
-  const Readings readings = readings_without_unit(text);
+  const Readings readings(text);
   return readings.shows_mark() && readings.shown_mark() == ',';
 }
 

@@ -1,225 +1,202 @@
-// Reading and writing the rows of tables.
+// Reading and writing the rows of declared tables.
 
 #include <algorithm>
-#include <cmath>
-#include <map>
-#include <set>
 
-#include "frontend/data/data_loader.hpp"
-#include "frontend/evaluate/conformance.hpp"
-#include "frontend/evaluate/domains.hpp"
-#include "frontend/tables/csv_footer.hpp"
+#include <array>
+#include <utility>
+#include "frontend/evaluate/sets.hpp"
 #include "frontend/tables/csv_numbers.hpp"
+#include "frontend/tables/reading.hpp"
 #include "frontend/tables/table.hpp"
-#include "grammar/watch.hpp"
 
 namespace conifer {
 namespace {
 
 /// MathProg's name for a column of row numbers, which the file does not hold.
-constexpr std::string_view row_number = "RECNO";
+constexpr std::string_view row_number_name = "RECNO";
 
-bool takes_numbers(const Entity& entity) {
-  return entity.as<Parameter>() == nullptr || !entity.as<Parameter>()->symbolic;
+Sheet::Cell cell_of(Value value, const Symbols& symbols) {
+  return value.is_number() ? Sheet::Cell(value.number()) : symbols.text(value);
 }
 
-class TableReader {
- public:
-  TableReader(Evaluator& evaluator, const Table& table)
-      : evaluator_(evaluator),
-        model_(evaluator.model()),
-        table_(table),
-        fields_(table.keys),
-        is_numeric_(table.keys.size(), false) {
-    for (const Table::Input& input : table.inputs) {
-      fields_.push_back(input.field);
-      is_numeric_.push_back(takes_numbers(*input.entity));
-      values_.emplace_back(model_, *input.entity, input.field.span);
-    }
-  }
+/// Returns whether the argument is an option. Those of AMPL's drivers that change nothing here are accepted.
+bool take_option(TableAddress& address, const std::string& argument) {
+  using Mode = DatabaseWrite::Mode;
+  const std::string word = lower_case(argument);
+  address.has_two_dimensions = address.has_two_dimensions || word == "2d";
+  if (word == "write=append") address.mode = Mode::append;
+  if (word == "write=drop") address.mode = Mode::drop;
+  return word == "2d" || word == "verbose" || word == "overwrite" || word.starts_with("verbose=") ||
+         word.starts_with("backup=") || word.starts_with("write=");
+}
 
-  void read(const SourceFile& file) {
-    const CsvTable csv = with_row_numbers(file);
-    const CsvNumbers numbers(csv, is_numeric_);
-    if (const auto& doubt = numbers.doubt()) model_.warn(doubt->first, doubt->second);
-    // These come first, since such a row may be the cause of an error.
-    const bool has_warned = warn_of_closing_rows(csv);
-    find_rival_spellings(csv, numbers);
-    codes_are_numbers_ = model_wants_numbers(csv, numbers);
-    for (const auto& row : csv.rows) read_row(row, numbers);
-    if (!has_warned && last_row_is_sum(csv, is_numeric_, numbers))
-      model_.warn(csv.rows.back()[0].span,
-                  "this row is the sum of those above it, but is read as data; if it is a total, delete it");
-    if (table_.key_set != nullptr)
-      store_set(model_, *table_.key_set, {}, std::make_shared<Set>(std::move(keys_)), table_.name.span);
-    for (PendingValues& column : values_) column.commit();
-  }
-
- private:
-  [[nodiscard]] CsvTable with_row_numbers(const SourceFile& file) const {
-    std::vector<syntax::Name> in_file = fields_;
-    std::erase_if(in_file, [](const syntax::Name& field) { return field.text == row_number; });
-    CsvTable csv = read_csv(file, in_file);
-    for (std::size_t k = 0; k < fields_.size(); ++k) {
-      for (std::size_t i = 0; fields_[k].text == row_number && i < csv.rows.size(); ++i) {
-        auto& row = csv.rows[i];
-        row.insert(row.begin() + static_cast<std::ptrdiff_t>(k),
-                   {std::to_string(i + 1), row.empty() ? table_.name.span : row[0].span});
+/// Each column that is read, with its name. Its loop's dummies are bound again for each of its cells.
+std::pair<std::vector<ReadingPlan::Column>, std::vector<syntax::Name>> input_columns(Evaluator& evaluator,
+                                                                                     const Table& table) {
+  std::vector<ReadingPlan::Column> columns;
+  std::vector<syntax::Name> names;
+  const std::size_t key_slot = table.collection ? table.collection->dimension() : 0;
+  for (const Table::Group& group : table.inputs) {
+    evaluator.for_each(group.loop, [&] {
+      const TupleBuffer own = group.loop ? evaluator.indices(*group.loop) : TupleBuffer();
+      for (const Table::Column& column : group.columns) {
+        names.push_back({evaluator.model().symbols->text(evaluator.value(column.field)), column.field.span});
+        columns.push_back({column.entity, 0, column.field.span});
+        if (!column.value) continue;
+        columns.back().subscripts = [&evaluator, &member = *column.value, key_slot,
+                                     indices = std::vector(own.tuple().begin(), own.tuple().end())](Tuple key) {
+          evaluator.frames().bind(key_slot, key);
+          evaluator.frames().bind(key_slot + key.size(), indices);
+          return evaluator.operands(member);
+        };
       }
-    }
-    return csv;
+    });
   }
+  return {std::move(columns), std::move(names)};
+}
 
-  /// Returns whether there were any.
-  [[nodiscard]] bool warn_of_closing_rows(const CsvTable& csv) const {
-    const std::optional<CsvCell> totals = find_totals_label(csv);
-    const std::optional<CsvCell> footer = find_footer(csv);
-    if (totals)
-      model_.warn(totals->span, "this looks like a row of totals, but is read as data; if it is one, delete it");
-    if (footer && !(totals && totals->span.begin == footer->span.begin))
-      model_.warn(footer->span, "this looks like a footer, but is read as data; if it is one, delete it");
-    return totals || footer;
+/// The key that has no column goes across. Without the option, a table counts as one of two dimensions only where a
+/// wrong guess cannot pass: if its corner is empty, or if the other keys have their columns and the sets are given
+/// elsewhere.
+std::optional<ReadingPlan> plan_if_two_dimensions(const Table& table, const TableAddress& address,
+                                                  const TableSource& source, const CsvHeader& header,
+                                                  const std::vector<ReadingPlan::Column>& columns,
+                                                  const std::vector<syntax::Name>& names) {
+  if (table.keys.size() < 2 || columns.size() != 1 || columns[0].subscripts) {
+    if (address.has_two_dimensions)
+      fail(address.span, "a table of two dimensions has two keys or more, and one parameter");
+    return std::nullopt;
   }
-
-  /// A column that has both `1.1` and `1.10` tells them apart, so the longer is a code.
-  void find_rival_spellings(const CsvTable& csv, const CsvNumbers& numbers) {
-    for (std::size_t k = 0; k < fields_.size(); ++k) {
-      std::map<double, std::string_view> shortest;
-      for (std::size_t i = 0; !is_numeric_[k] && i < csv.rows.size(); ++i) {
-        std::string_view text = csv.rows[i][k].text;
-        const std::optional<double> number = numbers.plain_number(csv.rows[i][k]);
-        if (!number || *number == std::floor(*number) || numbers.is_code(csv.rows[i][k])) continue;
-        std::string_view& known = shortest.try_emplace(*number, text).first->second;
-        if (text.size() < known.size()) std::swap(text, known);
-        if (text != known) rival_spellings_.emplace(k, text);
-      }
-    }
+  std::vector<std::optional<std::size_t>> down;
+  for (const syntax::Name& key : table.keys) {
+    const std::vector<std::size_t> found = matching_columns(header.cells, key.text);
+    down.push_back(found.empty() ? std::nullopt : std::optional(found[0]));
   }
-
-  [[nodiscard]] bool is_code(const CsvCell& cell, std::size_t column, const CsvNumbers& numbers) const {
-    return numbers.is_code(cell) || rival_spellings_.contains({column, cell.text});
+  const auto absent = std::ranges::count(down, std::optional<std::size_t>());
+  if (!address.has_two_dimensions) {
+    if (absent == 0 || !matching_columns(header.cells, names[0].text).empty()) return std::nullopt;
+    const std::vector<std::size_t> filled = filled_columns(source, header);
+    const bool has_empty_corner =
+        !filled.empty() && header.cells[filled[0]].text.empty() && std::cmp_equal(absent, down.size());
+    if (!has_empty_corner && (absent > 1 || table.key_set != nullptr)) return std::nullopt;
   }
+  const auto across = absent == 0 ? down.end() - 1 : std::find(down.rbegin(), down.rend(), std::nullopt).base() - 1;
+  const auto place = static_cast<std::size_t>(across - down.begin());
+  down.erase(across);
+  return plan_two_dimensions(source, header, std::move(down), place, columns[0].entity, table.name.span);
+}
 
-  /// Whether the declarations have a place for a key. Not if their sets are yet to be given.
-  bool admits(Tuple key) {
-    try {
-      if (table_.key_set != nullptr) {
-        auto single = std::make_shared<Set>(key.size());
-        single->append(key);
-        admit_data(evaluator_, *table_.key_set, {}, std::move(single), table_.name.span);
-      }
-      for (const Table::Input& input : table_.inputs) {
-        Entity& entity = *input.entity;
-        if (std::ranges::count(key_dependents(), &entity) == 0)
-          require_in_domain(evaluator_, entity, key, input.field.span);
-      }
-      return true;
-    } catch (const InputError&) {
-      return false;
-    }
+/// The last key goes across the top.
+Sheet in_two_dimensions(const std::vector<Value>& cells, Sheet sheet, const Symbols& symbols, Span span) {
+  const std::size_t width = sheet.header.size();
+  if (width < 3) fail(span, "a table of two dimensions has two keys or more, and one column of values");
+  Set down(width - 2);
+  Set across(1);
+  std::vector<std::pair<std::size_t, std::size_t>> places;
+  for (std::size_t first = 0; first < cells.size(); first += width)
+    places.emplace_back(down.insert(Tuple(cells).subspan(first, width - 2)),
+                        across.insert(Tuple(cells).subspan(first + width - 2, 1)));
+  limit_members(static_cast<double>(down.size()) * static_cast<double>(across.size()), span);
+  sheet.header.resize(width - 2);
+  for (std::size_t k = 0; k < across.size(); ++k) sheet.header.push_back(cell_of(across[k][0], symbols));
+  sheet.cells.resize(down.size() * sheet.header.size());
+  for (std::size_t k = 0; k < places.size(); ++k) {
+    const auto [row, column] = places[k];
+    const auto line = std::span(sheet.cells).subspan(row * sheet.header.size());
+    for (std::size_t key = 0; key < down.dimension(); ++key) line[key] = cell_of(down[row][key], symbols);
+    line[down.dimension() + column] = cell_of(cells[(k + 1) * width - 1], symbols);
   }
-
-  /// What is declared in terms of the set that this table is about to fill.
-  [[nodiscard]] std::span<Entity* const> key_dependents() const {
-    return table_.key_set != nullptr ? table_.key_set->dependents : std::span<Entity* const>();
-  }
-
-  /// The months `01` to `12` are numbers to a model that is indexed over 1..12. The first row with a code decides.
-  bool model_wants_numbers(const CsvTable& csv, const CsvNumbers& numbers) {
-    for (const auto& row : csv.rows) {
-      TupleBuffer as_written;
-      TupleBuffer as_numbers;
-      for (std::size_t k = 0; k < table_.keys.size(); ++k) {
-        const std::optional<double> number = numbers.plain_number(row[k]);
-        as_written.push_back(number && !is_code(row[k], k, numbers) ? Value(*number)
-                                                                    : model_.symbols->intern(row[k].text));
-        as_numbers.push_back(number ? Value(*number) : as_written.tuple().back());
-      }
-      if (!std::ranges::equal(as_written.tuple(), as_numbers.tuple()))
-        return !admits(as_written.tuple()) && admits(as_numbers.tuple());
-    }
-    return false;
-  }
-
-  Value value_of(const CsvCell& cell, std::size_t column, const CsvNumbers& numbers) {
-    if (is_numeric_[column]) {
-      const std::optional<double> number = numbers.number(cell);
-      if (!number) fail(cell.span, "`{}` is not a number", cell.text);
-      return Value(*number);
-    }
-    if (cell.text.empty() && !cell.quoted) fail(cell.span, "this key is empty");
-    const std::optional<double> number = numbers.plain_number(cell);
-    const bool must_be_number = codes_are_numbers_ && column < table_.keys.size();
-    if (number && (must_be_number || !is_code(cell, column, numbers))) return Value(*number);
-    const Value string = model_.symbols->intern(cell.text);
-    if (number && column < table_.keys.size()) model_.table_codes.emplace(string.symbol(), cell.span);
-    return string;
-  }
-
-  void read_row(const std::vector<CsvCell>& row, const CsvNumbers& numbers) {
-    Watch::step(row.size());
-    TupleBuffer key;
-    for (std::size_t k = 0; k < row.size(); ++k) {
-      try {
-        if (k < table_.keys.size()) {
-          key.push_back(value_of(row[k], k, numbers));
-        } else if (!numbers.is_missing(row[k], !is_numeric_[k])) {
-          values_[k - table_.keys.size()].add(key.tuple(), value_of(row[k], k, numbers), row[k].span, true);
-        }
-      } catch (InputError& error) {
-        error.add_note(fmt::format("in row {}, column `{}`", model_.sources.locate(row[k].span).line, fields_[k].text));
-        throw;
-      }
-    }
-    if (table_.key_set == nullptr) return;
-    if (keys_.contains(key.tuple()))
-      fail(row[0].span, "an earlier row has the key {} too", model_.symbols->literal(key.tuple()));
-    keys_.append(key.tuple());
-  }
-
-  Evaluator& evaluator_;
-  Model& model_;
-  const Table& table_;
-  std::vector<syntax::Name> fields_;
-  std::vector<bool> is_numeric_;
-  std::vector<PendingValues> values_;
-  std::set<std::pair<std::size_t, std::string_view>> rival_spellings_;  ///< With their columns.
-  bool codes_are_numbers_ = false;
-  Set keys_{table_.keys.size()};
-};
+  return sheet;
+}
 
 }  // namespace
 
-std::string table_file(Evaluator& evaluator, const Table& table) {
-  const Evaluator::Frame frame(evaluator, table.frame_size);
-  const auto text = [&](const Formula& argument) { return evaluator.model().symbols->text(evaluator.value(argument)); };
-  std::string driver = text(table.arguments[0]);
-  require_csv_driver(driver, table.arguments[0].span);
-  if (lower_case(driver).ends_with(".csv")) return driver;
-  return table.arguments.size() > 1 ? text(table.arguments[1]) : table.name.text + ".csv";
-}
-
-void read_table(Evaluator& evaluator, const Table& table, const SourceFile& file) {
-  TableReader(evaluator, table).read(file);
-}
-
-std::string table_text(Evaluator& evaluator, const Table& table) {
-  const Evaluator::Frame frame(evaluator, table.frame_size);
+TableAddress address_of(Evaluator& evaluator, const Table& table) {
   const Symbols& symbols = *evaluator.model().symbols;
+  const std::string first = symbols.text(evaluator.value(table.arguments[0]));
+  TableAddress address;
+  address.driver = require_driver(first, table.arguments[0].span);
+  address.span = table.arguments.back().span;
+  if (first.find('.') != std::string::npos) address.file = first;
+  for (const Formula& argument : std::span(table.arguments).subspan(1)) {
+    const Value value = evaluator.value(argument);
+    std::string text = symbols.text(value);
+    if (address.driver == Driver::database && is_sql(address.part)) {
+      address.parameters.push_back(cell_of(value, symbols));
+    } else if (const bool is_option = take_option(address, text); !is_option && address.file.empty()) {
+      address.file = std::move(text);
+    } else if (!is_option && !std::exchange(address.names_part, true)) {
+      address.part = text.starts_with("SQL=") ? text.substr(4) : text;
+    }
+  }
+  if (address.file.empty())
+    address.file = table.name.text + std::array{".csv", ".xlsx", ".db"}[static_cast<std::size_t>(address.driver)];
+  if (!address.names_part) address.part = table.name.text;
+  return address;
+}
+
+void read_table(Evaluator& evaluator, const Table& table, const TableAddress& address, const TableSource& source) {
+  auto [columns, names] = input_columns(evaluator, table);
+  std::vector<syntax::Name> fields = table.keys;
+  fields.insert(fields.end(), names.begin(), names.end());
+  std::vector<syntax::Name> in_file = fields;
+  std::erase_if(in_file, [](const syntax::Name& field) { return field.text == row_number_name; });
+  std::vector<std::string> wanted;
+  for (const syntax::Name& field : in_file) wanted.push_back(field.text);
+  const CsvHeader header = find_header(source, wanted);
+  std::optional<ReadingPlan> plan = plan_if_two_dimensions(table, address, source, header, columns, names);
+  if (!plan) {
+    const std::vector<std::size_t> found = columns_of(header, in_file);
+    plan = {.header = header, .keys = {}, .columns = std::move(columns), .span = table.name.span};
+    plan->keys.resize(table.keys.size());
+    for (std::size_t k = 0, next = 0; k < fields.size(); ++k)
+      (k < table.keys.size() ? plan->keys[k] : plan->columns[k - table.keys.size()].position) =
+          fields[k].text == row_number_name ? ReadingPlan::row_number : found[next++];
+  }
+  plan->key_set = table.key_set;
+  read_rows(evaluator, source, *plan);
+}
+
+Sheet table_rows(Evaluator& evaluator, const Table& table, const TableAddress& address) {
+  const Symbols& symbols = *evaluator.model().symbols;
+  const auto for_each_column = [&](const auto& visit) {
+    for (const Table::Group& group : table.outputs)
+      evaluator.for_each(group.loop, [&] { std::ranges::for_each(group.columns, visit); });
+  };
+  Sheet sheet{address.part, {}, {}};
+  for_each_column(
+      [&](const Table::Column& column) { sheet.header.push_back(cell_of(evaluator.value(column.field), symbols)); });
   std::vector<Value> cells;
   evaluator.for_each(table.domain, [&] {
-    for (const Table::Output& output : table.outputs) cells.push_back(evaluator.value(output.value));
+    const std::size_t before = cells.size();
+    for_each_column([&](const Table::Column& column) { cells.push_back(evaluator.value(column.value.value())); });
+    if (cells.size() - before != sheet.header.size())
+      fail(table.name.span, "the repeated columns of a table must be the same in each row");
   });
-  const bool has_decimal_commas = std::ranges::any_of(
-      cells, [&](Value cell) { return !cell.is_number() && suggests_decimal_comma(symbols.text(cell)); });
+  if (address.has_two_dimensions) {
+    if (!table.outputs[0].columns.empty() && table.outputs[0].columns.size() + 1 != sheet.header.size())
+      fail(address.span, "a table of two dimensions has one column of values");
+    return in_two_dimensions(cells, std::move(sheet), symbols, address.span);
+  }
+  for (const Value cell : cells) sheet.cells.push_back(cell_of(cell, symbols));
+  return sheet;
+}
+
+std::string as_csv(const Sheet& sheet) {
+  const bool has_decimal_commas = std::ranges::any_of(sheet.cells, [](const Sheet::Cell& cell) {
+    return std::holds_alternative<std::string>(cell) && suggests_decimal_comma(std::get<std::string>(cell));
+  });
+  const Symbols none;
   std::string text;
   std::size_t fields = 0;
-  const auto add = [&](const std::string& field) {
-    text += field + (++fields % table.outputs.size() == 0 ? '\n' : ',');
-  };
-  for (const Table::Output& output : table.outputs) add(csv_text(output.field));
-  for (const Value cell : cells)
-    add(cell.is_number() ? csv_number(symbols.literal(cell), has_decimal_commas) : csv_text(symbols.text(cell)));
+  for (const std::vector<Sheet::Cell>* cells : {&sheet.header, &sheet.cells}) {
+    for (const Sheet::Cell& cell : *cells) {
+      if (const double* number = std::get_if<double>(&cell))
+        text += csv_number(none.literal(Value(*number)), has_decimal_commas);
+      if (const auto* string = std::get_if<std::string>(&cell)) text += csv_text(*string);
+      text += ++fields % sheet.header.size() == 0 ? '\n' : ',';
+    }
+  }
   return text;
 }
 

@@ -22,7 +22,20 @@ void Redirections::write(const std::filesystem::path& path, std::string_view tex
   pending.request = request;
 }
 
-void Redirections::flush() {
+void Redirections::write_rows(const std::filesystem::path& database, DatabaseWrite rows) {
+  databases_[resolved_path(database)].push_back(std::move(rows));
+}
+
+std::optional<std::string> Redirections::future_bytes(const std::filesystem::path& path, Span request) const {
+  const auto pending = files_.find(resolved_path(path));
+  if (pending != files_.end() && !pending->second.append) return pending->second.text;
+  std::error_code ignored;
+  return std::filesystem::is_regular_file(path, ignored) ? std::optional(read_bytes(path, request)) : std::nullopt;
+}
+
+bool Redirections::flush() {
+  const bool has_any = !files_.empty() || !databases_.empty();
+  const auto databases = std::exchange(databases_, {});
   files_by_spelling_.clear();
   // All are written before any is committed, so a full disk leaves each as it was.
   std::deque<OutputFile> written;
@@ -32,7 +45,9 @@ void Redirections::flush() {
     file.write(pending.text);
     file.close();
   }
+  for (const auto& [path, writes] : databases) write_database(path.string(), writes);
   for (OutputFile& file : written) file.commit();
+  return has_any;
 }
 
 }  // namespace conifer

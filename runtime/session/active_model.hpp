@@ -43,6 +43,7 @@ class ActiveModel {
   std::vector<std::pair<Command, Coverage>>
       checks;  ///< Those that stand before any `solve` belong to the model, and hold at each solve.
   bool is_solved = false;
+  std::set<std::string> matched_names;  ///< Those that have been looked for in the sheets of the command line.
 
  private:
   std::string printed(const Command::Output& output);

@@ -6,6 +6,7 @@
 #include "frontend/resolve/declare.hpp"
 #include "frontend/resolve/problems.hpp"
 #include "frontend/tables/table.hpp"
+#include "frontend/tables/xlsx/workbook.hpp"
 #include "grammar/parser.hpp"
 #include "runtime/session/command.hpp"
 
@@ -19,6 +20,17 @@ bool is_data(const Statement& statement) { return std::holds_alternative<syntax:
 
 void move_to(syntax::Block& target, auto first, auto last) {
   target.insert(target.end(), std::make_move_iterator(first), std::make_move_iterator(last));
+}
+
+void append_sheets(std::vector<TableSource>& sheets, Sources& sources, const std::string& path, Driver driver) {
+  if (driver == Driver::csv)
+    return sheets.push_back({&sources.load(path), {}, {}, std::filesystem::path(path).stem().string()});
+  if (driver == Driver::workbook) {
+    std::ranges::move(Workbook(sources, read_bytes(path), path, {}).all(), std::back_inserter(sheets));
+    return;
+  }
+  for (const std::string& table : database_tables(path, {}))
+    sheets.push_back(read_database(sources, path, table, {}, {}));
 }
 
 class NameChecker {
@@ -154,7 +166,9 @@ Script read_script(Sources& sources, std::span<const std::string> paths) {
   ErrorList errors;
   for (const std::string& path : paths) {
     const auto append = lower_case(path).ends_with(".dat") ? append_data : append_model;
-    errors.attempt([&] { append(script, sources.load(path)); });
+    const std::optional<Driver> driver = driver_of_file(path);
+    errors.attempt(
+        [&] { driver ? append_sheets(script.sheets, sources, path, *driver) : append(script, sources.load(path)); });
   }
   errors.throw_if_any();
   return script;

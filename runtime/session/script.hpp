@@ -5,6 +5,7 @@
 #include <string>
 
 #include "frontend/model/function.hpp"
+#include "frontend/tables/grid/grid.hpp"
 #include "grammar/syntax.hpp"
 
 namespace conifer {
@@ -15,6 +16,7 @@ struct Script {
   /// MathProg reads all data before it runs anything. So `.dat` files, and a data section that ends its file, do not
   /// wait for their turn: each of their statements is loaded as soon as its names are declared.
   syntax::Block data;
+  std::vector<TableSource> sheets;  ///< Of the workbooks, CSV files and databases, which are matched by their names.
 };
 
 /// Throws the syntax errors of all files at once.

@@ -7,6 +7,8 @@
 
 #include <map>
 #include <set>
+#include "frontend/tables/table.hpp"
+#include "frontend/tables/xlsx/workbook.hpp"
 #include "runtime/files/output_options.hpp"
 #include "runtime/files/redirections.hpp"
 #include "runtime/session/value_input.hpp"
@@ -23,6 +25,10 @@ class ScriptFiles {
   void reserve(std::vector<OutputOption> outputs) { reserved_ = std::move(outputs); }
 
   const SourceFile& read(const std::string& name, Span request);
+  TableSource read_table(const TableAddress& address);
+  /// With `was_read`, it refuses to drop a column that the table has now.
+  void write_table(const TableAddress& address, Sheet rows, bool was_read);
+
   /// Reads a file of statements for `run`, which may include others. Refuses a cycle, and nesting beyond the limit.
   void include(const std::string& name, Span request, const std::function<void(const SourceFile&)>& run);
 
@@ -41,7 +47,10 @@ class ScriptFiles {
   }
   /// One file or all. The next `read` starts from the beginning.
   void close(const std::optional<std::string>& name);
-  void flush() { pending_.flush(); }
+  void flush() {
+    const bool has_written = pending_.flush();
+    if (has_written) workbook_.reset();
+  }
   /// Forgets what is held back.
   void discard() { pending_ = {}; }
 
@@ -52,6 +61,9 @@ class ScriptFiles {
   std::vector<OutputOption> reserved_;
   std::vector<std::filesystem::path> includers_;  ///< The files that wait for an included one, outermost first.
   Redirections pending_;
+  /// The last that was read, as long as its file has the same time, since several tables often share one.
+  std::unique_ptr<Workbook> workbook_;
+  std::pair<std::filesystem::path, std::filesystem::file_time_type> workbook_stamp_;
   std::set<std::filesystem::path> open_;
   std::map<std::filesystem::path, ValueInput> inputs_;
 };

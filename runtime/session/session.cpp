@@ -47,6 +47,7 @@ Session::Session(Sources& sources, const Console& console)
 void Session::open(Script script) {
   check_names(sources_, model().functions, script.statements);
   interpreter_.add_waiting_data(std::move(script.data));
+  interpreter_.add_sheets(script.sheets);
   script_ = std::move(script.statements);
   interpreter_.prepare(script_);
 }
@@ -97,6 +98,7 @@ Model& Session::model_with(const std::string& name) {
 bool Session::load(Script script) {
   check_names(sources_, model().functions, script.statements);
   interpreter_.add_waiting_data(std::move(script.data));
+  interpreter_.add_sheets(script.sheets);
   const Flow flow = interpreter_.run(script.statements);
   interpreter_.load_waiting_data(WaitingData::Which::all);
   files_.flush();

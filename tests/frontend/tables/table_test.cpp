@@ -37,7 +37,7 @@ TEST(Tables, SayWhatIsAmbiguousAndWhere) {
            {"city;unit_cost\na;1.234\n", "in row 2, column `unit_cost`"},
            {"city;unit_cost\na;1,5\nb;2.5\n", "c.csv:3:3: error: `2.5` has another decimal mark"},
            {"city,unit_cost\na,1,5\n", "this row has 3 cells, but the header has 2"},
-           {"city,unit_cost\na,$5\n", "`$5` is not a number"},
+           {"city,unit_cost\na,5 pieces\n", "`5 pieces` is not a number"},
            {"city,unit_cost\n,5\n", "this key is empty"},
            {"city,unit_cost\na,1\na,2\n", "cost[a] is given twice"},
            {"city,unit_costs\na,1\n", "there is no column `unit_cost`; did you mean `unit_costs`?"},

@@ -18,7 +18,7 @@ TEST(NothingLost, AnOutputOptionMayNotNameAnInput) {
   std::filesystem::create_directory("sub");
   std::filesystem::create_symlink("d.dat", "soft");
   std::filesystem::create_hard_link("d.dat", "hard");
-  for (const std::string option : {"--json", "--solution", "--report", "--checkpoint"}) {
+  for (const std::string option : {"--json", "--solution", "--report", "--results", "--checkpoint"}) {
     for (const std::string path : {"m.mod", "sub/../d.dat", "soft", "hard", "more.mod", "./t.csv", "s.csv"}) {
       const Exit run = conifer({"solve", "m.mod", "d.dat", "--start", "s.csv", option, path});
       EXPECT_TRUE(refused(run, option == "--checkpoint" ? path : "which is an input")) << option << " " << path;
@@ -80,7 +80,7 @@ TEST(NothingLost, ABinaryFileGetsOneLine) {
   }
   write("t.csv", "PK\x03\x04" + noise);
   write("m.mod", "set S; table t IN 'CSV' 't.csv': S <- [k];");
-  EXPECT_TRUE(refused(conifer({"solve", "m.mod"}), "a workbook or a zip archive; save a sheet as CSV"));
+  EXPECT_TRUE(refused(conifer({"solve", "m.mod"}), "a workbook or a zip archive; a workbook's name ends in .xlsx"));
   EXPECT_EQ(shell(CONIFER_PROGRAM " < b.mod").out,
             "error: cannot read standard input: it is a binary file, not text\n");
   EXPECT_EQ(output("print 1; # a stray \x01\n"), "1\n");
