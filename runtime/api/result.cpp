@@ -6,6 +6,7 @@
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
 #include "runtime/explain/report.hpp"
+#include "runtime/explain/results_workbook.hpp"
 #include "runtime/explain/why.hpp"
 #include "runtime/output/answer_text.hpp"
 #include "runtime/output/solution_file.hpp"
@@ -180,7 +181,13 @@ void Result::write_solution(const Sink& sink) const { write_solution_csv(*conten
 
 void Result::write_report(const Sink& sink) const {
   translating(*content_->sources, [&] {
-    sink(report_page(*content_->answer, content_->title, *content_->sources, context_of(*content_)));
+    sink(report_page(*content_->answer, content_->outline, content_->title, *content_->sources, context_of(*content_)));
+  });
+}
+
+void Result::write_workbook(const Sink& sink) const {
+  translating(*content_->sources, [&] {
+    sink(results_workbook(*content_->answer, content_->outline, content_->title, context_of(*content_)));
   });
 }
 

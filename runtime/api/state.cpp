@@ -95,6 +95,7 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
   Checkpoints checkpoints({options.checkpoint, options.resume, [&] { return fingerprint(options); }, warn});
   for (const auto& [label, path] : host.result_files) setup.outputs.push_back({label, path});
   setup.outputs = checked_outputs(std::move(setup.outputs), options);
+  setup.keeps_outline = host.keeps_outline;
   setup.means = {&stop, host.ranks, &checkpoints, observer_for(callbacks, stop)};
   if (!options.start.empty()) setup.start = read_start(*sources, options.start);
   const Rollback end_run([&] { session.begin_run({}); });
@@ -114,13 +115,14 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
     answer = session.run();
   }
   checkpoints.finish();
-  return answer ? std::optional(result_of(std::move(answer))) : std::nullopt;
+  return answer ? std::optional(result_of(std::move(answer), session.outline())) : std::nullopt;
 }
 
-api::Result ModelState::result_of(std::shared_ptr<const Answer> answer) const {
+api::Result ModelState::result_of(std::shared_ptr<const Answer> answer, Outline outline) const {
   const conifer::Options options = session.options();
-  return Result(std::make_shared<const Result::Content>(Result::Content{
-      std::move(answer), sources, given, title, options, options.deadline.remaining(), host.interrupt}));
+  return Result(std::make_shared<const Result::Content>(Result::Content{std::move(answer), sources, given, title,
+                                                                        options, options.deadline.remaining(),
+                                                                        host.interrupt, std::move(outline)}));
 }
 
 Observer ModelState::observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const {

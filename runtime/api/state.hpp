@@ -28,6 +28,7 @@ struct api::Result::Content {
   double seconds_left = infinity;
   /// The host's, for the solves that explain this one.
   const std::atomic<bool>* interrupt = nullptr;
+  Outline outline = {};
   mutable std::vector<double> row_duals = {};
 };
 
@@ -56,7 +57,7 @@ class api::Model::State {
   Host host;
 
  private:
-  [[nodiscard]] Result result_of(std::shared_ptr<const Answer> answer) const;
+  [[nodiscard]] Result result_of(std::shared_ptr<const Answer> answer, Outline outline = {}) const;
   [[nodiscard]] std::uint64_t fingerprint(const Options& options) const;
   [[nodiscard]] Observer observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const;
 

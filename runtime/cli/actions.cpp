@@ -16,8 +16,8 @@ void report(const api::Diagnostic& diagnostic, const Terminal& terminal) {
 
 /// When standard output carries JSON or CBF, text for people goes to standard error.
 api::Streams streams_for(const Request& request, const Terminal& terminal) {
-  const bool is_taken =
-      request.json == "-" || request.output == "-" || request.solution == "-" || request.report == "-";
+  const bool is_taken = request.json == "-" || request.output == "-" || request.solution == "-" ||
+                        request.report == "-" || request.results == "-";
   return {is_taken ? terminal.errors : terminal.out, terminal.log, terminal.errors, terminal.colour};
 }
 
@@ -29,8 +29,10 @@ void save(const std::string& path, const Terminal& terminal, const api::Result& 
 }
 
 std::vector<api::ResultFile> result_files(const Request& request) {
-  std::vector<api::ResultFile> files{
-      {"--json", request.json}, {"--solution", request.solution}, {"--report", request.report}};
+  std::vector<api::ResultFile> files{{"--json", request.json},
+                                     {"--solution", request.solution},
+                                     {"--report", request.report},
+                                     {"--results", request.results}};
   std::erase_if(files, [](const api::ResultFile& file) { return file.path.empty() || file.path == "-"; });
   return files;
 }
@@ -38,6 +40,7 @@ std::vector<api::ResultFile> result_files(const Request& request) {
 api::Host host_for(const Request& request, const Surroundings& surroundings) {
   api::Host host = surroundings.host;
   host.allows_shell = request.allows_shell;
+  host.keeps_outline = !request.report.empty() || !request.results.empty();
   return host;
 }
 
@@ -67,6 +70,7 @@ void solve_and_report(const Request& request, const Terminal& terminal, const Su
   save(request.json, terminal, *result, &api::Result::write_json);
   save(request.solution, terminal, *result, &api::Result::write_solution);
   save(request.report, terminal, *result, &api::Result::write_report);
+  save(request.results, terminal, *result, &api::Result::write_workbook);
   if (request.why) streams.output(result->why());
 }
 

@@ -17,6 +17,7 @@ struct Request {
   std::string json;  ///< Of `solve`.
   std::string solution;
   std::string report;
+  std::string results;
   bool why = false;
   bool allows_shell = false;
   std::string output;    ///< Of `compile`.

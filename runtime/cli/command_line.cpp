@@ -37,7 +37,8 @@ CLI::App& add_action(CLI::App& app, const std::string& name, const std::string& 
   CLI::App& command = *app.add_subcommand(name, help);
   command
       .add_option("files", request.files,
-                  "A .mod file with any .dat files, or one .nl, .mps, .qps, .lp, .cbf or .dat-s file, also as .gz")
+                  "A .mod file with any .dat, .xlsx, .csv or .db files, or one .nl, .mps, .qps, .lp, .cbf or .dat-s "
+                  "file, also as .gz")
       ->required(action != Request::Action::repl)
       ->option_text("FILE...");
   command.callback([&request, action] { request.action = action; });
@@ -76,6 +77,8 @@ void define_command_line(CLI::App& app, Request& request) {
                   "Go on from a checkpoint; if it is also that of --checkpoint, it need not exist yet")
       ->option_text("FILE");
   solve.add_option("--report", request.report, "Write a report as one HTML page")->option_text("FILE");
+  solve.add_option("--results", request.results, "Write the values, duals and slacks as an .xlsx workbook")
+      ->option_text("FILE");
   solve.add_flag("--why", request.why, "Explain the result: a conflict, a ray, or the binding constraints");
   CLI::App& repl =
       add_action(app, "repl", "Run files, then statements from the keyboard or a pipe", Request::Action::repl, request);

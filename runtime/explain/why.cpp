@@ -75,7 +75,7 @@ std::string why_optimal(const Answer& answer, const Sources& sources, const Solv
   const std::vector<RowState> states = row_states(answer, context);
   std::vector<std::size_t> binding;
   for (std::size_t i = 0; i < states.size(); ++i) {
-    if (!condition_of(*instance.graph, instance.rows[i]) && states[i].binds()) binding.push_back(i);
+    if (states[i].binds()) binding.push_back(i);
   }
   std::string text;
   for (const MemberGroup& group : grouped_by_declaration(instance.constraints, binding))
@@ -97,7 +97,8 @@ std::vector<RowState> row_states(const Answer& answer, const SolveContext& conte
     const double value = value_of(row.body, answer.solution.x, nodes);
     const double dual = duals.empty() ? 0 : duals[states.size()];
     states.push_back({value, std::max(0.0, std::min(value - row.lower, row.upper - value)),
-                      duals.empty() ? std::nullopt : std::optional(std::abs(dual) < 1e-9 ? 0 : dual)});
+                      duals.empty() ? std::nullopt : std::optional(std::abs(dual) < 1e-9 ? 0 : dual),
+                      condition_of(*instance.graph, row).has_value()});
   }
   return states;
 }

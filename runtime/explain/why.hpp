@@ -16,8 +16,11 @@ struct RowState {
   double value = 0;
   double slack = 0;
   std::optional<double> dual;  ///< With the integers fixed.
+  bool is_logical = false;     ///< It has no price, and no slack.
 
-  [[nodiscard]] bool binds() const { return slack <= 10 * feasibility_tolerance * std::max(1.0, std::abs(value)); }
+  [[nodiscard]] bool binds() const {
+    return !is_logical && slack <= 10 * feasibility_tolerance * std::max(1.0, std::abs(value));
+  }
 };
 
 /// For an answer with a point.

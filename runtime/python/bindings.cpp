@@ -182,6 +182,12 @@ void bind_results(nb::module_& module) {
       .def("conic_duals", &Result::conic_duals, WithoutGil())
       .def("why", [](const Result& self) { return text_of(without_gil([&] { return self.why(); })); })
       .def("json", [](const Result& self) { return collected([&](const api::Sink& sink) { self.write_json(sink); }); })
+      .def("workbook",
+           [](const Result& self) {
+             std::string bytes;
+             without_gil([&] { self.write_workbook([&](std::string_view part) { bytes += part; }); });
+             return nb::bytes(bytes.data(), bytes.size());
+           })
       .def("report",
            [](const Result& self) { return collected([&](const api::Sink& sink) { self.write_report(sink); }); });
 }

@@ -8,6 +8,7 @@
 #include "frontend/model/rollback.hpp"
 #include "frontend/resolve/declare.hpp"
 #include "frontend/resolve/problems.hpp"
+#include "frontend/tables/matching.hpp"
 #include "runtime/explain/findings.hpp"
 #include "runtime/explain/why.hpp"
 #include "runtime/files/problem_files.hpp"
@@ -38,6 +39,8 @@ void Interpreter::begin_run(RunSetup setup) {
   start_ = std::move(setup.start);
   translates_only_ = setup.translate_only;
   allows_shell_ = setup.allows_shell;
+  keeps_outline_ = setup.keeps_outline;
+  outline_ = {};
   read_line_ = std::move(setup.read_line);
   active_->model.dialect = options().dialect;
   run_clock_ = {};
@@ -152,7 +155,7 @@ Flow Interpreter::run_statement(const Statement& statement) {
     active_->checks.emplace_back(std::move(command), Coverage());
     return {};
   }
-  waiting_data_.load(WaitingData::Which::declared);
+  load_waiting_data(WaitingData::Which::declared);
   return run_command(command);
 }
 
@@ -241,19 +244,30 @@ Flow Interpreter::include(const Formula& name, Mode mode) {
     append_model(script, file);
     add_waiting_data(std::move(script.data));
     flow = run(script.statements);
-    waiting_data_.load(WaitingData::Which::declared);
+    load_waiting_data(WaitingData::Which::declared);
   });
   return flow;
 }
 
 void Interpreter::transfer(const Table& table, bool read) {
   Evaluator& evaluator = active_->evaluator;
-  const std::string name = table_file(evaluator, table);
-  const Span request = table.arguments.back().span;
+  const Evaluator::Frame frame(evaluator, table.frame_size);
   if (read) {
-    read_table(evaluator, table, files_.read(name, request));
+    evaluator.for_each(table.collection, [&] {
+      const TableAddress address = address_of(evaluator, table);
+      read_table(evaluator, table, address, files_.read_table(address));
+    });
   } else if (!translates_only_) {
-    files_.write(name, table_text(evaluator, table), false, request);
+    const TableAddress address = address_of(evaluator, table);
+    files_.write_table(address, table_rows(evaluator, table, address), table.reads);
+  }
+}
+
+void Interpreter::load_waiting_data(WaitingData::Which which) {
+  waiting_data_.load(which);
+  if (sheets_.empty()) return;
+  for (const std::string& line : match_sheets(active_->evaluator, sheets_, active_->matched_names)) {
+    if (!options().quiet) transcript_.console().log("Matched:   " + line + "\n");
   }
 }
 
@@ -320,6 +334,7 @@ std::string Interpreter::solve_current() {
   const auto later = [this] { return SolveContext{options(), transcript_.console(), {means_.interrupt}}; };
   active_->take_results(findings_of(answer_, context.options.relax, later), line.substr(0, line.size() - 1),
                         context.options.solution_round);
+  if (keeps_outline_) outline_.add(active_->evaluator, *answer_);
   return has_problem ? line : "";
 }
 

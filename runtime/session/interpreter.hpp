@@ -7,6 +7,7 @@
 
 #include "frontend/tables/table.hpp"
 #include "grammar/parser.hpp"
+#include "runtime/output/outline.hpp"
 #include "runtime/session/active_model.hpp"
 #include "runtime/session/control_flow.hpp"
 #include "runtime/session/run_options.hpp"
@@ -29,6 +30,7 @@ struct RunSetup {
   std::vector<OutputOption> outputs = {};  ///< Files that the caller will write, so the script may not read them.
   bool allows_shell = false;
   std::function<std::optional<std::string>()> read_line = {};  ///< Of standard input.
+  bool keeps_outline = false;
 };
 
 /// Gives each statement its effect, through the part whose job that is. Which statements run, and when waiting data
@@ -52,7 +54,11 @@ class Interpreter {
 
   /// Takes the statements of `Script::data`.
   void add_waiting_data(syntax::Block data);
-  void load_waiting_data(WaitingData::Which which) { waiting_data_.load(which); }
+  /// Takes `Script::sheets`. They give what the other data leaves open.
+  void add_sheets(const std::vector<TableSource>& sheets) {
+    sheets_.insert(sheets_.end(), sheets.begin(), sheets.end());
+  }
+  void load_waiting_data(WaitingData::Which which);
 
   /// Looks over a block before any of it runs.
   void prepare(const syntax::Block& statements);
@@ -82,6 +88,7 @@ class Interpreter {
   [[nodiscard]] Options options() const { return options_.now(); }
   /// Of the last solve, or null.
   [[nodiscard]] const std::shared_ptr<const Answer>& answer() const { return answer_; }
+  [[nodiscard]] const Outline& outline() const { return outline_; }
   [[nodiscard]] bool translates_only() const { return translates_only_; }
   [[nodiscard]] bool is_interrupted() const { return means_.interrupt != nullptr && *means_.interrupt; }
 
@@ -123,11 +130,14 @@ class Interpreter {
   StartValues start_;
   bool translates_only_ = false;
   bool allows_shell_ = false;
+  bool keeps_outline_ = false;
+  Outline outline_;  ///< Of this run.
   std::function<std::optional<std::string>()> read_line_;
   Stopwatch run_clock_;
   bool has_solved_ = false;  ///< In this run.
   std::shared_ptr<ActiveModel> active_;
   WaitingData waiting_data_;
+  std::vector<TableSource> sheets_;
   std::set<std::string> commanded_tables_;  ///< Named in `read table` or `write table`, so they wait for it.
   int open_commands_ = 0;                   ///< Those that are running, and need the model to last.
   std::shared_ptr<const Answer> answer_;

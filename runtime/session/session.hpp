@@ -43,6 +43,7 @@ class Session {
   ExtendedProblem problem_for_a_file(const Instance& expanded, const std::string& path) {
     return interpreter_.problem_for_a_file(expanded, path);
   }
+  [[nodiscard]] const Outline& outline() const { return interpreter_.outline(); }
   [[nodiscard]] Transcript& transcript() { return transcript_; }
 
  private:

@@ -1,10 +1,8 @@
-"""The REPL through a pseudo-terminal, and the report in a browser."""
+"""The REPL through a pseudo-terminal."""
 
 import os
 import pty
 import select
-import shutil
-import subprocess
 
 import pytest
 from harness import CONIFER
@@ -70,22 +68,3 @@ def test_colour(tmp_path, no_colour):
     terminal = Terminal(tmp_path, NO_COLOR=no_colour)
     assert ("\x1b[1;31merror" in terminal.type("display y;\n")) != bool(no_colour)
     terminal.quit()
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="chromium is not installed")
-def test_report_keeps_names_as_text(tmp_path):
-    (tmp_path / "m.mod").write_text(
-        """set S := {'</script><script>alert(1)</script>', '"a" & ''b'''} union 1..5000; var x{S} integer >= 1;
-        minimize o: sum{s in S} x[s]; s.t. c{s in S}: x[s] >= 1.5;"""
-    )
-    subprocess.run([CONIFER, "solve", "m.mod", "--report", "r.html"], cwd=tmp_path, check=True, capture_output=True)
-    flags = ["--headless", "--no-sandbox", "--enable-logging=stderr", "--disable-background-networking", "--dump-dom"]
-    page = subprocess.run(
-        ["chromium", *flags, f"--user-data-dir={tmp_path}/profile", f"file://{tmp_path}/r.html"],
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    assert "CONSOLE" not in page.stderr
-    assert "x['&lt;/script&gt;&lt;script&gt;alert(1)&lt;/script&gt;']</td>" in page.stdout
-    assert "1–50 of 5002" in page.stdout

@@ -33,6 +33,8 @@ struct Host {
   bool allows_shell = false;  ///< Whether a script's `shell` may run programs.
   /// For a script's `read ... <-`: the next line of standard input, or nothing at its end.
   std::function<std::optional<std::string>()> read_line = {};
+  /// Whether results get what only a report and a workbook show: defined variables, headings, and earlier solves.
+  bool keeps_outline = true;
 };
 
 /// For a process other than the first: works on the searches of the first, until that dismisses it.

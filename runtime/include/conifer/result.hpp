@@ -78,10 +78,11 @@ class CONIFER_API Result : public Progress {
   [[nodiscard]] std::string listing() const;
   /// What `why;` prints.
   [[nodiscard]] std::string why() const;
-  /// What the flags `--json`, `--solution` and `--report` write.
+  /// What the flags `--json`, `--solution`, `--report` and `--results` write.
   void write_json(const Sink& sink) const;
   void write_solution(const Sink& sink) const;
   void write_report(const Sink& sink) const;
+  void write_workbook(const Sink& sink) const;
 
  private:
   friend const Content& content_of(const Result& result) { return *result.content_; }

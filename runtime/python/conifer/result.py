@@ -133,5 +133,10 @@ class Result:
         with self._lock:
             return self._core.report()
 
+    def workbook(self) -> bytes:
+        """An .xlsx file with a summary, and for each indexing set a sheet of its variables, duals and slacks."""
+        with self._lock:
+            return self._core.workbook()
+
     def _table(self, name: str) -> dict[Any, float]:
         return self.duals(name) if name in self.constraints and name not in self.variables else self.values(name)
