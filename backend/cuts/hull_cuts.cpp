@@ -61,7 +61,7 @@ class Hull {
   /// Adds a case's parts to the sums, and returns its weight. A part is measured from its lower bound.
   Affine add_case(const Disjunction& disjunction, unsigned values, const CutContext& context,
                   std::vector<Affine>& sums) {
-    const Affine weight = Affine::variable(problem_.add_variable(0, 1));
+    Affine weight = Affine::variable(problem_.add_variable(0, 1));
     std::vector<double> lower;
     std::vector<double> upper;
     std::vector<Affine> parts;

@@ -126,7 +126,8 @@ class InteriorPoint final : public Embedding {
     if (at_.kappa < at_.tau) return optimum;
     Assessment ray = residuals_.as_primal_ray();
     ray.error = std::max(ray.error, weight_of_tau * at_.tau / at_.kappa);
-    return std::ranges::min({optimum, residuals_.as_dual_ray(), ray}, {}, &Assessment::error);
+    return std::min({optimum, residuals_.as_dual_ray(), ray},
+                    [](const Assessment& a, const Assessment& b) { return a.error < b.error; });
   }
 
   /// The Newton direction that removes a share of the residuals r, under the cones' shifts and that of tau kappa:

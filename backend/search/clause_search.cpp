@@ -51,7 +51,7 @@ ClauseSearch::ClauseSearch(const HeuristicContext::Means& means, GlobalDomain& g
       places_(means.problem.variable_count()),
       share_(first_clause_share) {
   std::ranges::shuffle(order_, random_);
-  std::ranges::stable_partition(order_, [&](int j) { return !means.problem.is_binary(j); });
+  std::stable_partition(order_.begin(), order_.end(), [&](int j) { return !means.problem.is_binary(j); });
   for (int k = 0; k < std::ssize(order_); ++k) places_[order_[k]] = k;
 }
 

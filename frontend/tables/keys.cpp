@@ -47,7 +47,7 @@ bool KeyColumn::is_known(const std::string& text) const {
 
 std::string KeyColumn::spelling_of(const CsvCell& cell) const {
   const std::string plain = date_of(cell).value_or(plainly_spelled(cell.text));
-  if (const std::string apart = decomposed(plain); apart != plain && !is_known(plain) && is_known(apart)) return apart;
+  if (std::string apart = decomposed(plain); apart != plain && !is_known(plain) && is_known(apart)) return apart;
   return plain == cell.text || is_known(cell.text) ? cell.text : plain;
 }
 

@@ -232,7 +232,7 @@ class Matcher {
     });
     const std::vector<std::optional<std::size_t>> named = signature.named_among(free, page.header);
     std::erase_if(free, [&](std::size_t k) { return std::ranges::count(named, k) > 0; });
-    std::ranges::stable_partition(free, [&](std::size_t k) { return !page.header.cells[k].text.empty(); });
+    std::stable_partition(free.begin(), free.end(), [&](std::size_t k) { return !page.header.cells[k].text.empty(); });
     const auto unnamed = static_cast<std::size_t>(std::ranges::count(named, std::optional<std::size_t>()));
     if (free.size() < unnamed) return std::nullopt;
     free.resize(unnamed);

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include <ranges>
 #include "backend/driver/solve.hpp"
 #include "backend/interior/interior_point.hpp"
 #include "backend/presolve/power_cones.hpp"
@@ -98,7 +97,7 @@ class ConflictFinder {
       return std::cmp_greater_equal(d.index,
                                     d.kind == Demand::Kind::row ? instance_.rows.size() : instance_.variable_count());
     });
-    std::ranges::stable_partition(least, [](const Demand& d) { return d.kind != Demand::Kind::row; });
+    std::stable_partition(least.begin(), least.end(), [](const Demand& d) { return d.kind != Demand::Kind::row; });
     if (!least.empty() && is_infeasible(least)) return least;
     const double noise = 1e-7 * largest_magnitude(result.row_duals);
     Demands used = all;
@@ -119,7 +118,8 @@ class ConflictFinder {
       if (count > 1 && is_infeasible(rest)) demands = std::move(rest);
     };
     for (const Family& family : instance_.variables) drop(Demand::Kind::integrality, family);
-    for (const Family& family : instance_.constraints | std::views::reverse) drop(Demand::Kind::row, family);
+    for (auto family = instance_.constraints.rbegin(); family != instance_.constraints.rend(); ++family)
+      drop(Demand::Kind::row, *family);
   }
 
   /// An atom's cones carry its domain, so they stay only while something that is demanded uses the atom.

@@ -10,7 +10,6 @@
 
 #include <algorithm>
 #include <cctype>
-#include <ranges>
 #include <set>
 #include "grammar/diagnostic.hpp"
 #include "report_template.hpp"
@@ -26,6 +25,11 @@ using nlohmann::json;
 
 /// Of the rows of one table.
 constexpr std::size_t most_listed = 500;
+
+template <typename Item>
+std::span<const Item> leading(const std::vector<Item>& items, std::size_t most) {
+  return std::span(items).first(std::min(items.size(), most));
+}
 
 json or_null(std::optional<double> value) { return value ? json(*value) : json(); }
 
@@ -46,12 +50,12 @@ json forms_of(const SolvedModel& model, const Sources& sources) {
   json forms = json::array();
   if (!instance.objective_name.empty())
     forms.push_back({instance.objective_name, 1, became(formulation, {Formulation::objective_row}, 0)});
-  for (const Family& family : instance.constraints | std::views::take(most_listed)) {
+  for (const Family& family : leading(instance.constraints, most_listed)) {
     std::vector<int> rows(family.members->size());
     std::iota(rows.begin(), rows.end(), static_cast<int>(family.first));
     forms.push_back({family.name, rows.size(), rows.empty() ? "nothing" : became(formulation, rows, rows.size())});
   }
-  for (const ConstructAccount& construct : formulation.constructs | std::views::take(most_listed))
+  for (const ConstructAccount& construct : leading(formulation.constructs, most_listed))
     forms.push_back({sources.text(construct.span), construct.count, what_it_became(construct)});
   return forms;
 }
@@ -89,14 +93,14 @@ json limits_of(const Answer& answer, const Outline& outline, const Sources& sour
     return std::pair(price(i) > 0 && instance.rows[i].lower < instance.rows[i].upper, price(i));
   });
   json limits = json::array();
-  for (const MemberGroup& group : groups | std::views::take(most_declarations)) {
+  for (const MemberGroup& group : leading(groups, most_declarations)) {
     const Outline::Declaration declaration = outline.declaration_of(*group.family);
     json limit{{"name", group.family->name},
                {"alias", declaration.alias},
                {"statement", wording_of(declaration, sources)},
                {"members", group.family->members->size()},
                {"all_rows", group.indices.size()}};
-    for (const std::size_t i : group.indices | std::views::take(most_listed))
+    for (const std::size_t i : leading(group.indices, most_listed))
       limit["rows"].push_back({instance.row_name(i), or_null(states[i].dual)});
     limits.push_back(std::move(limit));
   }

@@ -78,7 +78,7 @@ TEST(Problems, ASolveAfterChangesAgreesWithAFreshOne) {
       const std::string report = "solve; printf '%.6f\\n', o;";
       changes += change;
       script += change + report;
-      expected += said(model + changes + report);
+      expected += said(std::string(model).append(changes).append(report));
     }
     EXPECT_EQ(said(script), expected) << script;
   }
