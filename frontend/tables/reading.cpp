@@ -257,6 +257,9 @@ class TableReader {
 std::vector<std::size_t> filled_columns(const TableSource& source, const CsvHeader& header) {
   constexpr int sampled_rows = 1000;
   std::set<std::size_t> filled;
+  // The first heading counts in any case, or the next column would pass for its keys.
+  const auto first = std::ranges::find_if(header.cells, [](const CsvCell& cell) { return !cell.text.empty(); });
+  if (first != header.cells.end()) filled.insert(first - header.cells.begin());
   int row = 0;
   scan_records(source, header.separator, [&](const CsvRecord& record) {
     for (std::size_t k = 0; row > header.row && k < std::min(record.cells.size(), header.cells.size()); ++k) {

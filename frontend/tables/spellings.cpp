@@ -51,8 +51,8 @@ bool cut_affix(std::string& text, std::string_view affix) {
   return true;
 }
 
-/// With a plain minus sign and plain spaces. A currency's sign is `$` if its amounts have a decimal point, and else
-/// `EUR`.
+/// With a plain minus sign, plain spaces, and no full-width forms. A currency's sign is `$` if its amounts have a
+/// decimal point, and else `EUR`.
 std::string amount_in_ascii(std::string_view text) {
   std::string ascii;
   while (!text.empty()) {
@@ -61,6 +61,8 @@ std::string amount_in_ascii(std::string_view text) {
       ascii += ascii.empty() ? "" : " ";
     } else if (code < 0x80) {
       ascii += text[0];
+    } else if (code >= U'！' && code <= U'～') {
+      ascii += static_cast<char>(code - U'！' + '!');
     } else {
       const bool is_currency = utf8proc_category(static_cast<utf8proc_int32_t>(code)) == UTF8PROC_CATEGORY_SC;
       ascii += code == U'−' ? "-" : code == U'’' ? "'" : code == U'£' || code == U'¥' ? "$" : is_currency ? "EUR" : "?";

@@ -73,6 +73,15 @@ TEST(Tables, WaitForReadAndWriteInAmplScripts) {
   EXPECT_EQ(read("out.csv"), "item,x,rc,twice\n1,3,1,6\n2,4,1,8\n");
 }
 
+TEST(Tables, AMatrixNeedsNoStatementAndTakesAmountsAsTheyAreTyped) {
+  const Folder folder;
+  write("m.mod", "set I; set J; param cost{I, J}; printf {i in I, j in J} '%s%s=%g;', i, j, cost[i,j];");
+  write("cost.csv", "item,x,y\na,\"$1,250.00\",12.5\nb,(30),１２\n");
+  EXPECT_EQ(conifer({"solve", "m.mod", "cost.csv"}).out, "ax=1250;ay=12.5;bx=-30;by=12;");
+  write("cost.csv", "item,x,y\n,1,2\n,3,4\n");
+  EXPECT_TRUE(refused(conifer({"solve", "m.mod", "cost.csv"}), "this key is empty"));
+}
+
 TEST(Tables, RefuseOtherDriversByName) {
   for (const std::string driver : {"ODBC", "iODBC", "MySQL", "xBASE"}) {
     EXPECT_TRUE(contains(refusal("set S; table t IN '" + driver + "' 'x': S <- [a];"),
