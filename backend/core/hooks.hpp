@@ -25,6 +25,11 @@ struct Hooks {
   std::function<void(const std::string&)> message;
   /// A second opinion on a point that the conic problem accepts: its true objective, or nothing to reject it.
   std::function<std::optional<double>(Point)> appraise;
+  /// Forms that every answer keeps at 0 or above, that the problem does not imply, and that this point takes below 0.
+  /// With `wants_new`, more than the known ones are looked for. Workers call this and the next at any time.
+  std::function<std::vector<Affine>(Point, bool wants_new)> separate;
+  /// Values for the search to try, as in `start`. Mostly there are none.
+  std::function<std::vector<double>()> proposal;
   /// Setting this stops the solve with its incumbent and bound.
   const std::atomic<bool>* interrupt = nullptr;
   /// Values of the first variables to start from, with NaN where there is none. They need not be feasible.

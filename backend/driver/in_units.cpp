@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <map>
 #include "backend/search/state.hpp"
 #include "dcp/conic/accurate_sum.hpp"
 
@@ -61,6 +62,19 @@ double accurate_objective(const ConicProblem& problem, Point x) {
   return sum.value();
 }
 
+Affine substituted(const Affine& form, const std::vector<Affine>& values) {
+  Affine result = Affine::number(form.constant);
+  std::map<int, double> terms;
+  for (const auto [j, coefficient] : form.terms) {
+    result.constant += coefficient * values[j].constant;
+    for (const auto [k, factor] : values[j].terms) terms[k] += coefficient * factor;
+  }
+  for (const auto& [k, coefficient] : terms) {
+    if (coefficient != 0) result.terms.push_back({k, coefficient});
+  }
+  return result;
+}
+
 Hooks own_hooks(const Hooks& given, const ScaledProblem& scaled) {
   Hooks own = given;
   if (scaled.is_rebased()) own.basis.clear();
@@ -71,6 +85,17 @@ Hooks own_hooks(const Hooks& given, const ScaledProblem& scaled) {
     const std::optional<double> value = given.appraise ? given.appraise(x) : accurate_objective(scaled.given(), x);
     return value ? std::optional(*value / scaled.objective_unit()) : std::nullopt;
   };
+  if (given.separate)
+    own.separate = [&, values = scaled.given_variables()](Point y, bool wants_new) {
+      std::vector<Affine> forms = given.separate(scaled.given_point(y), wants_new);
+      for (Affine& form : forms) form = substituted(form, values);
+      return forms;
+    };
+  if (given.proposal)
+    own.proposal = [&] {
+      const std::vector<double> x = given.proposal();
+      return x.empty() ? x : scaled.own_point(x);
+    };
   if (given.progress)
     own.progress = [&](Progress progress, bool improved) {
       scaled.restore(progress);

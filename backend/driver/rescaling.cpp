@@ -61,6 +61,7 @@ Solution solve_again(const Units& units, const ConicProblem& problem, const Solu
   Budget budget = task.budget.allot(least_work + 2 * task.budget.work());
   Hooks hooks;
   hooks.appraise = task.hooks.appraise;
+  hooks.separate = task.hooks.separate;
   hooks.start = earlier.x;
   Settings alone = task.settings;
   alone.threads = 1;

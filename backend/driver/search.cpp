@@ -4,6 +4,7 @@
 #include <cmath>
 #include <deque>
 
+#include <numeric>
 #include "backend/methods/checkpoint_schedule.hpp"
 #include "backend/methods/iterative.hpp"
 #include "backend/methods/preparation.hpp"
@@ -48,6 +49,7 @@ std::vector<double> complete_start(const ConicProblem& problem, const Task& task
   if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
   Hooks hooks;
   hooks.appraise = task.hooks.appraise;
+  hooks.separate = task.hooks.separate;
   Settings settings = sub_search_settings(task.settings);
   settings.node_limit = nodes;
   return sub_search(fixed, settings, hooks, task, infinity).x;
@@ -63,7 +65,8 @@ std::vector<double> solve_component(const ConicProblem& part, const Task& task) 
   return is_exact ? solution.x : std::vector<double>();
 }
 
-Solution search_neighbourhood(const ConicProblem& part, double cutoff, double work, const Task& task) {
+Solution search_neighbourhood(const ConicProblem& part, double cutoff, double work, const Task& task,
+                              const Hooks& hooks) {
   constexpr std::int64_t nodes = 300;
   Settings settings = sub_search_settings(task.settings);
   settings.node_limit = nodes;
@@ -73,33 +76,73 @@ Solution search_neighbourhood(const ConicProblem& part, double cutoff, double wo
   settings.pieces = settings.pieces.without({Piece::rens, Piece::rins, Piece::pump, Piece::swapping, Piece::restarts,
                                              Piece::symmetry, Piece::components, Piece::gomory, Piece::mutation,
                                              Piece::jumping, Piece::clause_search, Piece::dominated_columns});
-  return sub_search(part, settings, {}, task, work, cutoff);
+  return sub_search(part, settings, hooks, task, work, cutoff);
 }
 
-/// A variable that presolve or strengthening has made has the priority 0.
-std::vector<double> priorities_after(const Preparation& prepared, std::vector<double> priorities) {
+/// A variable that presolve or strengthening has made gets 0.
+std::vector<double> values_after(const Preparation& prepared, std::vector<double> values) {
   for (const Undo& undo : prepared.restate().undos) {
     std::vector<double> kept;
     for (const int j : undo.kept)
-      kept.push_back(j < std::min<std::ptrdiff_t>(undo.original_size, std::ssize(priorities)) ? priorities[j] : 0);
-    priorities = std::move(kept);
+      kept.push_back(j < std::min<std::ptrdiff_t>(undo.original_size, std::ssize(values)) ? values[j] : 0);
+    values = std::move(kept);
   }
-  priorities.resize(prepared.problem().variable_count());
-  return priorities;
+  values.resize(prepared.problem().variable_count());
+  return values;
+}
+
+/// Puts the caller's rows and points into the variables of a problem from which only fixed ones were taken.
+void relay_advice(const Preparation& prepared, const Hooks& hooks, TreeSetup& setup) {
+  const int size = prepared.problem().variable_count();
+  const std::size_t given_size = prepared.restore(std::vector<double>(size)).size();
+  std::vector<double> labels(given_size);
+  std::iota(labels.begin(), labels.end(), 1);
+  labels = values_after(prepared, std::move(labels));
+  std::vector<int> positions(given_size, -1);
+  for (int k = 0; k < size; ++k) {
+    if (labels[k] > 0) positions[static_cast<std::size_t>(labels[k]) - 1] = k;
+  }
+  setup.separate = [&prepared, &hooks, positions](Point y, bool wants_new) {
+    const std::vector<double> x = prepared.restore(y);
+    std::vector<Affine> forms = hooks.separate(x, wants_new);
+    for (Affine& form : forms) {
+      for (Entry& term : form.terms) {
+        if (positions[term.index] < 0) form.constant += term.value * x[term.index];
+        term.index = positions[term.index];
+      }
+      std::erase_if(form.terms, [](const Entry& term) { return term.index < 0; });
+    }
+    return forms;
+  };
+  if (!hooks.proposal) return;
+  setup.proposal = [&hooks, positions, size] {
+    const std::vector<double> x = hooks.proposal();
+    std::vector<double> y(x.empty() ? 0 : size, std::nan(""));
+    for (std::size_t j = 0; j < x.size(); ++j) {
+      if (positions[j] >= 0) y[positions[j]] = x[j];
+    }
+    return y;
+  };
 }
 
 /// With the searches on the side that a tree may ask for. It refers to its arguments.
-TreeSetup tree_setup(const Preparation& prepared, const Incumbent& incumbent, const Task& task) {
+TreeSetup tree_setup(const Preparation& prepared, Incumbent& incumbent, const Task& task) {
   TreeSetup setup{.task = task, .known = prepared.known()};
-  if (!task.hooks.priorities.empty()) setup.priorities = priorities_after(prepared, task.hooks.priorities);
+  if (!task.hooks.priorities.empty()) setup.priorities = values_after(prepared, task.hooks.priorities);
   setup.find_point = [&task](ConicProblem part) {
     Settings alone = task.settings;
     alone.threads = 1;
     return find_point(std::move(part), {alone, task.hooks, task.budget}).status;
   };
+  if (task.hooks.separate) relay_advice(prepared, task.hooks, setup);
   if (prepared.suits_sub_searches())
-    setup.search = [&incumbent, &task](const ConicProblem& part, double work) {
-      return search_neighbourhood(part, incumbent.cutoff(), work, task);
+    setup.search = [&incumbent, &task, separate = setup.separate](const ConicProblem& part, double work) {
+      // Where rows may be missing, only the incumbent can tell whether a point is one.
+      Hooks hooks;
+      hooks.separate = separate;
+      if (separate)
+        hooks.appraise = [&](Point x) { return incumbent.offer(x) ? std::optional(part.objective(x)) : std::nullopt; };
+      return search_neighbourhood(part, incumbent.cutoff(), work, task, hooks);
     };
   return setup;
 }

@@ -62,7 +62,8 @@ void Preparation::set_method(Method method) {
 }
 
 void Preparation::reduce(const ConicProblem& problem) {
-  std::optional<Presolved> reduced = presolve(problem, task_.budget, task_.settings.pieces);
+  std::optional<Presolved> reduced =
+      task_.hooks.separate ? presolve_without_loss(problem) : presolve(problem, task_.budget, task_.settings.pieces);
   is_infeasible_ = !reduced;
   if (reduced) stack_.push(std::move(*reduced));
   presolved_depth_ = stack_.depth();

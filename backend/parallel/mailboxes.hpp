@@ -5,6 +5,7 @@
 #include <deque>
 #include <mutex>
 
+#include "backend/core/hooks.hpp"
 #include "backend/parallel/transport.hpp"
 
 namespace conifer {
@@ -31,6 +32,7 @@ struct WorkerChannel {
   Mailbox& outbox;
   Mailbox inbox;
   std::atomic<bool> interrupt = false;  ///< Set with the order to stop, which must not wait for a long node.
+  const Hooks* hooks = nullptr;         ///< Of the search, for a worker in its process.
 };
 
 /// The coordinator's end. Workers in other processes, if there are any, follow those of this one in its numbering.

@@ -28,12 +28,16 @@ std::future<void> start_worker(WorkerChannel& channel, TreeSetupMaker tree_setup
 }
 
 /// Makes do with fewer if the system has no more threads.
-std::vector<std::future<void>> start_workers(ThreadTransport& transport, std::int64_t count,
+std::vector<std::future<void>> start_workers(ThreadTransport& transport, std::int64_t count, const Hooks& hooks,
                                              TreeSetupMaker tree_setup) {
   std::vector<std::future<void>> threads;
   threads.reserve(count);
   try {
-    while (std::ssize(threads) < count) threads.push_back(start_worker(transport.add_channel(), tree_setup));
+    while (std::ssize(threads) < count) {
+      WorkerChannel& channel = transport.add_channel();
+      channel.hooks = &hooks;
+      threads.push_back(start_worker(channel, tree_setup));
+    }
   } catch (const std::system_error&) {
     transport.remove_last_channel();
   }
@@ -71,7 +75,7 @@ Solution search_as_team(Tree& tree, const Preparation& prepared, Incumbent& incu
   task.hooks.say(
       fmt::format("Searching on {} {}.", team_size(task), task.hooks.ranks != nullptr ? "ranks" : "threads"));
   std::vector<std::future<void>> threads =
-      start_workers(transport, task.hooks.ranks != nullptr ? 0 : task.settings.threads - 1, tree_setup);
+      start_workers(transport, task.hooks.ranks != nullptr ? 0 : task.settings.threads - 1, task.hooks, tree_setup);
   tree.stop_reporting();
   coordinator.emplace(transport, tree, incumbent, task, checkpoints);
   team_is_complete.set_value();

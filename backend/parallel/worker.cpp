@@ -120,6 +120,10 @@ void work_from_description(WorkerChannel& channel, TreeSetupMaker tree_setup) {
   Budget budget(description.settings.deadline, &channel.interrupt);
   Hooks silent;
   silent.priorities = std::move(description.priorities);
+  if (channel.hooks != nullptr) {
+    silent.separate = channel.hooks->separate;
+    silent.proposal = channel.hooks->proposal;
+  }
   const Task task{description.settings, silent, budget};
   Incumbent incumbent(description.original, description.settings, silent);
   Worker worker(channel, incumbent, budget, rank);

@@ -13,7 +13,7 @@ namespace conifer {
 class Preparation;
 
 /// Gives a tree its searches on the side, which only the driver can run. The setup refers to the arguments.
-using TreeSetupMaker = TreeSetup (*)(const Preparation&, const Incumbent&, const Task&);
+using TreeSetupMaker = TreeSetup (*)(const Preparation&, Incumbent&, const Task&);
 
 /// Seconds between a worker's routine reports. With many workers they come less often, or they would swamp the
 /// coordinator.

@@ -36,6 +36,18 @@ std::optional<Presolved> conclude(Workspace& work, const ConicProblem& original)
 
 }  // namespace
 
+std::optional<Presolved> presolve_without_loss(const ConicProblem& problem) {
+  constexpr int rounds = 3;
+  Workspace work(split_power_cones(problem));
+  for (int round = 0; round < rounds && !work.infeasible; ++round) {
+    for (int j = 0; j < work.column_count(); ++j) {
+      if (!work.is_removed(j) && work.lower[j] == work.upper[j]) work.fix(j, work.lower[j]);
+    }
+    reduce::rows(work);
+  }
+  return conclude(work, problem);
+}
+
 std::optional<Presolved> presolve_quickly(const ConicProblem& problem, Budget& budget) {
   Workspace work(split_power_cones(problem));
   tidy(work, budget);

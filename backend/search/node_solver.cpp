@@ -17,6 +17,9 @@ using Effort = Relaxation::Effort;
 /// A node that is not settled after this many rounds is split or given up.
 constexpr int most_rounds = 2000;
 constexpr int most_stalls = 200;
+/// The caller is asked for cuts in so many rounds of the root, and of another node.
+constexpr int root_rounds_of_advice = 300;
+constexpr int rounds_of_advice = 5;
 /// A round stalls if it raises the bound by less than this share, a tenth of the default gap,
 constexpr double stalling_share = 1e-6;
 /// or by less than this, which is rounding error at a bound of 0.
@@ -58,7 +61,8 @@ NodeSolver::NodeSolver(const ConicProblem& problem, Relaxation& relaxation, Incu
       cuts_(problem, global.domain(), setup.task.settings.pieces, budget_, !setup.shares_relaxation),
       heuristics_({problem, integers_, relaxation, incumbent, budget_, setup.search}, global.domain(),
                   setup.task.settings),
-      orbits_(problem, setup.task.settings.pieces, budget_) {}
+      orbits_(problem, setup.task.settings.pieces, budget_),
+      advice_(problem, relaxation, incumbent, setup) {}
 
 /// The bounds of the last common ancestor stay, with all that was drawn from them.
 void NodeSolver::jump_to(const Node& node) {
@@ -256,6 +260,10 @@ NodeSolver::Verdict NodeSolver::at_ray(Node& node) {
 
 NodeSolver::Verdict NodeSolver::at_fractional_point(Node& node, const std::vector<Entry>& fractional) {
   const bool at_root = node.depth == 0;
+  const bool has_more_rows = visit_.rounds < most_rounds &&
+                             advice_.add_rows(visit_.rounds < (at_root ? root_rounds_of_advice : rounds_of_advice));
+  advice_.try_proposal();
+  if (has_more_rows) return Verdict::again;
   if (at_root && !incumbent_.exists() && budget_.work() > work_of_a_long_root) {
     const bool has_moved_relaxation = heuristics_.run(domain_, false);
     if (has_moved_relaxation) return Verdict::again;
@@ -320,6 +328,9 @@ bool NodeSolver::settles(const Node& node, double tolerance) {
 NodeSolver::Verdict NodeSolver::at_integral_point(Node& node) {
   const bool is_settled = settles(node, tolerance::accurate);
   if (is_settled) return Verdict::closed;
+  const bool has_more_rows = visit_.rounds < most_rounds && advice_.add_rows(false);
+  advice_.try_proposal();
+  if (has_more_rows) return Verdict::again;
   const std::vector<double> x(relaxation_.point().begin(), relaxation_.point().end());
   std::optional<SetSplit> violated = split_violated_set(problem_, domain_, x, tolerance::integrality);
   const bool may_refine =
@@ -333,6 +344,8 @@ NodeSolver::Verdict NodeSolver::at_integral_point(Node& node) {
   const bool is_whole = domain_.fractional(integers_, x, is_sound ? 0 : tolerance::noise).empty();
   const bool will_do = (is_sound || (is_whole && visit_.is_precise)) && settles(node, feasibility_tolerance);
   if (will_do) return Verdict::closed;
+  const bool was_rejected = visit_.rounds < most_rounds && advice_.add_rows(false);
+  if (was_rejected) return Verdict::again;
   // Rounding broke a row, or the relaxation is not accurate enough.
   node.parent_bound = relaxation_.bound();
   if (!is_whole || visit_.is_precise) return split_anywhere(x);

@@ -12,6 +12,7 @@
 #include "backend/search/cut_rounds.hpp"
 #include "backend/search/global_domain.hpp"
 #include "backend/search/node.hpp"
+#include "backend/search/outside_advice.hpp"
 #include "backend/search/symmetry.hpp"
 #include "backend/search/tree_setup.hpp"
 
@@ -109,6 +110,7 @@ class NodeSolver {
   CutRounds cuts_;
   Schedule heuristics_;
   OrbitalFixing orbits_;
+  OutsideAdvice advice_;
   ConflictAnalysis analysis_{domain_};
   std::optional<ClauseSearch> clauses_;
   Visit visit_;

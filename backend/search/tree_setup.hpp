@@ -19,6 +19,9 @@ struct TreeSetup {
   std::vector<double> priorities = {};  ///< For branching, by column. Empty if there are none.
   /// Searches for any point of a problem. Needed only with special ordered sets.
   std::function<Status(ConicProblem)> find_point = {};
+  /// Those of the hooks, in the variables of the tree's problem.
+  decltype(Hooks::separate) separate = {};
+  decltype(Hooks::proposal) proposal = {};
 };
 
 }  // namespace conifer

@@ -57,13 +57,13 @@ class ScaledProblem {
   [[nodiscard]] bool changes_variables() const;
   [[nodiscard]] Undo to_given() const;
   [[nodiscard]] Undo to_own() const;
+  /// Each set of variables as forms over the other.
+  [[nodiscard]] std::vector<Affine> given_variables() const;
+  [[nodiscard]] std::vector<Affine> own_variables() const;
 
  private:
   [[nodiscard]] ConicProblem in_units(Point origin) const;
   [[nodiscard]] Affine in_units(Entries entries, double constant, double unit, Point origin) const;
-  /// Each set of variables as forms over the other.
-  [[nodiscard]] std::vector<Affine> given_variables() const;
-  [[nodiscard]] std::vector<Affine> own_variables() const;
   void leave_out_far_bounds();
   [[nodiscard]] std::vector<double> unclamped_point(Point y) const;
   [[nodiscard]] double violation(Point x) const;
