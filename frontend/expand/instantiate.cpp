@@ -131,8 +131,11 @@ class Instantiator {
     const Positions positions = own_positions(entity);
     const MemberStates& states = evaluator_.states(entity);
     instance_.constraints.push_back(family_of(entity, positions, instance_.rows.size()));
+    const bool may_be_lazy = has_stored_suffix(entity, "lazy");
     for (const std::size_t position : positions) {
       const bool is_dropped = selection_ == nullptr && states.get(position).held;
+      if (may_be_lazy && stored_number(evaluator_, {&entity, position}, "lazy") > 0)
+        instance_.lazy_rows.push_back(static_cast<int>(instance_.rows.size()));
       instance_.rows.push_back(is_dropped ? Row{Ref(), -HUGE_VAL, HUGE_VAL} : expander_.row({&entity, position}));
     }
   }

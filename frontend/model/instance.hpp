@@ -61,6 +61,7 @@ struct Instance {
   std::vector<Stage> stages;  ///< Empty unless objectives have priorities or weights. `objective` is then the first's.
 
   std::vector<double> priorities;  ///< For branching, by variable. Empty if none is set.
+  std::vector<int> lazy_rows;      ///< Those that enter the solve only when they are violated.
   /// Where the graph is a part of the model's: the node there for each node here.
   std::vector<std::size_t> node_origins;
 

@@ -38,6 +38,7 @@ std::span<const BuiltinSuffix> builtin_suffixes() {
                                                 {"ref", sos_weight},
                                                 {"relax", stored},
                                                 {"priority", stored},
+                                                {"lazy", stored},
                                                 {"objpriority", stored},
                                                 {"objweight", stored},
                                                 {"objabstol", stored},

@@ -34,6 +34,12 @@ class Declarer {
         data_mode_(model.after_solve ? Variables::values : Variables::forbidden) {}
 
   void run() {
+    resolve();
+    link();
+  }
+
+  /// Leaves the other entities unaware of this one.
+  void resolve() {
     resolver_.variables = data_mode_;
     entity_.alias = declaration_.alias.text;
     if (declaration_.domain) {
@@ -53,7 +59,6 @@ class Declarer {
     if (!entity_.domain && uses_itself()) fail(entity_.span, "`{}` is defined in terms of itself", entity_.name);
     entity_.frame_size = resolver_.frame_size;
     entity_.depth = resolver_.depth;
-    link();
   }
 
  private:
@@ -438,6 +443,14 @@ Entity& declare(Model& model, const Declaration& declaration, Span statement) {
   }
   model.selection.reset();
   return added;
+}
+
+Entity passing_constraint(Model& model, const Declaration& declaration, Span statement) {
+  Entity entity;
+  entity.name = declaration.name.text;
+  entity.span = entity.declaration = statement;
+  Declarer(model, declaration, entity).resolve();
+  return entity;
 }
 
 void declare_suffix(Model& model, const syntax::SuffixDeclaration& declaration, Span statement) {

@@ -34,6 +34,13 @@ class MemoryData {
     pending.commit();
   }
 
+  void set_default(const api::Scalar& value) const {
+    auto* parameter = entity_.as<Parameter>();
+    if (parameter == nullptr) fail(entity_.span, "`{}` is {}, which takes no default", entity_.name, entity_.noun());
+    parameter->given_default = {value_of(value), entity_.span};
+    model_.data_changed(entity_);
+  }
+
  private:
   static Entity& find(const Model& model, const std::string& name) {
     if (Entity* entity = model.find(name)) return *entity;
@@ -75,6 +82,12 @@ void api::Model::set_members(const std::string& set, const std::vector<Key>& mem
 
 void api::Model::set_values(const std::string& parameter, const std::vector<std::pair<Key, Scalar>>& values) {
   translating(*state_->sources, [&] { data_for(*state_, parameter).set_values(values); });
+}
+
+void api::Model::set_values(const std::string& parameter, const std::vector<std::pair<Key, Scalar>>& values,
+                            const Scalar& otherwise) {
+  set_values(parameter, values);
+  translating(*state_->sources, [&] { data_for(*state_, parameter).set_default(otherwise); });
 }
 
 }  // namespace conifer

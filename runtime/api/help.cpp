@@ -35,7 +35,7 @@ std::vector<Topic> statement_topics() {
       {"arc", "arc flow{(i,j) in ARCS} >= 0, from balance[i], to balance[j], obj total 1;",
        "Declares a flow between nodes."},
       {"table", "table t IN \"CSV\" \"f.csv\": I <- [name], cost;",
-       "Declares a CSV file to read, or with OUT to write."},
+       "Declares a CSV file, a sheet or a table of SQLite to read, or with OUT to write."},
       {"check", "check{i in I}: cost[i] > 0;", "Tests the data."},
       {"solve", "solve;  solve Master;", "Solves the current problem, or a named one, starting from its last solve."},
       {"problem", "problem Master: x, total, cap;  problem Master;",

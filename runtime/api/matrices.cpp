@@ -1,8 +1,10 @@
 // A conic problem from Eigen's matrices.
 
+#include <algorithm>
 #include "conifer/conic.hpp"
 #include "dcp/conic/bounds.hpp"
 #include "dcp/conic/defects.hpp"
+#include "dcp/spellings/factorization.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
 
@@ -64,6 +66,43 @@ ConeKind kind_of(GivenKind kind) {
   }
 }
 
+/// With ½ xᵀ p x = Σ (rₖ · x)², each square gets a variable tₖ and the cone 2 tₖ · ½ >= (rₖ · x)². That is the form in
+/// which the interior-point method finds a quadratic objective, and the search its perspectives.
+void add_quadratic_objective(ConicProblem& problem, const Eigen::SparseMatrix<double>& p) {
+  const int size = problem.variable_count();
+  if (p.rows() != size || p.cols() != size)
+    fail({}, "p is {} by {}, but there are {} variables", p.rows(), p.cols(), size);
+  const double sense = problem.maximize ? -1 : 1;
+  const Eigen::SparseMatrix<double> half = sense / 4 * (p + Eigen::SparseMatrix<double>(p.transpose()));
+  std::vector<int> columns;
+  std::vector<int> position(size);
+  LowerRows lower_rows;
+  for (int j = 0; j < size; ++j) {
+    if (half.col(j).nonZeros() == 0) continue;
+    position[j] = static_cast<int>(columns.size());
+    columns.push_back(j);
+    std::vector<Entry>& row = lower_rows.emplace_back();
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(half, j); entry && entry.row() <= j; ++entry) {
+      if (!std::isfinite(entry.value())) fail({}, "p has {} in row {} and column {}", entry.value(), entry.row(), j);
+      if (entry.value() != 0) row.push_back({position[entry.row()], entry.value()});
+    }
+  }
+  std::optional<Factorization> factors = factor_as_model(lower_rows);
+  if (!factors) factors = factor_semidefinite(std::move(lower_rows));
+  if (!factors->negative_direction.empty())
+    throw InputError(
+        Diagnostic{.span = {},
+                   .message = fmt::format("p is not {} semidefinite", problem.maximize ? "negative" : "positive"),
+                   .subject = Subject::convexity});
+  for (Factorization::Square& square : factors->squares) {
+    for (Entry& entry : square.row) entry.index = columns[entry.index];
+    std::ranges::sort(square.row, {}, &Entry::index);
+    const int epigraph = problem.add_variable();
+    problem.cost[epigraph] = sense;
+    problem.add_cone(ConeKind::rotated, {Affine::variable(epigraph), Affine::number(0.5), {std::move(square.row), 0}});
+  }
+}
+
 GivenProblem problem_of(const api::ConicProblem& given) {
   require_matching_sizes(given);
   ConicProblem problem;
@@ -92,6 +131,7 @@ GivenProblem problem_of(const api::ConicProblem& given) {
   }
   if (const std::optional<std::string> defect = defect_of(problem)) fail({}, "{}", *defect);
   const int variables = problem.variable_count();
+  if (given.p.size() > 0) add_quadratic_objective(problem, given.p);
   return {{{std::move(problem)}, variables, {}, {}, static_cast<int>(rows.size()), std::move(parts)}};
 }
 
@@ -103,6 +143,15 @@ api::Model api::Model::from_matrices(const ConicProblem& problem, Streams stream
   state->given =
       std::make_shared<const GivenProblem>(translating(*state->sources, [&] { return problem_of(problem); }));
   return Model(std::move(state));
+}
+
+void api::Model::replace(const ConicProblem& problem) {
+  translating(*state_->sources, [&] {
+    state_->require_idle();
+    if (!state_->given || !state_->given->path.empty()) fail({}, "only a model from matrices can be replaced");
+    state_->given = std::make_shared<const GivenProblem>(problem_of(problem));
+    state_->earlier_answer = state_->last_answer;
+  });
 }
 
 }  // namespace conifer

@@ -26,6 +26,7 @@ void load_files(api::Model::State& state, const std::vector<std::string>& paths)
 void with_instance(api::Model::State& state, const api::Options& options, const std::vector<OutputOption>& outputs,
                    const std::function<void(const Instance*)>& use) {
   translating(*state.sources, [&] {
+    state.require_idle();
     if (state.unread) throw Stopped(*state.unread);
     RunSetup setup = state.setup_for(options);
     setup.translate_only = true;
@@ -69,7 +70,10 @@ Model::Model(Model&& other) noexcept = default;
 Model& Model::operator=(Model&& other) noexcept = default;
 Model::~Model() = default;
 
-void Model::set_host(Host host) { state_->host = std::move(host); }
+void Model::set_host(Host host) {
+  translating(*state_->sources, [&] { state_->require_idle(); });
+  state_->host = std::move(host);
+}
 
 Model Model::from_files(const std::vector<std::string>& paths, Streams streams) {
   auto state = std::make_unique<State>(std::move(streams));

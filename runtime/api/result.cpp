@@ -55,26 +55,34 @@ class Named {
     return list;
   }
 
-  [[nodiscard]] double at(const std::string& name, const api::Key& key) const {
+  [[nodiscard]] std::size_t index_of(const std::string& name, const api::Key& key) const {
     return translating(*content_.sources, [&] {
       const std::size_t k = position_of(name);
-      if (families_ == nullptr && key.empty()) return numbers()[k];
+      if (families_ == nullptr && key.empty()) return k;
       const int member = families_ != nullptr ? find(*(*families_)[k].members, key) : -1;
       if (member < 0) fail({}, "`{}` has no member with {}", name, key.empty() ? "no subscripts" : "these subscripts");
-      return numbers()[(*families_)[k].first + member];
+      return (*families_)[k].first + member;
     });
   }
 
-  [[nodiscard]] api::Result::Table table(const std::string& name) const {
-    if (families_ == nullptr) return {{{}, at(name, {})}};
+  [[nodiscard]] double at(const std::string& name, const api::Key& key) const {
+    const std::size_t index = index_of(name, key);
+    return translating(*content_.sources, [&] { return numbers()[index]; });
+  }
+
+  /// Of the members whose magnitude is at least `least`.
+  [[nodiscard]] api::Result::Table table(const std::string& name, double least = 0) const {
+    if (families_ == nullptr)
+      return std::abs(at(name, {})) < least ? api::Result::Table() : api::Result::Table{{{}, at(name, {})}};
     return translating(*content_.sources, [&] {
       const Family& family = (*families_)[position_of(name)];
       const std::vector<double>& all = numbers();
-      api::Result::Table rows(family.members->size());
-      for (std::size_t k = 0; k < rows.size(); ++k) {
+      api::Result::Table rows;
+      for (std::size_t k = 0; k < family.members->size(); ++k) {
+        if (std::abs(all[family.first + k]) < least) continue;
+        api::Key& key = rows.emplace_back(api::Key(), all[family.first + k]).first;
         for (const Value part : (*family.members)[k])
-          rows[k].first.push_back(part.is_number() ? api::Scalar(part.number()) : symbols_->text(part));
-        rows[k].second = all[family.first + k];
+          key.push_back(part.is_number() ? api::Scalar(part.number()) : symbols_->text(part));
       }
       return rows;
     });
@@ -150,6 +158,44 @@ double Result::dual(const std::string& constraint, const Key& key) const {
   return Named(*content_, true).at(constraint, key);
 }
 Result::Table Result::duals(const std::string& constraint) const { return Named(*content_, true).table(constraint); }
+Result::Table Result::nonzeros(const std::string& variable) const {
+  return Named(*content_, false).table(variable, 1e-9);
+}
+std::size_t Result::column(const std::string& variable, const Key& key) const {
+  return Named(*content_, false).index_of(variable, key);
+}
+
+StartPoint Result::as_start() const {
+  StartPoint start{.may_name_others = true};
+  if (!objective) return start;
+  if (!content_->answer->model) start.x = x();
+  for (const std::string& name : content_->answer->model ? variables() : std::vector<std::string>()) {
+    for (auto& [key, number] : values(name)) start.values.push_back({name, std::move(key), number});
+  }
+  return start;
+}
+
+std::vector<Result> Result::pool() const {
+  std::vector<Result> results;
+  const Answer& best = *content_->answer;
+  for (const PooledPoint& point : best.solution.pool) {
+    auto answer = std::make_shared<Answer>(best);
+    answer->solution.pool.clear();
+    answer->solution.objective = point.objective;
+    if (point.x != best.solution.x) {
+      answer->solution.status = conifer::Status::interrupted;
+      answer->solution.x = answer->full_point = point.x;
+      answer->node_values.clear();
+    }
+    auto content = std::make_shared<Content>(*content_);
+    content->answer = std::move(answer);
+    content->outline.defined.clear();
+    content->row_duals.clear();
+    results.emplace_back(std::move(content));
+  }
+  return results;
+}
+
 const std::vector<double>& Result::x() const { return content_->answer->solution.x; }
 
 const std::vector<double>& Result::row_duals() const { return known_duals(*content_); }

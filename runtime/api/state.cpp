@@ -56,7 +56,14 @@ void ModelState::load_problem(const std::string& path, NlEnvelope& envelope) {
   given = own;
 }
 
+void ModelState::require_idle() const {
+  if (is_solving_)
+    fail({},
+         "the model cannot be used while it is being solved; a lazy callback adds constraints through its candidate");
+}
+
 Session& ModelState::model_session() {
+  require_idle();
   if (unread) throw Stopped(*unread);
   if (given)
     fail({}, "this is a {}problem, which has no {}data or statements", given->model ? "whole " : "conic ",
@@ -87,6 +94,9 @@ std::vector<OutputOption> ModelState::checked_outputs(std::vector<OutputOption> 
 }
 
 std::optional<api::Result> ModelState::run(const Options& options, const Callbacks& callbacks) {
+  require_idle();
+  is_solving_ = true;
+  const Rollback idle([&] { is_solving_ = false; });
   RunSetup setup = setup_for(options);
   std::atomic<bool> own_stop = false;
   std::atomic<bool>& lent_stop = host.interrupt != nullptr ? *host.interrupt : own_stop;
@@ -97,7 +107,8 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
   setup.outputs = checked_outputs(std::move(setup.outputs), options);
   setup.keeps_outline = host.keeps_outline;
   setup.means = {&stop, host.ranks, &checkpoints, observer_for(callbacks, stop)};
-  if (!options.start.empty()) setup.start = read_start(*sources, options.start);
+  setup.start = start_values_of(options.start_values);
+  if (!options.start.empty()) setup.start.by_name.merge(read_start(*sources, options.start).by_name);
   const Rollback end_run([&] { session.begin_run({}); });
   session.begin_run(setup);
 
@@ -107,9 +118,13 @@ std::optional<api::Result> ModelState::run(const Options& options, const Callbac
     answer = std::make_shared<const Answer>(answer_for(Stopped(*unread), gone.count()));
     console.out(status_line(*answer, static_cast<int>(session.options().display_precision)));
   } else if (given) {
-    const SolveContext context{session.options(), console, setup.means, setup.start,
-                               [&](const Formulation& formulation) { session.transcript().warn_about(formulation); }};
-    answer = std::make_shared<const Answer>(solve_given(given, context));
+    const SolveContext context{session.options(),
+                               console,
+                               setup.means,
+                               setup.start,
+                               [&](const Formulation& formulation) { session.transcript().warn_about(formulation); },
+                               earlier_answer.get()};
+    answer = last_answer = std::make_shared<const Answer>(solve_given(given, context));
     console.out(status_line(*answer, static_cast<int>(context.options.display_precision)));
   } else {
     answer = session.run();
@@ -125,8 +140,18 @@ api::Result ModelState::result_of(std::shared_ptr<const Answer> answer, Outline 
                                                                         host.interrupt, std::move(outline)}));
 }
 
-Observer ModelState::observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const {
+Observer ModelState::observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) {
+  const auto advising = [this](const std::function<void(Candidate&)>& callback) {
+    return [this, &callback](Answer answer) {
+      Candidate::State state{*this, result_of(std::make_shared<const Answer>(std::move(answer)))};
+      Candidate candidate(state);
+      callback(candidate);
+      return std::move(state.advice);
+    };
+  };
   Observer observer;
+  if (callbacks.lazy) observer.lazy = advising(callbacks.lazy);
+  if (callbacks.cuts) observer.cuts = advising(callbacks.cuts);
   if (callbacks.progress)
     observer.progress = [&](const conifer::Progress& progress) {
       if (!callbacks.progress(published(progress))) stop = true;

@@ -38,6 +38,8 @@ class api::Model::State {
 
   /// For an `.nl` file, `envelope` is set even if the model is refused.
   void load_problem(const std::string& path, NlEnvelope& envelope);
+  /// Throws during a solve, when only a callback can be the caller.
+  void require_idle() const;
   /// Throws unless this is a model, and not a problem.
   Session& model_session();
   /// For a run that begins now. This is where its deadline is made.
@@ -55,15 +57,25 @@ class api::Model::State {
   std::optional<conifer::Status> unread;  ///< The limit that ended the reading of its files.
   bool has_memory_data = false;
   Host host;
+  std::shared_ptr<const Answer> last_answer;     ///< Of a given problem.
+  std::shared_ptr<const Answer> earlier_answer;  ///< To the problem that the given one has replaced.
 
  private:
   [[nodiscard]] Result result_of(std::shared_ptr<const Answer> answer, Outline outline = {}) const;
   [[nodiscard]] std::uint64_t fingerprint(const Options& options) const;
-  [[nodiscard]] Observer observer_for(const Callbacks& callbacks, std::atomic<bool>& stop) const;
+  [[nodiscard]] Observer observer_for(const Callbacks& callbacks, std::atomic<bool>& stop);
 
+  bool is_solving_ = false;
   const std::chrono::steady_clock::time_point born_ = std::chrono::steady_clock::now();
 };
 
+struct api::Candidate::State {
+  Model::State& model;
+  Result point;
+  Advice advice = {};
+};
+
+StartValues start_values_of(const api::StartPoint& start);
 api::Progress published(const Progress& progress);
 
 }  // namespace conifer

@@ -20,7 +20,7 @@ StartValues read_json_start(const SourceFile& file) {
       fail(whole, "this result has format version {}, which needs a newer Conifer", version);
     const auto& given = result.contains("x") ? result.at("x") : result.at("variables");
     for (const auto& [key, value] : given.items())
-      values[given.is_array() ? "x[" + key + "]" : key] = {value.get<double>(), whole};
+      values.by_name[given.is_array() ? "x[" + key + "]" : key] = {value.get<double>(), whole};
   } catch (const nlohmann::json::parse_error& error) {
     const std::size_t at = std::clamp<std::size_t>(error.byte, 1, file.text.size()) - 1;
     fail(file.span(at, at + 1), "this is not valid JSON");
@@ -49,7 +49,7 @@ StartValues read_start(Sources& sources, const std::string& path) {
     if (row[1].text.empty()) continue;
     const auto value = numbers.number(row[1]);
     if (!value || std::isinf(*value)) fail(row[1].span, "`{}` is not a finite number", row[1].text);
-    if (!values.emplace(row[0].text, std::pair(*value, row[0].span)).second)
+    if (!values.by_name.emplace(row[0].text, std::pair(*value, row[0].span)).second)
       fail(row[0].span, "{} is given twice", row[0].text);
   }
   return values;

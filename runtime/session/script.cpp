@@ -38,8 +38,9 @@ class NameChecker {
   NameChecker(Sources& sources, Functions functions)
       : sources_(sources), functions_(functions), model_(std::in_place, sources, functions) {}
 
-  void run(const syntax::Block& statements) {
+  void run(const syntax::Block& statements, const std::function<void(const Model&)>& look) {
     check(statements);
+    if (look) look(*model_);
     errors_.throw_if_any();
   }
 
@@ -161,21 +162,23 @@ void append_data(Script& script, const SourceFile& file) {
   move_to(script.data, data.begin(), data.end());
 }
 
+void append_file(Script& script, Sources& sources, const std::string& path) {
+  if (const std::optional<Driver> driver = driver_of_file(path))
+    return append_sheets(script.sheets, sources, path, *driver);
+  (lower_case(path).ends_with(".dat") ? append_data : append_model)(script, sources.load(path));
+}
+
 Script read_script(Sources& sources, std::span<const std::string> paths) {
   Script script;
   ErrorList errors;
-  for (const std::string& path : paths) {
-    const auto append = lower_case(path).ends_with(".dat") ? append_data : append_model;
-    const std::optional<Driver> driver = driver_of_file(path);
-    errors.attempt(
-        [&] { driver ? append_sheets(script.sheets, sources, path, *driver) : append(script, sources.load(path)); });
-  }
+  for (const std::string& path : paths) errors.attempt([&] { append_file(script, sources, path); });
   errors.throw_if_any();
   return script;
 }
 
-void check_names(Sources& sources, Functions functions, const syntax::Block& statements) {
-  NameChecker(sources, functions).run(statements);
+void check_names(Sources& sources, Functions functions, const syntax::Block& statements,
+                 const std::function<void(const Model&)>& look) {
+  NameChecker(sources, functions).run(statements, look);
 }
 
 }  // namespace conifer

@@ -26,8 +26,13 @@ Script read_script(Sources& sources, std::span<const std::string> paths);
 void append_model(Script& script, const SourceFile& file);
 void append_data(Script& script, const SourceFile& file);
 
+/// Adds a file of any kind, by its ending.
+void append_file(Script& script, Sources& sources, const std::string& path);
+
 /// Resolves a script without running it, so that a misspelt name after a long solve is found before the solve, and one
-/// run reports them all. It follows included files as far as their names are known.
-void check_names(Sources& sources, Functions functions, const syntax::Block& statements);
+/// run reports them all. It follows included files as far as their names are known. `look` sees what was declared, even
+/// if there are errors.
+void check_names(Sources& sources, Functions functions, const syntax::Block& statements,
+                 const std::function<void(const Model&)>& look = {});
 
 }  // namespace conifer

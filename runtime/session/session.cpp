@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "frontend/model/rollback.hpp"
+#include "frontend/resolve/declare.hpp"
+#include "grammar/parser.hpp"
 
 namespace conifer {
 namespace {
@@ -103,6 +105,19 @@ bool Session::load(Script script) {
   interpreter_.load_waiting_data(WaitingData::Which::all);
   files_.flush();
   return goes_on_after(flow);
+}
+
+std::vector<AddedRow> Session::rows_for(const Instance& instance, const std::string& constraint) {
+  const std::size_t first = constraint.find_first_not_of(" \t\n");
+  const std::size_t last = constraint.find_last_not_of(" \t\n;");
+  if (last == std::string::npos) fail({}, "the constraint to add is empty");
+  const std::string text =
+      fmt::format("s.t. added{} {};", constraint[first] == '{' ? "" : ":", constraint.substr(first, last + 1 - first));
+  const syntax::Block block = parse(sources_.add("<callback>", text), Mode::model);
+  if (block.size() != 1) fail(block.back().span, "a callback adds one constraint at a time, and runs no statements");
+  ActiveModel& active = interpreter_.active();
+  Entity entity = passing_constraint(active.model, *row_declaration(block[0]), block[0].span);
+  return expand_for(instance, active.evaluator, entity);
 }
 
 bool Session::enter(Statement statement) {

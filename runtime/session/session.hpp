@@ -34,6 +34,10 @@ class Session {
   bool load(Script script);
   bool enter(syntax::Statement statement);
 
+  /// For a solve that is running: the rows of a constraint without its name, as in `x + y <= 1` or `{i in I}: x[i] <=
+  /// 1`.
+  std::vector<AddedRow> rows_for(const Instance& instance, const std::string& constraint);
+
   [[nodiscard]] const Model& model() const { return interpreter_.active().model; }
   /// For work that begins now, with its deadline.
   [[nodiscard]] Options options() const { return interpreter_.options(); }

@@ -12,6 +12,7 @@
 #include "grammar/watch.hpp"
 #include "runtime/checkpoint/checkpoints.hpp"
 #include "runtime/solving/carried_basis.hpp"
+#include "runtime/solving/counsel.hpp"
 #include "runtime/solving/duals.hpp"
 #include "runtime/solving/progress_log.hpp"
 
@@ -20,23 +21,12 @@ namespace {
 
 void keep_first(std::vector<double>& values, std::size_t count) { values.resize(std::min(values.size(), count)); }
 
-void add_start(const Answer& answer, std::size_t variables, StartValues values, std::vector<double>& start) {
-  if (values.empty()) return;
-  start.resize(variables, std::nan(""));
-  for (std::size_t j = 0; j < variables; ++j) {
-    if (const auto given = values.extract(answer.name_of(j))) start[j] = given.mapped().first;
-  }
-  if (!values.empty())
-    fail(values.begin()->second.second, "the start gives {}, which is not a variable of this problem",
-         values.begin()->first);
-}
-
 /// Puts a solution into an answer, in the user's terms.
 using Completion = std::function<void(Answer&)>;
 
 /// Solves a problem whose first `variables` are the user's, with a log and a history. `answer` has only its names yet.
 Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variables, const SolveContext& context,
-                  Hooks hooks, const Completion& complete) {
+                  Hooks hooks, const Completion& complete, Counsel& counsel) {
   // The solver minds the limits itself.
   const Watch none({});
   add_start(answer, variables, context.start, hooks.start);
@@ -72,13 +62,26 @@ Answer run_solver(Answer answer, const ConicProblem& problem, std::size_t variab
       observer.incumbent(with(std::move(solution)));
     };
   hooks.say("Problem:   " + summary(problem));
-  Solution solution = solve(problem, context.options, hooks);
+  Steering steering = counsel.steering(answer, problem, variables);
+  // A checkpoint and other ranks know only the problem, so for them it has all its rows.
+  const bool is_shared = hooks.save || hooks.resume != nullptr || hooks.ranks != nullptr;
+  if (is_shared && counsel.is_on())
+    fail({}, "a solve with lazy constraints or cuts can have neither checkpoints nor ranks");
+  if (answer.model && !is_shared) steering.lazy_rows = answer.model->instance.lazy_rows;
+  Solution solution = counsel.is_on() || !steering.lazy_rows.empty()
+                          ? solve_steered(problem, context.options, hooks, steering)
+                          : solve(problem, context.options, hooks);
+  if (solution.status == Status::unbounded && steering.lazy)
+    fail({},
+         "without its lazy constraints this problem is unbounded, so there is no point to show the callback; bound its "
+         "variables");
   log.finish(solution);
   if (!solution.time_spent.empty()) hooks.say("Time:      " + solution.time_spent);
   return with(std::move(solution));
 }
 
-Answer solve_for_one_objective(Instance instance, std::vector<double> start, const SolveContext& context) {
+Answer formulate_and_solve(Instance instance, std::vector<double> start, const SolveContext& context,
+                           Counsel& counsel) {
   Formulation formulation = formulate(instance, context.options);
   if (context.means.checkpoints != nullptr && context.means.checkpoints->expects_other_than(formulation.problem)) {
     // A checkpoint may hold a factor model by its triangular factor.
@@ -124,10 +127,114 @@ Answer solve_for_one_objective(Instance instance, std::vector<double> start, con
       price_fixed_variables(model->instance, context, solution);
   };
   return run_solver(std::move(named), model->formulation.problem, model->instance.variable_count(), context, hooks,
-                    complete);
+                    complete, counsel);
+}
+
+/// The name of the rows that callbacks have given.
+constexpr const char* added_rows_name = "_added";
+
+/// Solves until an answer has all the rows that callbacks gave, which its duals and explanations need. `solve_once`
+/// takes the rows so far. `adopt` tries to give an answer the later ones without another solve.
+Answer solve_with_counsel(const SolveContext& given,
+                          const std::function<Answer(const SolveContext&, Counsel&)>& solve_once,
+                          const std::function<bool(Answer&, const Counsel&)>& adopt) {
+  Counsel counsel(given.means.observer);
+  SolveContext context = given;
+  std::vector<double> best;
+  if (counsel.is_on())
+    context.means.observer.incumbent = [&](Answer answer) {
+      best = answer.solution.x;
+      if (given.means.observer.incumbent) given.means.observer.incumbent(std::move(answer));
+    };
+  const Stopwatch clock;
+  for (;;) {
+    const std::size_t known_rows = counsel.rows().size();
+    try {
+      Answer answer = solve_once(context, counsel);
+      if (counsel.is_on()) answer.solution.seconds = clock.elapsed();
+      if (counsel.rows().size() == known_rows || adopt(answer, counsel) || is_limit(answer.solution.status))
+        return answer;
+    } catch (const Counsel::NewFormulation&) {
+      if (!context.options.quiet)
+        context.console.log("A constraint that is not linear was added, so the solve starts again.\n");
+    }
+    if (!best.empty()) context.start = {.by_column = best};
+  }
+}
+
+Instance with_added_rows(Instance instance, const Counsel& counsel) {
+  if (!counsel.sites().empty()) instance.sites = counsel.sites();
+  if (!counsel.rows().empty()) append_rows(instance, added_rows_name, counsel.rows());
+  return instance;
+}
+
+Answer solve_for_one_objective(Instance instance, std::vector<double> start, const SolveContext& context) {
+  if (Counsel none(context.means.observer); !none.is_on())
+    return formulate_and_solve(std::move(instance), std::move(start), context, none);
+  const auto adopt = [&](Answer& answer, const Counsel& counsel) {
+    if (!answer.solution.reduced_costs.empty()) return false;
+    Instance whole = with_added_rows(instance, counsel);
+    Formulation formulation = formulate(whole, context.options);
+    if (formulation.problem.integer != answer.model->formulation.problem.integer) return false;
+    if (!answer.node_values.empty()) answer.node_values = appraise(whole, formulation, answer.full_point).nodes;
+    answer.solution.basis.clear();
+    answer.model = std::make_shared<const SolvedModel>(SolvedModel{std::move(whole), std::move(formulation)});
+    return true;
+  };
+  return solve_with_counsel(
+      context,
+      [&](const SolveContext& own, Counsel& counsel) {
+        return formulate_and_solve(with_added_rows(instance, counsel), start, own, counsel);
+      },
+      adopt);
+}
+
+std::shared_ptr<const ProblemFile> with_added_rows(const std::shared_ptr<const ProblemFile>& file,
+                                                   const Counsel& counsel) {
+  if (counsel.rows().empty()) return file;
+  const auto whole = std::make_shared<ProblemFile>(*file);
+  for (const AddedRow& added : counsel.rows())
+    whole->problem.add_row(Entries(linear_terms(added)), added.row.lower, added.row.upper);
+  return whole;
+}
+
+Answer solve_file_once(const std::shared_ptr<const ProblemFile>& file, const SolveContext& context, Counsel& counsel) {
+  Answer named;
+  named.file = file;
+  if (!file->variable_names.empty()) named.variable_name = [file](std::size_t j) { return file->variable_names[j]; };
+  ConicProblem problem = file->problem;
+  if (context.means.checkpoints != nullptr) context.means.checkpoints->begin_solve(problem, file->own_variables);
+  // A checkpoint's problem may have other rows than this reading of the file.
+  const auto complete = [&](Answer& answer) {
+    if (problem.rows.size() != file->problem.rows.size()) answer.solution.row_duals.clear();
+  };
+  Hooks hooks;
+  if (const Answer* earlier = context.earlier;
+      earlier != nullptr && earlier->file->problem.variable_count() == problem.variable_count()) {
+    hooks.start = earlier->solution.x;
+    hooks.basis = earlier->solution.basis;
+  }
+  return run_solver(std::move(named), problem, file->own_variables, context, hooks, complete, counsel);
 }
 
 }  // namespace
+
+void add_start(const Answer& answer, std::size_t variables, StartValues values, std::vector<double>& start) {
+  if (values.by_name.empty() && values.by_column.empty()) return;
+  if (!values.by_column.empty() && values.by_column.size() != variables)
+    fail({}, "the start has {}, but the problem has {}", counted(values.by_column.size(), "value"),
+         counted(variables, "variable"));
+  start.resize(variables, std::nan(""));
+  for (std::size_t j = 0; j < values.by_column.size(); ++j) {
+    if (!std::isnan(values.by_column[j])) start[j] = values.by_column[j];
+  }
+  for (std::size_t j = 0; j < variables && !values.by_name.empty(); ++j) {
+    if (const auto given = values.by_name.extract(answer.name_of(j))) start[j] = given.mapped().first;
+  }
+  if (!values.by_name.empty() && !values.may_name_others)
+    fail(values.by_name.begin()->second.second, "the start gives {}, which is not a variable of this problem",
+         values.by_name.begin()->first);
+}
 
 /// Each stage but the last leaves a row that holds its objective, and its point as the start of the next.
 Answer solve_instance(Instance instance, std::vector<double> start, const SolveContext& context) {
@@ -151,22 +258,23 @@ Answer solve_instance(Instance instance, std::vector<double> start, const SolveC
                                            : Row{stage.terms, -infinity, side + loss});
     instance.aim_at(instance.stages[k + 1]);
     start = std::move(answer.solution.x);
-    own.start.clear();
+    own.start = {};
   }
   return solve_for_one_objective(std::move(instance), std::move(start), own);
 }
 
 Answer solve_file(const std::shared_ptr<const ProblemFile>& file, const SolveContext& context) {
-  Answer named;
-  named.file = file;
-  if (!file->variable_names.empty()) named.variable_name = [file](std::size_t j) { return file->variable_names[j]; };
-  ConicProblem problem = file->problem;
-  if (context.means.checkpoints != nullptr) context.means.checkpoints->begin_solve(problem, file->own_variables);
-  // A checkpoint's problem may have other rows than this reading of the file.
-  const auto complete = [&](Answer& answer) {
-    if (problem.rows.size() != file->problem.rows.size()) answer.solution.row_duals.clear();
+  const auto adopt = [&](Answer& answer, const Counsel& counsel) {
+    if (!answer.solution.reduced_costs.empty()) return false;
+    answer.file = with_added_rows(file, counsel);
+    return true;
   };
-  return run_solver(std::move(named), problem, file->own_variables, context, {}, complete);
+  return solve_with_counsel(
+      context,
+      [&](const SolveContext& own, Counsel& counsel) {
+        return solve_file_once(with_added_rows(file, counsel), own, counsel);
+      },
+      adopt);
 }
 
 }  // namespace conifer

@@ -8,6 +8,7 @@
 #include "backend/core/hooks.hpp"
 #include "dcp/conic/formats/problem_file.hpp"
 #include "dcp/formulation.hpp"
+#include "frontend/expand/added_rows.hpp"
 #include "runtime/files/console.hpp"
 #include "runtime/solving/options.hpp"
 
@@ -20,8 +21,19 @@ struct SolvedModel {
   Formulation formulation;
 };
 
-/// Values by the names of variables, with where they were read.
-using StartValues = std::map<std::string, std::pair<double, Span>>;
+/// Values of some variables.
+struct StartValues {
+  std::map<std::string, std::pair<double, Span>> by_name = {};  ///< With where they were read.
+  std::vector<double> by_column = {};                           ///< NaN where there is none.
+  bool may_name_others = false;                                 ///< Or a name that the problem lacks is an error.
+};
+
+/// What a callback has to say at a point.
+struct Advice {
+  std::vector<AddedRow> rows;
+  std::vector<Span> sites;  ///< The model's, if a row that is not linear refers to them.
+  std::vector<double> proposal;
+};
 
 /// A solve's result in the user's terms: only the user's own variables, and their names.
 struct Answer {
@@ -46,10 +58,13 @@ struct Answer {
   }
 };
 
-/// Follows a solve. Either may be left out.
+/// Follows a solve, and may steer it. Each may be left out.
 struct Observer {
   std::function<void(const Progress&)> progress;
   std::function<void(Answer)> incumbent;
+  /// For each point that is feasible so far, and for fractional ones.
+  std::function<Advice(Answer)> lazy;
+  std::function<Advice(Answer)> cuts;
 };
 
 /// What the caller lends to a solve. Each may be left out.
@@ -67,8 +82,11 @@ struct SolveContext {
   SolveMeans means = {};
   StartValues start = {};
   std::function<void(const Formulation&)> formulated = {};  ///< Called before the search, for its warning.
-  const Answer* earlier = nullptr;  ///< To the same problem with other data, whose basis an LP starts from.
+  const Answer* earlier = nullptr;  ///< To the same problem with other data, for its basis and a file's start.
 };
+
+/// Puts values into a point, which has NaN where there is none.
+void add_start(const Answer& answer, std::size_t variables, StartValues values, std::vector<double>& start);
 
 /// Proves a model convex and solves it. Each incumbent is checked against the model's own expressions too.
 /// Several objectives are optimised in turn, and the answer is that of the last.

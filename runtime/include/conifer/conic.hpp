@@ -22,7 +22,7 @@ struct Cone {
   std::vector<double> weights = {};
 };
 
-/// Optimise cᵀx + offset, with a x + b in the cones.
+/// Optimise ½ xᵀ p x + cᵀx + offset, with a x + b in the cones.
 struct ConicProblem {
   Eigen::VectorXd c;
   Eigen::SparseMatrix<double> a;
@@ -33,6 +33,8 @@ struct ConicProblem {
   Eigen::VectorXd upper = {};
   double offset = 0;
   bool maximize = false;
+  /// Empty, or positive semidefinite, and negative semidefinite when maximising. Only its symmetric part counts.
+  Eigen::SparseMatrix<double> p = {};
 };
 
 }  // namespace conifer::api

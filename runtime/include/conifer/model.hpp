@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "conifer/candidate.hpp"
 #include "conifer/host.hpp"
 #include "conifer/options.hpp"
 #include "conifer/result.hpp"
@@ -21,8 +22,8 @@ struct Streams {
   bool colour = false;
 };
 
-/// No two calls overlap, but they may come from any thread, and must not use the model. To stop the solve with the
-/// status `interrupted`, return false. An exception ends the solve, and comes out of it.
+/// No two calls overlap, but they may come from any thread. To use the model in one is a `ModelError`. To stop the
+/// solve with the status `interrupted`, return false. An exception ends the solve, and comes out of it.
 struct Callbacks {
   /// Called often during a search.
   std::function<bool(const Progress&)> progress = {};
@@ -30,6 +31,10 @@ struct Callbacks {
   std::function<bool(const Result&)> incumbent = {};
   /// Any thread, or a signal handler, may set this to stop the solve. A callback that stops it sets it too.
   std::atomic<bool>* stop = nullptr;
+  /// Called with each point that is feasible so far. It becomes an incumbent only if it meets what this adds.
+  std::function<void(Candidate&)> lazy = {};
+  /// Called with fractional points of the relaxation. What this adds must hold at every solution.
+  std::function<void(Candidate&)> cuts = {};
 };
 
 struct ConicProblem;
@@ -57,6 +62,11 @@ class CONIFER_API Model {
   void set_members(const std::string& set, const std::vector<Key>& members, const Key& subscripts = {});
   void set_value(const std::string& parameter, const Scalar& value) { set_values(parameter, {{Key(), value}}); }
   void set_values(const std::string& parameter, const std::vector<std::pair<Key, Scalar>>& values);
+  /// The same, and the members that are left out get `otherwise`.
+  void set_values(const std::string& parameter, const std::vector<std::pair<Key, Scalar>>& values,
+                  const Scalar& otherwise);
+  /// For a model from matrices: new data. The next solve starts from the basis and the point of the last one.
+  void replace(const ConicProblem& problem);
   /// Runs statements as the REPL does, such as `fix x[1] := 0;` or one more constraint.
   void execute(std::string statements);
 

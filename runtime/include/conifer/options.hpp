@@ -34,6 +34,9 @@ class CONIFER_API Options {
   /// from the call that takes these options.
   std::optional<std::chrono::steady_clock::time_point> started;
 
+  /// For the first solve, like the file `start`, over which it wins.
+  StartPoint start_values;
+
   struct Values;
 
  private:

@@ -57,6 +57,15 @@ class CONIFER_API Result : public Progress {
 
   [[nodiscard]] double value(const std::string& variable, const Key& key = {}) const;
   [[nodiscard]] Table values(const std::string& variable) const;
+  /// The members whose values are not within 1e-9 of 0.
+  [[nodiscard]] Table nonzeros(const std::string& variable) const;
+  /// The position of a member in `x`.
+  [[nodiscard]] std::size_t column(const std::string& variable, const Key& key = {}) const;
+  /// For a later solve, also of a model whose sets have changed.
+  [[nodiscard]] StartPoint as_start() const;
+  /// With the option `pool`, the best points that the search met, best first. Each but the answer has the
+  /// status `interrupted`, as an incumbent does.
+  [[nodiscard]] std::vector<Result> pool() const;
   /// All values in the order of the problem's variables, or none.
   [[nodiscard]] const std::vector<double>& x() const;
 

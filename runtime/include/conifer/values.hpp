@@ -25,4 +25,19 @@ struct Key : std::vector<Scalar> {
   Key(Part part) : vector(1, Scalar(std::move(part))) {}
 };
 
+/// A number for one member of a variable: its value in a start, or its coefficient in a row.
+struct VariableTerm {
+  std::string variable;
+  Key key;
+  double number = 0;
+};
+
+/// Values for some or all variables, which need not be feasible. The search fixes the integers among them, and looks
+/// briefly for the rest.
+struct StartPoint {
+  std::vector<VariableTerm> values = {};
+  std::vector<double> x = {};    ///< Empty, or in the order of `Result::x`, with NaN where there is no value.
+  bool may_name_others = false;  ///< Or a variable that the problem lacks is a `ModelError`.
+};
+
 }  // namespace conifer::api
