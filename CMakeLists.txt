@@ -109,7 +109,7 @@ conifer_stage(runtime runtime EXCLUDE "^runtime/(api|cli|generate|python)/" PUBL
               PRIVATE nlohmann_json::nlohmann_json ZLIB::ZLIB)
 conifer_stage(api runtime/api PUBLIC conifer_runtime Eigen3::Eigen PRIVATE ZLIB::ZLIB)
 set_source_files_properties(grammar/commands.cpp grammar/data.cpp grammar/declarations.cpp grammar/expressions.cpp
-                            grammar/lists.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+                            grammar/lists.cpp runtime/api/c_interface.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(conifer_backend SYSTEM PRIVATE ${GLPK_INCLUDE_DIR} ${METIS_INCLUDE_DIR})
 target_include_directories(conifer_api PUBLIC runtime/include)
 
@@ -134,7 +134,8 @@ set(mpi_version "no MPI")
 if(CONIFER_PROGRAM)
   find_package(CLI11 REQUIRED)
   find_library(READLINE_LIBRARY readline REQUIRED)
-  conifer_stage(cli runtime/cli EXCLUDE "/(main|ranks|mpi_module).cpp$" PUBLIC conifer_api PRIVATE CLI11::CLI11 ${READLINE_LIBRARY})
+  conifer_stage(cli runtime/cli EXCLUDE "/(main|ranks|mpi_module).cpp$" PUBLIC conifer_api
+                PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json ${READLINE_LIBRARY})
   add_executable(conifer runtime/cli/main.cpp runtime/cli/ranks.cpp)
   target_link_libraries(conifer PRIVATE conifer_cli ${CMAKE_DL_LIBS})
   if(CONIFER_MPI)

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include <set>
 #include "dcp/convex_model.hpp"
 #include "frontend/model/expression_text.hpp"
 
@@ -96,6 +97,43 @@ class Explainer {
 
 std::string explain(const Instance& instance, const DiscreteSettings& settings) {
   return Explainer(instance, settings).run();
+}
+
+std::vector<Judgement> judge_expressions(const Instance& instance, const DiscreteSettings& settings) {
+  const std::unique_ptr<ConvexModel> model = ConvexModel::with_repairs(instance, settings);
+  const Graph& graph = model->graph();
+  Analysis& analysis = model->analysis();
+  std::vector<Judgement> judgements;
+  std::set<std::uint32_t> judged_rows;
+  std::set<Site> judged_sites{0};
+  std::vector<Term> pending;
+  for (const Part& part : model->parts()) {
+    const Span name = part.row ? Instance::family(instance.constraints, *part.row).span : instance.objective_span;
+    if (judged_rows.insert(name.begin).second)
+      judgements.push_back(
+          {name, fmt::format("It must be {}, and is {}.", name_of(part.needed()),
+                             model->is_proven(part) ? name_of(analysis.curvature(part.form.body)) : "not proven so")});
+    pending.push_back({part.form.body, part.site});
+  }
+  std::vector<bool> is_visited(graph.size());
+  while (!pending.empty()) {
+    const Term term = pending.back();
+    pending.pop_back();
+    if (term.ref.is_variable() || is_visited[term.ref.index()]) continue;
+    is_visited[term.ref.index()] = true;
+    if (term.site < instance.sites.size() && !graph.is(term.ref, Graph::Op::sum) &&
+        judged_sites.insert(term.site).second)
+      judgements.push_back({instance.sites[term.site],
+                            fmt::format("`{}` is {}, with values in {}.", model->text(3).of(term.ref),
+                                        name_of(analysis.curvature(term.ref)), range_text(analysis.range(term.ref)))});
+    pending.insert(pending.end(), graph.operands(term.ref).begin(), graph.operands(term.ref).end());
+  }
+  for (const Family& family : instance.constraints) {
+    if (judged_rows.insert(family.span.begin).second) judgements.push_back({family.span, "It is affine."});
+  }
+  if (judged_rows.insert(instance.objective_span.begin).second)
+    judgements.push_back({instance.objective_span, "It is affine."});
+  return judgements;
 }
 
 std::string range_text(Interval range) {

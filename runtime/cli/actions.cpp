@@ -2,7 +2,10 @@
 
 #include <algorithm>
 
+#include <cstdio>
+#include <iostream>
 #include "conifer/model.hpp"
+#include "runtime/cli/language_server.hpp"
 #include "runtime/cli/repl.hpp"
 
 namespace conifer {
@@ -97,6 +100,14 @@ ExitCode reporting_errors(const std::string& file, const Terminal& terminal, con
 
 ExitCode perform(const Request& request, const Terminal& terminal, const Surroundings& surroundings) {
   return reporting_errors(request.files.empty() ? "" : request.files.front(), terminal, [&] {
+    if (request.action == Request::Action::lsp) {
+      const auto send = [&](std::string_view message) {
+        terminal.out(message);
+        std::fflush(stdout);
+      };
+      // The protocol asks for the code 1 if the client leaves without a shutdown.
+      return serve_language(std::cin, send) ? exit_success : exit_internal_fault;
+    }
     suggest_dialect(request, terminal);
     if (request.action == Request::Action::repl) {
       const bool is_sound =

@@ -10,7 +10,7 @@ namespace conifer {
 
 /// A command line, parsed.
 struct Request {
-  enum class Action { solve, check, compile, repl };
+  enum class Action { solve, check, compile, repl, lsp };
   Action action = Action::repl;
   std::vector<std::string> files;
   api::Options options;

@@ -86,6 +86,11 @@ void define_command_line(CLI::App& app, Request& request) {
   for (CLI::App* command : {&solve, &repl})
     command->add_flag("--allow-shell", request.allows_shell, "Let a script's `shell` statements run programs");
 
+  app.add_subcommand("lsp", "Help an editor, through the Language Server Protocol")
+      ->callback([&request] { request.action = Request::Action::lsp; })
+      ->add_flag("--stdio")
+      ->description("Use standard input and output, as it does anyway");
+
   CLI::App& check =
       add_action(app, "check", "Prove a model convex, without solving it", Request::Action::check, request);
   check.add_flag("--explain", request.explain, "Print each expression's tree, with ranges and curvatures");

@@ -7,6 +7,7 @@
 
 #include "conifer/ampl.hpp"
 #include "conifer/conic.hpp"
+#include "conifer/document.hpp"
 #include "conifer/interactive.hpp"
 #include "conifer/model.hpp"
 
