@@ -35,11 +35,18 @@ target_link_libraries(conifer_example PRIVATE Conifer::conifer)
 add_test(NAME example COMMAND conifer_example ${PROJECT_SOURCE_DIR}/models/portfolio.mod)
 set_tests_properties(example PROPERTIES PASS_REGULAR_EXPRESSION "^optimal 0.07824")
 
-# These need the packages that `./run python` installs.
+enable_language(C)
+add_executable(conifer_c_example install/steering.c)
+target_compile_options(conifer_c_example PRIVATE -std=c99 -Wall -Wextra -Wpedantic $<$<BOOL:${CONIFER_WARNINGS_AS_ERRORS}>:-Werror>)
+target_link_libraries(conifer_c_example PRIVATE Conifer::conifer)
+add_test(NAME c_example COMMAND conifer_c_example)
+set_tests_properties(c_example PROPERTIES PASS_REGULAR_EXPRESSION "^7 at x = 1, y = 3")
+
+# These need the Python packages that `./run test` installs.
 foreach(suite peers python)
   add_test(NAME ${suite} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} COMMAND sh -c
     "test -f build/venv/requirements.txt || (echo 'skipped: run ./run python -V once to install the peers' && false) || exit 77
-     export CONIFER='$<TARGET_FILE:conifer>' PYTHONPATH='${PROJECT_BINARY_DIR}/runtime/python'
+     export CONIFER='$<TARGET_FILE:conifer>' CONIFER_LIBRARY='$<TARGET_FILE:conifer_library>' PYTHONPATH='${PROJECT_BINARY_DIR}/runtime/python'
      build/venv/bin/python -B -m pytest -q tests/${suite}")
   set_tests_properties(${suite} PROPERTIES SKIP_RETURN_CODE 77)
 endforeach()
