@@ -65,6 +65,28 @@ nb::dict dict_of(const api::Result::Table& table) {
   return result;
 }
 
+/// From triples of a name, a key and a number.
+std::vector<api::VariableTerm> terms_of(const nb::iterable& triples) {
+  std::vector<api::VariableTerm> terms;
+  for (const nb::handle triple : triples)
+    terms.push_back({nb::cast<std::string>(triple[0]), key_of(triple[1]), nb::cast<double>(triple[2])});
+  return terms;
+}
+
+Eigen::SparseMatrix<double> matrix_of(int height, int width, const Array<int>& rows, const Array<int>& columns,
+                                      const Array<double>& values) {
+  if (rows.size() != values.size() || columns.size() != values.size()) throw nb::value_error("ragged entries");
+  std::vector<Eigen::Triplet<double>> entries;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (rows(k) < 0 || rows(k) >= height || columns(k) < 0 || columns(k) >= width)
+      throw nb::value_error("an entry lies outside the matrix");
+    entries.emplace_back(rows(k), columns(k), values(k));
+  }
+  Eigen::SparseMatrix<double> matrix(height, width);
+  matrix.setFromTriplets(entries.begin(), entries.end());
+  return matrix;
+}
+
 template <typename Step>
 auto without_gil(Step step) {
   const nb::gil_scoped_release released;
@@ -125,11 +147,19 @@ void bind_inputs(nb::module_& module) {
       .def("set",
            [](api::Options& self, const std::string& name, nb::handle value) { self.set(name, scalar_of(value)); })
       .def_rw("start", &api::Options::start)
+      .def_rw("start_values", &api::Options::start_values)
       .def_rw("checkpoint", &api::Options::checkpoint)
       .def_rw("resume", &api::Options::resume);
   nb::class_<std::atomic<bool>>(module, "Flag").def(nb::init()).def("set", [](std::atomic<bool>& self) {
     self = true;
   });
+
+  nb::class_<api::StartPoint>(module, "StartPoint")
+      .def("__init__",
+           [](api::StartPoint* self, const nb::iterable& triples, std::vector<double> x, bool may_name_others) {
+             new (self) api::StartPoint{terms_of(triples), std::move(x), may_name_others};
+           });
+  nb::class_<Eigen::SparseMatrix<double>>(module, "Matrix").def_static("of", &matrix_of);
 
   using Problem = api::ConicProblem;
   nb::class_<Problem>(module, "ConicProblem")
@@ -139,20 +169,8 @@ void bind_inputs(nb::module_& module) {
              new (self) Problem{vector_of(c),     {},     vector_of(b), {}, std::move(integers), vector_of(lower),
                                 vector_of(upper), offset, maximize};
            })
-      .def("set_matrix",
-           [](Problem& self, int height, int width, const Array<int>& rows, const Array<int>& columns,
-              const Array<double>& values) {
-             if (rows.size() != values.size() || columns.size() != values.size())
-               throw nb::value_error("ragged entries");
-             std::vector<Eigen::Triplet<double>> entries;
-             for (std::size_t k = 0; k < values.size(); ++k) {
-               if (rows(k) < 0 || rows(k) >= height || columns(k) < 0 || columns(k) >= width)
-                 throw nb::value_error("an entry lies outside the matrix");
-               entries.emplace_back(rows(k), columns(k), values(k));
-             }
-             self.a.resize(height, width);
-             self.a.setFromTriplets(entries.begin(), entries.end());
-           })
+      .def_rw("a", &Problem::a)
+      .def_rw("p", &Problem::p)
       .def("add_cone", [](Problem& self, int kind, int size, std::vector<double> weights) {
         self.cones.push_back({static_cast<api::Cone::Kind>(kind), size, std::move(weights)});
       });
@@ -175,6 +193,9 @@ void bind_results(nb::module_& module) {
       .def("constraints", &Result::constraints)
       .def("x", &Result::x)
       .def("values", [](const Result& self, const std::string& name) { return dict_of(self.values(name)); })
+      .def("nonzeros", [](const Result& self, const std::string& name) { return dict_of(self.nonzeros(name)); })
+      .def("as_start", &Result::as_start)
+      .def("pool", &Result::pool)
       .def("duals", [](const Result& self,
                        const std::string& name) { return dict_of(without_gil([&] { return self.duals(name); })); })
       .def("row_duals", &Result::row_duals, WithoutGil())
@@ -192,8 +213,20 @@ void bind_results(nb::module_& module) {
            [](const Result& self) { return collected([&](const api::Sink& sink) { self.write_report(sink); }); });
 }
 
+void bind_candidate(nb::module_& module) {
+  using api::Candidate;
+  nb::class_<Candidate>(module, "Candidate")
+      .def("point", [](const Candidate& self) { return self.point(); })
+      .def("add", &Candidate::add)
+      .def("add_linear", [](Candidate& self, const nb::iterable& triples, double lower,
+                            double upper) { self.add_linear(terms_of(triples), lower, upper); })
+      .def("add_row", &Candidate::add_row)
+      .def("offer", &Candidate::offer);
+}
+
 void bind_model(nb::module_& module) {
   using api::Model;
+  using Adviser = std::function<void(api::Candidate)>;
   nb::class_<Model>(module, "Model")
       .def_static("from_files", &Model::from_files, WithoutGil())
       .def_static("from_text", &Model::from_text, WithoutGil())
@@ -205,22 +238,27 @@ void bind_model(nb::module_& module) {
              self.set_members(name, keys, key_of(subscripts));
            })
       .def("set_values",
-           [](Model& self, const std::string& name, const nb::iterable& items) {
+           [](Model& self, const std::string& name, const nb::iterable& items, bool is_sparse) {
              std::vector<std::pair<api::Key, api::Scalar>> values;
              for (const nb::handle item : items) values.emplace_back(key_of(item[0]), scalar_of(item[1]));
-             self.set_values(name, values);
+             is_sparse ? self.set_values(name, values, 0) : self.set_values(name, values);
            })
+      .def("replace", &Model::replace, WithoutGil())
       .def("execute", &Model::execute, WithoutGil())
       .def(
           "solve",
           [](Model& self, const api::Options& options, const std::function<bool(api::Progress)>& progress,
-             const std::function<bool(api::Result)>& incumbent, std::atomic<bool>& stop) {
+             const std::function<bool(api::Result)>& incumbent, const Adviser& lazy, const Adviser& cuts,
+             std::atomic<bool>& stop) {
             api::Callbacks callbacks{.stop = &stop};
             if (progress) callbacks.progress = std::cref(progress);
             if (incumbent) callbacks.incumbent = std::cref(incumbent);
+            if (lazy) callbacks.lazy = std::cref(lazy);
+            if (cuts) callbacks.cuts = std::cref(cuts);
             return self.solve(options, callbacks);
           },
-          nb::arg("options"), nb::arg("progress").none(), nb::arg("incumbent").none(), nb::arg("stop"), WithoutGil())
+          nb::arg("options"), nb::arg("progress").none(), nb::arg("incumbent").none(), nb::arg("lazy").none(),
+          nb::arg("cuts").none(), nb::arg("stop"), WithoutGil())
       .def("check",
            [](Model& self, const api::Options& options, bool explain) {
              return collected([&](const api::Sink& sink) { self.check(sink, options, explain); });
@@ -236,6 +274,7 @@ NB_MODULE(_core, module) {
   nb::register_exception_translator(raise_error);
   bind_inputs(module);
   bind_results(module);
+  bind_candidate(module);
   bind_model(module);
   module.def("version", &api::version);
 }

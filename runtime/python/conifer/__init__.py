@@ -1,5 +1,6 @@
 """Conifer: an algebraic modeling language with a mixed-integer conic solver."""
 
+from contextlib import suppress
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from .errors import ConvexityError, Diagnostic, Error, FileError, ModelError, Op
 from .hooks import after_import
 from .model import Model
 from .result import Progress, Result
+from .steering import Candidate
 
 if TYPE_CHECKING:
     from .cvxpy_solver import Cvxpy as Cvxpy
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 __version__ = _core.version()
 __all__ = [
+    "Candidate",
     "Cone",
     "ConicProblem",
     "ConvexityError",
@@ -30,6 +33,14 @@ __all__ = [
     "Result",
 ]
 
+
+def _join_cvxpy() -> None:
+    # A CVXPY that is too old must still be importable.
+    with suppress(ImportError):
+        import_module(".cvxpy_solver", __name__)
+
+
+after_import("cvxpy", _join_cvxpy)
 after_import("pyomo.environ", lambda: import_module(".pyomo_solver", __name__))
 
 if not TYPE_CHECKING:

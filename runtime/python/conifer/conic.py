@@ -30,7 +30,10 @@ class Cone:
 
 @dataclass(frozen=True)
 class ConicProblem:
-    """Optimise c @ x + offset, with a @ x + b in the cones. `a` is a dense matrix, or a sparse one of SciPy's."""
+    """Optimise x @ p @ x / 2 + c @ x + offset, with a @ x + b in the cones.
+
+    A matrix is dense, or a sparse one of SciPy's.
+    """
 
     c: ArrayLike
     a: Any
@@ -41,27 +44,34 @@ class ConicProblem:
     upper: ArrayLike = ()
     offset: float = 0
     maximize: bool = False
+    p: Any = None
 
 
 def _vector(values: ArrayLike) -> NDArray[np.float64]:
     return np.asarray(values, dtype=np.float64).ravel()
 
 
+def _matrix(name: str, given: Any) -> _core.Matrix:
+    if hasattr(given, "tocoo"):
+        matrix = given.tocoo()
+        rows, columns, values = matrix.row, matrix.col, matrix.data
+    else:
+        matrix = np.asarray(given, dtype=np.float64)
+        if matrix.ndim != 2:
+            raise ValueError(f"{name} must be a matrix, but it has the shape {matrix.shape}")
+        rows, columns = np.nonzero(matrix)
+        values = matrix[rows, columns]
+    height, width = matrix.shape
+    return _core.Matrix.of(height, width, rows.astype(np.int32), columns.astype(np.int32), _vector(values))
+
+
 def to_core(problem: ConicProblem) -> _core.ConicProblem:
     c, b, lower, upper = map(_vector, (problem.c, problem.b, problem.lower, problem.upper))
     integers = [int(j) for j in problem.integers]
     core = _core.ConicProblem(c, b, lower, upper, integers, float(problem.offset), bool(problem.maximize))
-    if hasattr(problem.a, "tocoo"):
-        matrix = problem.a.tocoo()
-        rows, columns, values = matrix.row, matrix.col, matrix.data
-    else:
-        matrix = np.asarray(problem.a, dtype=np.float64)
-        if matrix.ndim != 2:
-            raise ValueError(f"a must be a matrix, but it has the shape {matrix.shape}")
-        rows, columns = np.nonzero(matrix)
-        values = matrix[rows, columns]
-    height, width = matrix.shape
-    core.set_matrix(height, width, rows.astype(np.int32), columns.astype(np.int32), _vector(values))
+    core.a = _matrix("a", problem.a)
+    if problem.p is not None:
+        core.p = _matrix("p", problem.p)
     for cone in problem.cones:
         if cone.kind not in get_args(Kind):
             raise ValueError(f"a cone is one of {', '.join(get_args(Kind))}, not {cone.kind!r}")

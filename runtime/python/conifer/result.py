@@ -1,6 +1,10 @@
 """What a solve returns."""
 
+import html
+import itertools
 import threading
+from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
+from .data import Dates
+from .stored import StoredResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,8 +42,9 @@ class Result:
     numerical_trouble. A key of one subscript is that subscript, and a key of several a tuple.
     """
 
-    def __init__(self, core: _core.Result, lock: threading.RLock) -> None:
+    def __init__(self, core: _core.Result, lock: AbstractContextManager[object], dates: Dates | None = None) -> None:
         self._core = core
+        self._dates = dates or Dates()
         self._lock = lock  # A result shares its sets with its model.
         self.status = core.status
         self.objective = core.objective
@@ -49,6 +56,31 @@ class Result:
 
     def __repr__(self) -> str:
         return f"<Result {self.status}, objective {self.objective}>"
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the status, and the first values that are not zero."""
+        most_rows = 40
+        rows: list[tuple[str, object]] = [
+            (name, getattr(self, name)) for name in ("status", "objective", "bound", "gap")
+        ]
+        values = list(itertools.islice(self._named_nonzeros(), most_rows + 1))
+        rows += values[:most_rows] + [("...", "")] * (len(values) > most_rows)
+        cells = (
+            (html.escape(name), f"{value:.8g}" if isinstance(value, float) else value)
+            for name, value in rows
+            if value is not None
+        )
+        return "<table>" + "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in cells) + "</table>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle keeps the values, the duals, the pool and the JSON, but not the model that explains them."""
+        with self._lock:
+            return _unpickled, (StoredResult(self._core), self._dates)
+
+    @property
+    def pool(self) -> list["Result"]:
+        """With the option `pool`, the best points that the search met, best first."""
+        return [Result(core, self._lock, self._dates) for core in self._core.pool()]
 
     @property
     def variables(self) -> list[str]:
@@ -70,12 +102,17 @@ class Result:
 
     def values(self, variable: str) -> dict[Any, float]:
         with self._lock:
-            return self._core.values(variable)
+            return self._dates.restored(self._core.values(variable))
+
+    def nonzeros(self, variable: str) -> dict[Any, float]:
+        """The members whose values are not within 1e-9 of 0."""
+        with self._lock:
+            return self._dates.restored(self._core.nonzeros(variable))
 
     def duals(self, constraint: str) -> dict[Any, float]:
         """How the objective changes with one unit more of each bound. Integers count as fixed at their values."""
         with self._lock:
-            return self._core.duals(constraint)
+            return self._dates.restored(self._core.duals(constraint))
 
     def dual(self, constraint: str) -> Any:
         """A number, or for an indexed constraint a dict."""
@@ -140,3 +177,19 @@ class Result:
 
     def _table(self, name: str) -> dict[Any, float]:
         return self.duals(name) if name in self.constraints and name not in self.variables else self.values(name)
+
+    def _as_start(self) -> _core.StartPoint:
+        with self._lock:
+            return self._core.as_start()
+
+    def _named_nonzeros(self) -> Iterator[tuple[str, float]]:
+        if not self.variables:
+            yield from ((f"x[{j}]", value) for j, value in enumerate(self._core.x()) if value != 0)
+        for name in self.variables if self.objective is not None else []:
+            for key, value in self.nonzeros(name).items():
+                subscripts = ",".join(map(str, key)) if isinstance(key, tuple) else str(key)
+                yield f"{name}[{subscripts}]" if subscripts else name, value
+
+
+def _unpickled(stored: Any, dates: Dates) -> Result:
+    return Result(stored, threading.RLock(), dates)
