@@ -64,6 +64,7 @@ TEST(Docs, ExamplesRunAsShown) {
 TEST(Docs, TheLibrarysExampleIsTheProgramThatIsBuilt) {
   EXPECT_EQ(fences_of(read(project_file("docs/library.md"))).at(1).text,
             read(project_file("tests/install/portfolio.cpp")));
+  EXPECT_TRUE(contains(read(project_file("docs/library.md")), read(project_file("tests/install/steering.c"))));
 }
 
 }  // namespace
