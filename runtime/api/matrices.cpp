@@ -5,6 +5,7 @@
 #include "dcp/conic/bounds.hpp"
 #include "dcp/conic/defects.hpp"
 #include "dcp/spellings/factorization.hpp"
+#include "dcp/spellings/repair.hpp"
 #include "runtime/api/state.hpp"
 #include "runtime/api/translation.hpp"
 
@@ -88,7 +89,13 @@ void add_quadratic_objective(ConicProblem& problem, const Eigen::SparseMatrix<do
     }
   }
   std::optional<Factorization> factors = factor_as_model(lower_rows);
-  if (!factors) factors = factor_semidefinite(std::move(lower_rows));
+  if (!factors) factors = factor_semidefinite(lower_rows);
+  // A singular matrix that was computed elsewhere has eigenvalues a little below 0, and modeling libraries allow that.
+  constexpr double overlooked_share = 1e-9;
+  if (auto repaired = factors->negative_direction.empty()
+                          ? std::nullopt
+                          : repair_semidefinite(std::move(lower_rows), overlooked_share))
+    factors = std::move(repaired->factors);
   if (!factors->negative_direction.empty())
     throw InputError(
         Diagnostic{.span = {},

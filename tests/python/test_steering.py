@@ -122,6 +122,8 @@ def test_updated_matrices_with_a_quadratic_objective_meet_the_closed_form():
         assert model.solve().x == pytest.approx(-np.linalg.solve(p, c), abs=1e-5)
     with pytest.raises(conifer.ConvexityError):
         model.update(p=-p)
+    model.update(p=[[1, 1 + 1e-10], [1 + 1e-10, 1]], c=[-2, -2], lower=[0, 0])
+    assert model.solve().objective == pytest.approx(-2)
 
 
 @pytest.mark.parametrize(
