@@ -10,6 +10,7 @@ namespace conifer {
 
 StartValues start_values_of(const api::StartPoint& start) {
   StartValues values{.by_column = start.x, .may_name_others = start.may_name_others};
+  values.stands_alone = !start.x.empty() || !start.values.empty();
   Symbols symbols;
   for (const auto& [variable, key, number] : start.values) {
     TupleBuffer tuple;

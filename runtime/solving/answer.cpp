@@ -224,6 +224,7 @@ void add_start(const Answer& answer, std::size_t variables, StartValues values, 
   if (!values.by_column.empty() && values.by_column.size() != variables)
     fail({}, "the start has {}, but the problem has {}", counted(values.by_column.size(), "value"),
          counted(variables, "variable"));
+  if (values.stands_alone) start.clear();
   start.resize(variables, std::nan(""));
   for (std::size_t j = 0; j < values.by_column.size(); ++j) {
     if (!std::isnan(values.by_column[j])) start[j] = values.by_column[j];

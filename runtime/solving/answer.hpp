@@ -26,6 +26,7 @@ struct StartValues {
   std::map<std::string, std::pair<double, Span>> by_name = {};  ///< With where they were read.
   std::vector<double> by_column = {};                           ///< NaN where there is none.
   bool may_name_others = false;                                 ///< Or a name that the problem lacks is an error.
+  bool stands_alone = false;                                    ///< Or the values that the variables hold fill it up.
 };
 
 /// What a callback has to say at a point.
