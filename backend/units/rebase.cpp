@@ -74,8 +74,7 @@ class Orthogonaliser {
   /// The same for an integer's column, which keeps its scale and stays out of the basis.
   Sparse shear(int column) {
     const Part part = part_outside(column);
-    const bool is_near =
-        !part.vector.empty() && length_of(part.vector) < nearly_dependent * lengths_[column];
+    const bool is_near = !part.vector.empty() && length_of(part.vector) < nearly_dependent * lengths_[column];
     return is_near ? part.combination : Sparse();
   }
 

@@ -206,7 +206,7 @@ class SizeFit {
         const int entry = evidence_.add_unknown();
         add_members(entry, cone, k, k + 1);
         evidence_.add_balance(std::array{Entry{entry, 1}, Entry{diagonal[i], -0.5}, Entry{diagonal[j], -0.5}},
-                      term_of_a_form);
+                              term_of_a_form);
       }
       if (i > 0) relate(1, diagonal[i], diagonal[i - 1], last_guess);
     }
