@@ -83,16 +83,16 @@ class RecordScanner {
 
  private:
   std::optional<CsvRecord> next_of_grid() {
-    const Grid& grid = *source_.grid;
+    const CellGrid& grid = *source_.grid;
     const CellRange& range = source_.range;
     at_ = std::max(at_, range.top);
     for (bool follows_empty_row = false; at_ < grid.row_count() && at_ <= range.bottom; follows_empty_row = true) {
-      const std::span<const Grid::Cell> row = grid.row(at_++);
+      const std::span<const CellGrid::Cell> row = grid.row(at_++);
       Watch::step(row.size());
       Cells cells;
       cells.reserve(std::min(row.size(), range.right - range.left));
       for (std::size_t k = range.left; k < row.size() && k <= range.right; ++k) {
-        const Grid::Cell& own = row[k];
+        const CellGrid::Cell& own = row[k];
         const std::string_view text = own.kind == CellKind::text ? trimmed(grid.text(own)) : grid.text(own);
         cells.push_back({std::string(text), file_.span(own.begin, own.end), own.kind == CellKind::text && !text.empty(),
                          text.empty() ? CellKind::spelled : own.kind, own.number});

@@ -96,7 +96,7 @@ std::string_view column_text(const Query& query, int column) {
 }
 
 /// An integer that no double holds is a code.
-void add_database_cell(Grid& grid, std::size_t row, const Query& query, int column) {
+void add_database_cell(CellGrid& grid, std::size_t row, const Query& query, int column) {
   const int type = sqlite3_column_type(query.get(), column);
   if (type == SQLITE_BLOB) return grid.add(row, column, CellKind::error, "(a blob)");
   const double number = type == SQLITE_TEXT ? 0 : sqlite3_column_double(query.get(), column);
@@ -135,7 +135,7 @@ TableSource read_database(Sources& sources, const std::string& file, const std::
   if (sqlite3_stmt_readonly(query.get()) == 0)
     fail(request, "a table that is read takes a query, and this statement would change {}", file);
   database.bind(query, parameters);
-  auto grid = std::make_shared<Grid>();
+  auto grid = std::make_shared<CellGrid>();
   const int columns = sqlite3_column_count(query.get());
   for (int k = 0; k < columns; ++k) grid->add(0, k, CellKind::text, sqlite3_column_name(query.get(), k));
   for (std::size_t row = 1; database.step(query); ++row) {

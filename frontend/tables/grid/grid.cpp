@@ -6,7 +6,7 @@
 
 namespace conifer {
 
-void Grid::add(std::size_t row, std::size_t column, CellKind kind, std::string_view text, double number) {
+void CellGrid::add(std::size_t row, std::size_t column, CellKind kind, std::string_view text, double number) {
   Watch::step();
   if (text.empty() || row + 1 < starts_.size() ||
       (row + 1 == starts_.size() && starts_.back() + column < cells_.size()))
@@ -29,7 +29,7 @@ void Grid::add(std::size_t row, std::size_t column, CellKind kind, std::string_v
       text_.begin() + cell.begin, text_.end(), [](char c) { return c == '\t' || c == '\r' || c == '\n'; }, ' ');
 }
 
-void Grid::fill_down(const CellRange& merged) {
+void CellGrid::fill_down(const CellRange& merged) {
   if (merged.top >= row_count() || merged.left >= row(merged.top).size()) return;
   for (std::size_t i = merged.top + 1; i <= merged.bottom && i < row_count() && merged.left < row(i).size(); ++i) {
     Cell& cell = cells_[starts_[i] + merged.left];
@@ -38,16 +38,16 @@ void Grid::fill_down(const CellRange& merged) {
   }
 }
 
-void Grid::publish(Sources& sources, std::string file, std::string part, bool is_sheet) {
+void CellGrid::publish(Sources& sources, std::string file, std::string part, bool is_sheet) {
   file_ = &sources.add_part(std::move(file), std::move(part), is_sheet, std::move(text_));
 }
 
-std::span<const Grid::Cell> Grid::row(std::size_t index) const {
+std::span<const CellGrid::Cell> CellGrid::row(std::size_t index) const {
   return std::span(cells_).subspan(starts_[index],
                                    (index + 1 < starts_.size() ? starts_[index + 1] : cells_.size()) - starts_[index]);
 }
 
-std::string_view Grid::text(const Cell& cell) const {
+std::string_view CellGrid::text(const Cell& cell) const {
   const auto whole = with_breaks_.find(cell.begin);
   return whole != with_breaks_.end() ? whole->second
                                      : std::string_view(file_->text).substr(cell.begin, cell.end - cell.begin);

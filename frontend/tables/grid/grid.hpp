@@ -29,7 +29,7 @@ struct CellRange {
 };
 
 /// The cells of a sheet or of a query's result. Their text is a source, so that a message can point at one.
-class Grid {
+class CellGrid {
  public:
   struct Cell {
     double number = 0;
@@ -64,7 +64,7 @@ class Grid {
 /// What a table is read from: a CSV file, or a range of a grid.
 struct TableSource {
   const SourceFile* file = nullptr;
-  std::shared_ptr<const Grid> grid = {};
+  std::shared_ptr<const CellGrid> grid = {};
   CellRange range = {};
   std::string name = {};  ///< Of the sheet, the range or the table.
 };

@@ -98,7 +98,7 @@ std::optional<std::string> date_of_serial(double serial, bool counts_from_1904) 
 class SheetCells final : public XmlHandler {
  public:
   SheetCells(const Archive& archive, const Package& package, const std::vector<std::string>& strings,
-             const std::vector<bool>& is_date_style, Grid& grid)
+             const std::vector<bool>& is_date_style, CellGrid& grid)
       : archive_(archive), package_(package), strings_(strings), is_date_style_(is_date_style), grid_(grid) {}
 
   void open(std::string_view name, const XmlAttributes& attributes) override {
@@ -174,7 +174,7 @@ class SheetCells final : public XmlHandler {
   const Package& package_;
   const std::vector<std::string>& strings_;
   const std::vector<bool>& is_date_style_;
-  Grid& grid_;
+  CellGrid& grid_;
   std::size_t row_ = 0;
   std::size_t next_row_ = 0;
   std::size_t next_column_ = 0;
@@ -201,13 +201,13 @@ Workbook::Workbook(Sources& sources, std::string bytes, std::string file, Span r
 
 TableSource Workbook::source_of(const Package::SheetPart& sheet, std::string name, CellRange range) {
   if (!grids_.contains(sheet.part)) {
-    auto grid = std::make_shared<Grid>();
+    auto grid = std::make_shared<CellGrid>();
     SheetCells cells(archive_, package_, strings_, is_date_style_, *grid);
     if (!sheet.part.empty()) parse_xml(archive_, sheet.part, cells);
     grid->publish(sources_, archive_.file(), sheet.name, true);
     grids_.emplace(sheet.part, std::move(grid));
   }
-  const std::shared_ptr<const Grid>& grid = grids_.at(sheet.part);
+  const std::shared_ptr<const CellGrid>& grid = grids_.at(sheet.part);
   return {&grid->file(), grid, range, std::move(name)};
 }
 

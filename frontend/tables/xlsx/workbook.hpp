@@ -32,7 +32,7 @@ class Workbook {
   Package package_;
   std::vector<std::string> strings_;
   std::vector<bool> is_date_style_;
-  std::map<std::string, std::shared_ptr<const Grid>> grids_;
+  std::map<std::string, std::shared_ptr<const CellGrid>> grids_;
 };
 
 }  // namespace conifer
