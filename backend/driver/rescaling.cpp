@@ -71,6 +71,14 @@ Solution solve_again(const Units& units, const ConicProblem& problem, const Solu
   return solution;
 }
 
+/// Gives a solution the point of another. Its bound stays, unless that point is better.
+void take_point(Solution& solution, Solution other, double sense) {
+  solution.objective = other.objective;
+  solution.x = std::move(other.x);
+  solution.max_violation = other.max_violation;
+  if (solution.bound) solution.bound = sense * std::min(sense * *solution.bound, sense * *solution.objective);
+}
+
 /// Beside huge coefficients, an integer that was off by its last digits has left the other variables visibly off. So
 /// they are found again, with the integers as data. The bound stays.
 Solution with_rest_solved_again(const ConicProblem& problem, Solution solution, const Task& task) {
@@ -81,11 +89,7 @@ Solution with_rest_solved_again(const ConicProblem& problem, Solution solution, 
   fixed.relax();
   Solution rest = solve_again(units_of(fixed, task.budget), fixed, solution, task);
   if (rest.status != Status::optimal || rest.max_violation >= solution.max_violation) return solution;
-  const double sense = problem.maximize ? -1 : 1;
-  if (solution.bound) solution.bound = sense * std::min(sense * *solution.bound, sense * *rest.objective);
-  solution.objective = rest.objective;
-  solution.x = std::move(rest.x);
-  solution.max_violation = rest.max_violation;
+  take_point(solution, std::move(rest), problem.maximize ? -1 : 1);
   return solution;
 }
 
@@ -163,12 +167,8 @@ Solution check_gap(const ConicProblem& problem, const Units& first, Solution sol
     return is_clear_of_zero ? check_gap(problem, units, std::move(closer), task) : closer;
   }
   const double sense = problem.maximize ? -1 : 1;
-  if (closer.objective && sense * *closer.objective < sense * *solution.objective) {
-    solution.objective = closer.objective;
-    solution.x = std::move(closer.x);
-    solution.max_violation = closer.max_violation;
-    if (solution.bound) solution.bound = sense * std::min(sense * *solution.bound, sense * *solution.objective);
-  }
+  if (closer.objective && sense * *closer.objective < sense * *solution.objective)
+    take_point(solution, std::move(closer), sense);
   return solution;
 }
 
