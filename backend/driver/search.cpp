@@ -9,6 +9,7 @@
 #include "backend/methods/iterative.hpp"
 #include "backend/methods/preparation.hpp"
 #include "backend/parallel/team.hpp"
+#include "backend/search/outside_advice.hpp"
 
 namespace conifer {
 namespace {
@@ -39,13 +40,7 @@ Solution sub_search(const ConicProblem& problem, const Settings& settings, const
 /// Fixes the integers that a start gives, and searches briefly for the rest.
 std::vector<double> complete_start(const ConicProblem& problem, const Task& task) {
   constexpr std::int64_t nodes = 100;
-  ConicProblem fixed = problem;
-  const std::vector<double>& start = task.hooks.start;
-  for (std::size_t j = 0; j < start.size(); ++j) {
-    const double value = std::round(start[j]);
-    if (problem.integer[j] && value >= problem.lower[j] && value <= problem.upper[j])
-      fixed.lower[j] = fixed.upper[j] = value;
-  }
+  const ConicProblem fixed = with_integers_of(problem, task.hooks.start);
   if (fixed.lower == problem.lower && fixed.upper == problem.upper) return {};
   Hooks hooks;
   hooks.appraise = task.hooks.appraise;
@@ -79,28 +74,34 @@ Solution search_neighbourhood(const ConicProblem& part, double cutoff, double wo
   return sub_search(part, settings, hooks, task, work, cutoff);
 }
 
-/// A variable that presolve or strengthening has made gets 0.
-std::vector<double> values_after(const Preparation& prepared, std::vector<double> values) {
+/// For each variable of the prepared problem, its column as given, or -1 if presolve or strengthening has made it.
+std::vector<int> given_columns(const Preparation& prepared, std::size_t given_size) {
+  std::vector<int> columns(given_size);
+  std::iota(columns.begin(), columns.end(), 0);
   for (const Undo& undo : prepared.restate().undos) {
-    std::vector<double> kept;
+    std::vector<int> kept;
     for (const int j : undo.kept)
-      kept.push_back(j < std::min<std::ptrdiff_t>(undo.original_size, std::ssize(values)) ? values[j] : 0);
-    values = std::move(kept);
+      kept.push_back(j < std::min<std::ptrdiff_t>(undo.original_size, std::ssize(columns)) ? columns[j] : -1);
+    columns = std::move(kept);
   }
-  values.resize(prepared.problem().variable_count());
-  return values;
+  columns.resize(prepared.problem().variable_count(), -1);
+  return columns;
+}
+
+/// A variable that was not given has the priority 0.
+std::vector<double> priorities_after(const Preparation& prepared, Point given) {
+  std::vector<double> priorities;
+  for (const int j : given_columns(prepared, given.size())) priorities.push_back(j < 0 ? 0 : given[j]);
+  return priorities;
 }
 
 /// Puts the caller's rows and points into the variables of a problem from which only fixed ones were taken.
-void relay_advice(const Preparation& prepared, const Hooks& hooks, TreeSetup& setup) {
+void relay_advice(const Preparation& prepared, std::size_t given_size, const Hooks& hooks, TreeSetup& setup) {
   const int size = prepared.problem().variable_count();
-  const std::size_t given_size = prepared.restore(std::vector<double>(size)).size();
-  std::vector<double> labels(given_size);
-  std::iota(labels.begin(), labels.end(), 1);
-  labels = values_after(prepared, std::move(labels));
+  const std::vector<int> columns = given_columns(prepared, given_size);
   std::vector<int> positions(given_size, -1);
   for (int k = 0; k < size; ++k) {
-    if (labels[k] > 0) positions[static_cast<std::size_t>(labels[k]) - 1] = k;
+    if (columns[k] >= 0) positions[columns[k]] = k;
   }
   setup.separate = [&prepared, &hooks, positions](Point y, bool wants_new) {
     const std::vector<double> x = prepared.restore(y);
@@ -128,13 +129,13 @@ void relay_advice(const Preparation& prepared, const Hooks& hooks, TreeSetup& se
 /// With the searches on the side that a tree may ask for. It refers to its arguments.
 TreeSetup tree_setup(const Preparation& prepared, Incumbent& incumbent, const Task& task) {
   TreeSetup setup{.task = task, .known = prepared.known()};
-  if (!task.hooks.priorities.empty()) setup.priorities = values_after(prepared, task.hooks.priorities);
+  if (!task.hooks.priorities.empty()) setup.priorities = priorities_after(prepared, task.hooks.priorities);
   setup.find_point = [&task](ConicProblem part) {
     Settings alone = task.settings;
     alone.threads = 1;
     return find_point(std::move(part), {alone, task.hooks, task.budget}).status;
   };
-  if (task.hooks.separate) relay_advice(prepared, task.hooks, setup);
+  if (task.hooks.separate) relay_advice(prepared, incumbent.original().variable_count(), task.hooks, setup);
   if (prepared.suits_sub_searches())
     setup.search = [&incumbent, &task, separate = setup.separate](const ConicProblem& part, double work) {
       // Where rows may be missing, only the incumbent can tell whether a point is one.

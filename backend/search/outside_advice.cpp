@@ -7,6 +7,15 @@
 
 namespace conifer {
 
+ConicProblem with_integers_of(ConicProblem problem, Point values) {
+  for (std::size_t j = 0; j < values.size(); ++j) {
+    const double value = std::round(values[j]);
+    if (problem.integer[j] && value >= problem.lower[j] && value <= problem.upper[j])
+      problem.lower[j] = problem.upper[j] = value;
+  }
+  return problem;
+}
+
 bool OutsideAdvice::add_rows(bool wants_new) {
   CuttingPlanes* planes = relaxation_.cutting_planes();
   if (!setup_.separate || planes == nullptr || !planes->has_solved()) return false;
@@ -29,14 +38,10 @@ void OutsideAdvice::try_proposal() {
   if (x.empty()) return;
   const bool is_whole = std::ssize(x) == problem_.variable_count() &&
                         std::ranges::all_of(x, [](double value) { return std::isfinite(value); });
-  if ((is_whole && incumbent_.offer(x)) || !setup_.search) return;
-  ConicProblem rest = problem_;
-  for (std::size_t j = 0; j < x.size(); ++j) {
-    const double value = std::round(x[j]);
-    if (rest.integer[j] && value >= rest.lower[j] && value <= rest.upper[j]) rest.lower[j] = rest.upper[j] = value;
-  }
-  if (const Solution completed = setup_.search(rest, completion_work); completed.objective)
-    incumbent_.offer(completed.x);
+  const bool is_taken = is_whole && incumbent_.offer(x);
+  if (is_taken || !setup_.search) return;
+  const Solution completed = setup_.search(with_integers_of(problem_, x), completion_work);
+  if (completed.objective) incumbent_.offer(completed.x);
 }
 
 }  // namespace conifer

@@ -6,6 +6,9 @@
 
 namespace conifer {
 
+/// The problem with each integer fixed for which a start or a proposal has a value within its bounds.
+ConicProblem with_integers_of(ConicProblem problem, Point values);
+
 /// What a search takes from its caller while it runs: rows, through `TreeSetup::separate`, and points.
 class OutsideAdvice {
  public:
