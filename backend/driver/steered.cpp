@@ -10,8 +10,12 @@
 namespace conifer {
 namespace {
 
-/// How far a point is from a form's half-space, or 0 if that is within the error of the form's terms. The tolerance is
-/// stricter than an answer's, which needs the units of the whole problem. An integer is exact, and earns none.
+/// Of a form's largest continuous term or its constant. It is stricter than an answer's, which needs the units of the
+/// whole problem. An integer is exact, and earns none.
+constexpr double waiting_row_tolerance = feasibility_tolerance / 10;
+
+/// For the form a · x + b, the distance -(a · x + b) / |a| of a point from its half-space, or 0 if the form misses 0 by
+/// no more than its tolerance and the rounding of its largest coefficient.
 double distance_outside(const Affine& form, Point x, const std::vector<bool>& integer) {
   const double value = form.at(x);
   if (value >= 0) return 0;
@@ -23,7 +27,7 @@ double distance_outside(const Affine& form, Point x, const std::vector<bool>& in
     largest = std::max(largest, std::abs(coefficient));
     length += coefficient * coefficient;
   }
-  return -value > feasibility_tolerance / 10 * size + tolerance::rounding * largest ? -value / std::sqrt(length) : 0;
+  return -value > waiting_row_tolerance * size + tolerance::rounding * largest ? -value / std::sqrt(length) : 0;
 }
 
 /// A problem, with the rows that wait to enter it.
@@ -118,9 +122,11 @@ class SteeredSolve {
     for (;;) {
       if (!has_tree_) hooks.appraise = rows_.is_empty() ? given_.appraise : nullptr;
       Solution solution = solve(rows_.open(), settings_, hooks);
-      solution.nodes = nodes += solution.nodes;
+      nodes += solution.nodes;
+      solution.nodes = nodes;
       solution.seconds = clock.elapsed();
-      const bool is_rejected = solution.objective && !has_tree_ && !admits(solution.x);
+      const bool is_rejected =
+          solution.objective && !has_tree_ && !(rows_.violated_by(solution.x).empty() && caller_admits(solution.x));
       const bool is_sound = solution.objective && !is_rejected && rows_.are_met_by(solution.x, settings_);
       if (solution.objective && !is_sound && is_limit(solution.status)) {
         solution.objective.reset();
@@ -140,9 +146,8 @@ class SteeredSolve {
   }
 
  private:
-  /// The caller sees only points that meet what it has said before.
-  bool admits(Point x) {
-    if (!rows_.violated_by(x).empty()) return false;
+  /// For a point that meets the waiting rows, so that the caller never sees one against what it has said before.
+  bool caller_admits(Point x) {
     if (!steering_.lazy) return true;
     std::vector<Affine> forms = steering_.lazy(x);
     const auto is_violated = [&](const Affine& form) { return distance_outside(form, x, rows_.open().integer) > 0; };
@@ -173,7 +178,8 @@ class SteeredSolve {
     hooks.appraise = locked([this](Point x) -> std::optional<double> {
       if (!rows_.violated_by(x).empty()) return std::nullopt;
       const std::optional<double> objective = given_.appraise ? given_.appraise(x) : rows_.open().objective(x);
-      return objective && admits(x) ? objective : std::nullopt;
+      const bool is_admitted = objective && caller_admits(x);
+      return is_admitted ? objective : std::nullopt;
     });
     hooks.separate = locked([this](Point x, bool wants_new) {
       std::vector<Affine> known = rows_.violated_by(x);

@@ -159,7 +159,8 @@ double Result::dual(const std::string& constraint, const Key& key) const {
 }
 Result::Table Result::duals(const std::string& constraint) const { return Named(*content_, true).table(constraint); }
 Result::Table Result::nonzeros(const std::string& variable) const {
-  return Named(*content_, false).table(variable, 1e-9);
+  constexpr double rounding_of_a_zero = 1e-9;  // What a simplex method leaves in a basic variable that is 0.
+  return Named(*content_, false).table(variable, rounding_of_a_zero);
 }
 std::size_t Result::column(const std::string& variable, const Key& key) const {
   return Named(*content_, false).index_of(variable, key);

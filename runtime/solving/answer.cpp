@@ -152,8 +152,8 @@ Answer solve_with_counsel(const SolveContext& given,
     try {
       Answer answer = solve_once(context, counsel);
       if (counsel.is_on()) answer.solution.seconds = clock.elapsed();
-      if (counsel.rows().size() == known_rows || adopt(answer, counsel) || is_limit(answer.solution.status))
-        return answer;
+      const bool has_all_rows = counsel.rows().size() == known_rows || adopt(answer, counsel);
+      if (has_all_rows || is_limit(answer.solution.status)) return answer;
     } catch (const Counsel::NewFormulation&) {
       if (!context.options.quiet)
         context.console.log("A constraint that is not linear was added, so the solve starts again.\n");

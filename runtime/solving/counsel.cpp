@@ -57,7 +57,8 @@ std::vector<Affine> Counsel::take(Advice advice, bool is_optional) {
   for (AddedRow& added : advice.rows) {
     const bool is_linear = added.graph->is_affine(added.row.body);
     if (!is_linear && is_optional && formulations_ >= most_formulations_for_cuts) continue;
-    if (!known_.insert(numbers_of(added)).second) continue;
+    const bool is_new = known_.insert(numbers_of(added)).second;
+    if (!is_new) continue;
     const Affine body{is_linear ? linear_terms(added) : std::vector<Entry>(), 0};
     if (is_linear && added.row.lower > -infinity) forms.push_back(body - Affine::number(added.row.lower));
     if (is_linear && added.row.upper < infinity) forms.push_back(Affine::number(added.row.upper) - body);
